@@ -1,0 +1,106 @@
+"""Turns values into names and quantities, and gathers every problem instead of stopping at the first."""
+
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import Path
+from typing import TypeVar
+
+from netrel.importers.quantities import parse_capacity
+from netrel.importers.yaml_tree import Value
+from netrel.model.problems import CaseError, Place, Problem, listing, nearest, refusal
+
+Parsed = TypeVar("Parsed")
+
+
+@dataclass
+class Reader:
+    errors: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+    files: list[Path] = field(default_factory=list)  # every file that the case reads
+    # The first capacity seen with a unit (True), and the first without (False).
+    capacities: dict[bool, tuple[str, Place]] = field(default_factory=dict)
+
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        """Notes a CaseError raised inside, and goes on after the block."""
+        try:
+            yield
+        except CaseError as error:
+            self.errors.extend(error.problems)
+
+    def error(self, place: Place | None, message: str) -> None:
+        self.errors.append(Problem(place, message))
+
+    def warn(self, place: Place | None, message: str) -> None:
+        self.warnings.append(Problem(place, message))
+
+    def stop_on_errors(self) -> None:
+        if self.errors:
+            raise CaseError(*dict.fromkeys(self.errors))
+
+    def file(self, value: Value) -> Path:
+        """The file that a value names, relative to the file in which it was typed."""
+        path = value.place.file.parent / value.text.replace("\\", "/")
+        try:
+            found = path.is_file()
+            siblings = [entry.name for entry in path.parent.iterdir()] if not found else []
+        except (OSError, ValueError):
+            found, siblings = False, []
+        if not found:
+            close = nearest(path.name, siblings, 1)
+            remedy = f"did you mean '{close[0]}'?" if close else "give its path from this file's folder"
+            raise refusal(value.place, f"there is no file '{value.text}'; {remedy}")
+        self.files.append(path)
+        return path
+
+    def capacity(self, text: str, place: Place) -> Fraction:
+        """A capacity or an amount of traffic. The case is checked later for a mix of plain ones and units."""
+        amount, has_unit = parsed_text(parse_capacity, text, place)
+        if amount:
+            self.capacities.setdefault(has_unit, (text, place))
+        return amount
+
+
+def parsed(parse: Callable[[str], Parsed], value: Value) -> Parsed:
+    return parsed_text(parse, value.text, value.place)
+
+
+def parsed_text(parse: Callable[[str], Parsed], text: str, place: Place) -> Parsed:
+    try:
+        return parse(text)
+    except ValueError as error:
+        raise refusal(place, str(error)) from None
+
+
+def unknown(name: str, place: Place, known: Collection[str], what: str) -> Problem:
+    """`what` is a noun such as "node"."""
+    if close := nearest(name, known):
+        remedy = "did you mean " + " or ".join(f"'{match}'" for match in close) + "?"
+    else:
+        remedy = f"declare it, or use one of {listing(known)}" if known else "declare it first"
+    return Problem(place, f"there is no {what} '{name}'; {remedy}")
+
+
+def known_name(value: Value, known: Collection[str], what: str) -> str:
+    return known_names(value, known, what)[0]
+
+
+def known_names(value: Value, known: Collection[str], what: str) -> tuple[str, ...]:
+    """One name, a list of names or a mapping's keys. Each must be known, and none may repeat."""
+    if value.shape == "mapping":
+        given = [(name, entry.head) for name, entry in value.entries.items()]
+    else:
+        given = [(item.text, item.place) for item in value.one_or_many()]
+    problems = []
+    names: dict[str, None] = {}
+    for name, place in given:
+        if name not in known:
+            problems.append(unknown(name, place, known, what))
+        elif name in names:
+            problems.append(Problem(place, f"'{name}' is listed twice; remove one"))
+        names[name] = None
+    if problems:
+        raise CaseError(*problems)
+    return tuple(names)

@@ -1,0 +1,1 @@
+"""Files from other tools, as plain records with their positions."""

@@ -1,0 +1,79 @@
+"""A case: a network, its outage log, and the analyses to run on them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from pathlib import Path
+
+from netrel.model.log import OutageLog
+from netrel.model.network import Network
+from netrel.model.problems import Place, Problem
+from netrel.model.questions import Question
+
+
+@dataclass(frozen=True)
+class PlanRequest:
+    """The cheapest way to reach the targets, or the most that a budget buys."""
+
+    budget: Fraction | None = None
+    target: Fraction | None = None
+    level_targets: Mapping[str, Fraction] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Point:
+    """One value of a varied parameter, and the network and question that it leads to."""
+
+    label: str
+    value: float
+    network: Network
+    question: Question
+
+
+@dataclass(frozen=True)
+class Variation:
+    parameter: str
+    unit: str | None  # of the points' values: "bit/s", "s", or None for a plain number
+    points: tuple[Point, ...]
+
+
+@dataclass(frozen=True)
+class Analysis:
+    name: str
+    evaluator: str
+    question: Question
+    place: Place | None = field(default=None, compare=False)
+    title: str | None = None
+    method: str = "auto"
+    tolerance: float = 1e-4
+    effort: float = 1.0  # a multiple of the default amount of work
+    seed: int = 0
+    shared_risks: str = "together"
+    explain: bool = True
+    target: Fraction | None = None
+    level_targets: Mapping[str, Fraction] = field(default_factory=dict)  # survivability only
+    plan: PlanRequest | None = None
+    vary: tuple[Variation, ...] = ()
+
+    def figure_only(self) -> "Analysis":
+        """The same question with nothing on top, for insights that ask it again."""
+        return replace(self, explain=False, plan=None, vary=())
+
+
+@dataclass(frozen=True)
+class Case:
+    path: Path
+    title: str
+    description: str | None
+    network: Network
+    analyses: Mapping[str, Analysis]
+    log: OutageLog | None = None
+    scenarios: Mapping[str, "Case"] = field(default_factory=dict)
+    inputs: Mapping[str, str] = field(default_factory=dict)  # file, from the case's folder: its SHA-256
+    warnings: tuple[Problem, ...] = ()
+
+    @property
+    def name(self) -> str:
+        """The file's stem; a file called case.yaml goes by its folder."""
+        folder = self.path.resolve().parent.name
+        return folder if self.path.stem == "case" and folder else self.path.stem

@@ -1,0 +1,59 @@
+"""A probability of failure, with its bounds and how far to trust them."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+from netrel.model.result import Json
+
+Accuracy = Literal["exact", "bounded", "sampled"]
+Verdict = Literal["met", "missed", "undecided"]
+
+ROUNDING = 1e-12  # relative; a figure that equals its target but for floating point meets it
+
+
+@dataclass(frozen=True)
+class Estimate:
+    reliability: float
+    unreliability: float
+    low: float  # bounds on the unreliability
+    high: float
+    accuracy: Accuracy
+
+    @classmethod
+    def from_masses(cls, working: float, failing: float, undecided: float = 0.0) -> "Estimate":
+        """From three probabilities that sum to 1. The figure is the middle of the bounds."""
+        working, failing, undecided = float(working), float(failing), float(undecided)
+        if undecided == 0 and 0 in (working, failing):  # certainty should not show a sum's rounding
+            working, failing = float(working > 0), float(working == 0)
+        return cls(
+            reliability=min(1.0, working + undecided / 2),
+            unreliability=min(1.0, failing + undecided / 2),
+            low=min(1.0, failing),
+            high=min(1.0, failing + undecided),
+            accuracy="bounded" if undecided > 0 else "exact",
+        )
+
+    @classmethod
+    def between(cls, low: float, high: float) -> "Estimate":
+        """From proven bounds on the unreliability."""
+        return cls.from_masses(max(0.0, 1 - high), low, max(0.0, high - low))
+
+    @property
+    def gap(self) -> float:
+        """The width of the bounds over the upper one, which is what `tolerance` limits."""
+        return (self.high - self.low) / self.high if self.high > 0 else 0.0
+
+    def verdict(self, target: Fraction) -> Verdict:
+        allowed = float(1 - target) * (1 + ROUNDING)
+        if self.high <= allowed:
+            return "met"
+        return "missed" if self.low > allowed else "undecided"
+
+    def fields(self) -> Json:
+        return {
+            "accuracy": self.accuracy,
+            "reliability": self.reliability,
+            "unreliability": self.unreliability,
+            "unreliability_bounds": [self.low, self.high],
+        }

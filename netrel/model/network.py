@@ -1,0 +1,84 @@
+"""Nodes, links and risks, each with the figure that says how often it is down."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Literal
+
+from netrel.model.problems import Place
+
+HOURS_PER_YEAR = 365 * 24
+MINUTES_PER_YEAR = HOURS_PER_YEAR * 60
+
+Kind = Literal["node", "link", "risk"]
+Source = Literal["given", "outages", "defaults", "outage-free", "never-fails"]
+
+
+@dataclass(frozen=True)
+class Figure:
+    """Both probabilities are kept, since either would lose digits as 1 minus the other."""
+
+    availability: float
+    unavailability: float
+    source: Source
+    basis: str  # how it was stated, for the report: "mtbf 5 y, mttr 4 h"
+    mtbf_hours: float | None = None  # the mean up time
+    mttr_hours: float | None = None
+
+
+NEVER_FAILS = Figure(1.0, 0.0, "never-fails", "no figure, so it never fails by itself")
+
+
+@dataclass(frozen=True)
+class Element:
+    name: str
+    kind: Kind
+    figure: Figure
+    place: Place | None = field(default=None, compare=False)
+    label: str | None = None
+    cost: Fraction | None = None
+    via: tuple[str, ...] = ()
+    position: tuple[float, float] | None = None  # of a node: longitude, latitude
+    ends: tuple[str, ...] = ()  # of a link: two nodes
+    length_km: float | None = None
+    capacity: Fraction | None = None  # of a link at its best; in bit/s where the case has units
+    # Of a multi-state link: each capacity above 0, rising, with its probability given that the link is up.
+    up_states: tuple[tuple[Fraction, float], ...] = ()
+
+    @property
+    def states(self) -> tuple[tuple[Fraction, float], ...]:
+        """Each capacity of a link with its probability, rising from 0."""
+        up_states = self.up_states or ((self.capacity or Fraction(0), 1.0),)
+        up = ((capacity, share * self.figure.availability) for capacity, share in up_states)
+        return ((Fraction(0), self.figure.unavailability), *up)
+
+
+@dataclass(frozen=True)
+class Network:
+    elements: Mapping[str, Element]  # nodes, then links, then risks
+    directed: bool = False
+    has_units: bool = False  # capacities and amounts are in bit/s
+
+    @cached_property
+    def nodes(self) -> Mapping[str, Element]:
+        return self._of_kind("node")
+
+    @cached_property
+    def links(self) -> Mapping[str, Element]:
+        return self._of_kind("link")
+
+    @cached_property
+    def risks(self) -> Mapping[str, Element]:
+        return self._of_kind("risk")
+
+    def _of_kind(self, kind: Kind) -> dict[str, Element]:
+        return {name: element for name, element in self.elements.items() if element.kind == kind}
+
+    def with_unavailability(self, changes: Mapping[str, float]) -> "Network":
+        """A copy in which the named elements are down with other probabilities."""
+        elements = dict(self.elements)
+        for name, down in changes.items():
+            figure = replace(elements[name].figure, availability=1 - down, unavailability=down)
+            elements[name] = replace(elements[name], figure=figure)
+        return replace(self, elements=elements)

@@ -1,0 +1,71 @@
+"""What is wrong with the input, and where."""
+
+import difflib
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """A position in a file. Lines and columns count from 1."""
+
+    file: Path
+    line: int = 1
+    column: int = 1
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}:{self.column}"
+
+
+@dataclass(frozen=True)
+class Problem:
+    """An error or a warning: what is wrong, and what to do."""
+
+    place: Place | None
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}" if self.place else self.message
+
+    def seen_from(self, folder: Path) -> str:
+        """The text for a result, which must not depend on where the command ran."""
+        if self.place is None:
+            return self.message
+        return f"{relative_name(self.place.file, folder)}:{self.place.line}: {self.message}"
+
+
+class CaseError(Exception):
+    """Bad input. `problems` lists everything that was found."""
+
+    def __init__(self, *problems: Problem) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return "\n".join(str(problem) for problem in self.problems)
+
+
+def refusal(place: Place | None, message: str) -> CaseError:
+    return CaseError(Problem(place, message))
+
+
+def relative_name(file: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(file, folder)).as_posix()
+    except ValueError:  # another drive, on Windows
+        return file.as_posix()
+
+
+def nearest(name: str, known: Iterable[str], most: int = 3) -> list[str]:
+    """The known names that look most like a mistyped one."""
+    by_folded = {candidate.casefold(): candidate for candidate in known}
+    return [by_folded[match] for match in difflib.get_close_matches(name.casefold(), by_folded, most)]
+
+
+def listing(names: Iterable[str], most: int = 8) -> str:
+    """Names for a message: the first few, and how many more there are."""
+    names = list(names)
+    shown = ", ".join(names[:most])
+    return f"{shown} and {len(names) - most} more" if len(names) > most else shown

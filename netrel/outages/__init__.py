@@ -1,0 +1,1 @@
+"""Outage intervals to availability, MTBF and MTTR."""

@@ -1,0 +1,1 @@
+"""JSON, Markdown, HTML and charts, from a Result alone."""

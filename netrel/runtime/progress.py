@@ -1,0 +1,32 @@
+"""Long work says where it is. Nothing is shown unless a command listens."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
+_task: ContextVar[str] = ContextVar("task", default="")
+
+
+def note(text: str) -> None:
+    if listener := _listener.get():
+        listener(f"{_task.get()}{text}")
+
+
+@contextmanager
+def task(name: str) -> Iterator[None]:
+    """Puts a name before every note made inside."""
+    token = _task.set(f"{_task.get()}{name}: ")
+    try:
+        yield
+    finally:
+        _task.reset(token)
+
+
+@contextmanager
+def listening(listener: Callable[[str], None]) -> Iterator[None]:
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
