@@ -1,0 +1,21 @@
+"""The keys of an `application` analysis."""
+
+from netrel.case.reader import known_names
+from netrel.case.scope import Scope
+from netrel.importers.yaml_tree import Value
+from netrel.model.problems import listing, refusal
+from netrel.model.questions import ApplicationQuestion
+
+
+def read(value: Value, scope: Scope) -> ApplicationQuestion:
+    if not scope.applications:
+        raise refusal(value.head, "the case has no 'applications' for this analysis to weigh; add one")
+    names = tuple(scope.applications)
+    if listed := value.get("applications"):
+        everything = listed.text == "all" and "all" not in scope.applications
+        names = names if everything else known_names(listed, scope.applications, "application")
+    applications = tuple(scope.applications[name] for name in names)
+    if not any(application.weight for application in applications):
+        message = f"the weights of the applications ({listing(names)}) sum to zero"
+        raise refusal(applications[0].place, f"{message}; give at least one some 'users' or a 'weight'")
+    return ApplicationQuestion(applications)
