@@ -1,0 +1,75 @@
+"""The keys of a `survivability` analysis."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+from netrel.case.reader import known_names, parsed, parsed_text
+from netrel.case.scope import Scope
+from netrel.importers.quantities import parse_number, parse_size
+from netrel.importers.yaml_tree import Value
+from netrel.model.problems import refusal
+from netrel.model.questions import SurvivabilityQuestion, TrafficClass
+
+DEFAULT_LEVELS = (50, 60, 70, 80, 90, 100)
+DEFAULT_PACKET_BYTES = 1500
+# The linear program has a column for each class, source and arc.
+MAX_COLUMNS = 400_000
+
+
+def read(value: Value, scope: Scope) -> SurvivabilityQuestion:
+    classes = _classes(value["classes"], scope)
+    scope.require_capacities()
+    _check_size(classes, value, scope)
+    packet_bytes = Fraction(DEFAULT_PACKET_BYTES)
+    if size := value.get("packet_size"):
+        packet_bytes = parsed(parse_size, size)
+        if not packet_bytes:
+            raise refusal(size.place, "a packet has a size above 0; give one such as 1500 B")
+    return SurvivabilityQuestion(
+        classes,
+        _levels(value.get("levels")),
+        float(8 * packet_bytes),
+        value["shedding"].text if "shedding" in value.entries else "proportional",
+        value["failures"].text if "failures" in value.entries else "likeliest",
+    )
+
+
+def _classes(value: Value, scope: Scope) -> tuple[TrafficClass, ...]:
+    classes = []
+    for name, item in zip(known_names(value, scope.demands, "demand"), value.one_or_many(), strict=True):
+        demand = scope.demands[name]
+        if not isinstance(demand, TrafficClass):
+            remedy = "write it as 'matrix: [[from, to, amount]]'"
+            raise refusal(item.place, f"the demand '{name}' has no 'matrix', so it is no class; {remedy}")
+        classes.append(demand)
+    return tuple(classes)
+
+
+def _check_size(classes: tuple[TrafficClass, ...], value: Value, scope: Scope) -> None:
+    arcs = len(scope.network.links) * (1 if scope.network.directed else 2)
+    columns = arcs * sum(len({source for source, _ in each.matrix}) for each in classes)
+    if columns > MAX_COLUMNS:
+        size = f"sources times link directions, over all classes, come to {columns:,}"
+        remedy = "merge sites or classes, or analyse the backbone alone"
+        raise refusal(value.head, f"{size}, past the limit of {MAX_COLUMNS:,}; {remedy}")
+
+
+def _levels(value: Value | None) -> dict[str, Fraction]:
+    if value is None:
+        return {str(level): Fraction(level, 100) for level in DEFAULT_LEVELS}
+    percents: list[Fraction] = []
+    for item in value.items:
+        percent = parsed_text(parse_number, item.text.strip().removesuffix("%").strip(), item.place)
+        if not 0 < percent <= 100:
+            raise refusal(item.place, f"a level is a percentage above 0 and up to 100, not {item.text}")
+        if percent <= 1 and "%" not in item.text:
+            ways = f"{_label(percent * 100)}, or {item.text}% if you mean that little"
+            raise refusal(item.place, f"levels are percentages, so {item.text} is ambiguous; write {ways}")
+        if percent in percents:
+            raise refusal(item.place, f"the level {item.text} is listed twice; remove one")
+        percents.append(percent)
+    return {_label(percent): percent / 100 for percent in sorted(percents)}
+
+
+def _label(percent: Fraction) -> str:
+    return f"{Decimal(percent.numerator) / Decimal(percent.denominator):f}"
