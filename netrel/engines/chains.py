@@ -1,0 +1,174 @@
+"""Absorbing Markov chains in which every step can fail, many of them in one sparse system.
+
+A walker in a state first passes that state's gate. It then completes there, or picks an arc and passes the
+arc's gate. A gate is down with a given probability, afresh at each passage.
+
+Invariant: the chance of failing from each state solves f = loss + T f, and that of succeeding solves
+s = done + T s. T, loss and done are sums and products of non-negative numbers, and I − T is eliminated
+along its diagonal, so the only subtractions are in the pivots of loops. Where there are loops, the
+solution is refined against a residual that has none of those. So neither chance is ever 1 minus the
+other, and a small one keeps its digits.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+
+MAX_STEPS = 1e9  # the mean length of a walk; past it, a loop's pivot is mostly rounding
+REFINEMENTS = 3  # each gains at least six digits, within MAX_STEPS
+
+
+@dataclass(frozen=True)
+class Chains:
+    """The states of a chain are consecutive, and so are its arcs."""
+
+    count: int
+    chain: Ints  # of each state
+    start: Floats
+    complete: Floats
+    state_gate: Ints
+    tail: Ints  # of each arc
+    head: Ints
+    share: Floats
+    arc_gate: Ints
+
+    @cached_property
+    def state_offsets(self) -> Ints:
+        return np.searchsorted(self.chain, np.arange(self.count + 1))
+
+    @cached_property
+    def arc_offsets(self) -> Ints:
+        return np.searchsorted(self.chain[self.tail], np.arange(self.count + 1))
+
+    @cached_property
+    def sizes(self) -> Ints:
+        """The states and arcs of each chain, as a measure of work."""
+        return np.diff(self.state_offsets) + np.diff(self.arc_offsets)
+
+    @cached_property
+    def loops(self) -> NDArray[np.bool_]:
+        """Whether a walker can come back to a state, for each chain."""
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import connected_components
+
+        graph = csr_array((np.ones(len(self.tail)), (self.tail, self.head)), shape=(len(self.chain),) * 2)
+        _, part = connected_components(graph, connection="strong")
+        return (
+            np.bincount(self.chain[self.tail[part[self.tail] == part[self.head]]], minlength=self.count) > 0
+        )
+
+    def copies(self, chains: Ints, gate_shift: Ints) -> "Chains":
+        """The given chains, repeats allowed, each with a number added to its gates."""
+        states, of_state = _ranges(self.state_offsets, chains)
+        arcs, of_arc = _ranges(self.arc_offsets, chains)
+        moved = (np.searchsorted(of_state, np.arange(len(chains))) - self.state_offsets[chains])[of_arc]
+        return Chains(
+            len(chains),
+            of_state,
+            self.start[states],
+            self.complete[states],
+            self.state_gate[states] + gate_shift[of_state],
+            self.tail[arcs] + moved,
+            self.head[arcs] + moved,
+            self.share[arcs],
+            self.arc_gate[arcs] + gate_shift[of_arc],
+        )
+
+    def by_tail(self, values: Floats) -> Floats:
+        return _sums(self.tail, values, len(self.chain))
+
+    def from_start(self, values: Floats) -> Floats:
+        """For each chain, the mean of a value of the states over where walkers start."""
+        return _sums(self.chain, self.start * values, self.count)
+
+
+class Walks:
+    """The chains, factored once for one set of gates. `log_up` is the log of each gate's availability."""
+
+    def __init__(self, chains: Chains, log_up: Floats, loops: bool) -> None:
+        self.chains, self.loops = chains, loops
+        up, down = np.exp(log_up), -np.expm1(log_up)
+        self.state_up, self.arc_up = up[chains.state_gate], up[chains.arc_gate]
+        self.step = self.state_up[chains.tail] * chains.share * self.arc_up
+        self.done = self.state_up * chains.complete
+        on_arcs = chains.by_tail(chains.share * down[chains.arc_gate])
+        self.loss = down[chains.state_gate] + self.state_up * on_arcs
+        self._factors = _factor(chains, self.step, 1.0)
+
+    @cached_property
+    def failure(self) -> Floats:
+        """Of each chain."""
+        return np.clip(self.chains.from_start(self._ahead(self.loss)), 0.0, 1.0)
+
+    @cached_property
+    def success(self) -> Floats:
+        return np.clip(self.chains.from_start(self._state_success), 0.0, 1.0)
+
+    @cached_property
+    def arrivals(self) -> Floats:
+        """How often a walker reaches each state, on average."""
+        arrivals: Floats = self._factors.solve(self.chains.start, trans="T")
+        return arrivals
+
+    def slopes(self) -> tuple[Floats, Floats]:
+        """The derivative of a chain's failure in the unavailability of each state's and each arc's gate.
+
+        It is the number of walkers that come to the gate, times their success once they are past it.
+        """
+        chains = self.chains
+        beyond = chains.share * self._state_success[chains.head]
+        of_states = self.arrivals * (chains.complete + chains.by_tail(self.arc_up * beyond))
+        return of_states, (self.arrivals * self.state_up)[chains.tail] * beyond
+
+    @cached_property
+    def _state_success(self) -> Floats:
+        return self._ahead(self.done)
+
+    def _ahead(self, gain: Floats) -> Floats:
+        """Solves x = gain + T x."""
+        chains = self.chains
+        x: Floats = self._factors.solve(gain)
+        for _ in range(REFINEMENTS if self.loops else 0):
+            moving = chains.by_tail(self.step * (x[chains.tail] - x[chains.head]))
+            x = x + self._factors.solve(gain - (self.loss + self.done) * x - moving)
+        return np.maximum(x, 0.0)
+
+
+def too_long(chains: Chains) -> Ints:
+    """The chains in which, from some state, a walker needs more than MAX_STEPS to complete."""
+    looping = np.flatnonzero(chains.loops)
+    if not len(looping):
+        return looping
+    part = chains.copies(looping, np.zeros_like(looping))
+    # A slight leak keeps the matrix regular even where the way out of a loop rounds to nothing.
+    steps = _factor(part, part.share, 1 + 1e-3 / MAX_STEPS).solve(np.ones(len(part.chain)))
+    return np.unique(looping[part.chain[steps > MAX_STEPS]])
+
+
+def _factor(chains: Chains, step: Floats, diagonal: float) -> Any:
+    from scipy.sparse import csc_array
+    from scipy.sparse.linalg import splu
+
+    count = len(chains.chain)
+    states = np.arange(count)
+    places = np.concatenate([states, chains.tail]), np.concatenate([states, chains.head])
+    matrix = csc_array((np.concatenate([np.full(count, diagonal), -step]), places), shape=(count, count))
+    order = "NATURAL" if np.all(chains.tail < chains.head) else "COLAMD"  # a triangle needs no ordering
+    return splu(matrix, order, diag_pivot_thresh=0.0, relax=1, panel_size=1, options={"SymmetricMode": True})
+
+
+def _sums(group: Ints, values: Floats, count: int) -> Floats:
+    return np.bincount(group, values, count).astype(np.float64, copy=False)
+
+
+def _ranges(offsets: Ints, picked: Ints) -> tuple[Ints, Ints]:
+    """The indices in each picked range, end to end, and which pick each came from."""
+    lengths = offsets[picked + 1] - offsets[picked]
+    pick = np.repeat(np.arange(len(picked)), lengths)
+    return np.arange(len(pick)) + (offsets[picked] - (np.cumsum(lengths) - lengths))[pick], pick

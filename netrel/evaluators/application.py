@@ -1,0 +1,111 @@
+"""`application`: each request and response is a walk over the topology, and any step of it can fail."""
+
+import numpy as np
+
+from netrel.engines.chains import MAX_STEPS, Floats, Ints, too_long
+from netrel.evaluators.answer import Answer
+from netrel.evaluators.application_chains import Layout, describe, lay_out
+from netrel.evaluators.application_structure import ApplicationStructure, either
+from netrel.model.application import Application
+from netrel.model.case import Analysis
+from netrel.model.estimate import Estimate
+from netrel.model.network import Network
+from netrel.model.problems import refusal
+from netrel.model.questions import ApplicationQuestion
+from netrel.model.result import Json
+
+RANKED = 10  # elements for each application
+MAX_DESCRIBED = 50  # applications whose flows are listed in the result
+MAX_DESCRIBED_HOPS = 1000
+
+
+def evaluate(network: Network, analysis: Analysis) -> Answer:
+    assert isinstance(analysis.question, ApplicationQuestion)
+    applications = analysis.question.applications
+    layout = lay_out(network, applications)
+    for chain in too_long(layout.chains):
+        message = f"this flow can go round its loops for over {MAX_STEPS:,.0f} hops, so it never completes"
+        raise refusal(layout.flows[chain].place, f"{message}; raise the share that is served or leaves them")
+    down = np.array([network.elements[name].figure.unavailability for name in layout.elements])
+    structure = ApplicationStructure(layout, down, analysis.effort)
+    walks = structure.walks(down)
+    success = np.where(walks.failure < 0.5, 1 - walks.failure, walks.success)  # from the one with more digits
+    request, response = success[layout.requests], success[layout.responses]
+    failure = either(walks.failure[layout.requests], walks.failure[layout.responses])
+    entries: list[Json] = [
+        {
+            "request": float(request[number]),
+            "response": float(response[number]),
+            "reliability": float(request[number] * response[number]),
+            "unreliability": float(failure[number]),
+            "weight": float(layout.weights[number]),
+            "mirrored": application.response is None,
+        }
+        for number, application in enumerate(applications)
+    ]
+    if analysis.explain:
+        _add_flows(entries, applications, structure)
+        slopes = structure.slopes(walks, structure.effects(walks, down))
+        for entry, (elements, slope) in zip(entries, slopes, strict=True):
+            entry["ranking"] = _ranking(layout, elements, slope, down, entry["unreliability"])
+    names = [application.name for application in applications]
+    return Answer(
+        question="a request and its response both succeed, weighted over the applications",
+        method="markov",
+        estimate=Estimate.from_masses(
+            (layout.weights * request * response).sum(), (layout.weights * failure).sum()
+        ),
+        structure=structure,
+        is_down=None,
+        details={"settings": {"applications": names}, "applications": dict(zip(names, entries, strict=True))},
+        assumptions=_assumptions(network, layout),
+    )
+
+
+def _add_flows(
+    entries: list[Json], applications: tuple[Application, ...], structure: ApplicationStructure
+) -> None:
+    layout = structure.layout
+    arrivals = structure.walks(np.zeros(len(layout.elements))).arrivals
+    hops = np.diff(layout.chains.arc_offsets)
+    for rank, number in enumerate(np.argsort(-layout.weights, kind="stable")):
+        request, mirrored = layout.requests[number], applications[number].response is None
+        response = request if mirrored else layout.responses[number]
+        if rank >= MAX_DESCRIBED:
+            entries[number]["flows_omitted"] = f"only the {MAX_DESCRIBED} heaviest applications are drawn"
+        elif max(hops[request], hops[response]) > MAX_DESCRIBED_HOPS:
+            entries[number]["flows_omitted"] = f"a flow of over {MAX_DESCRIBED_HOPS:,} hops is not drawn"
+        else:
+            entries[number]["flows"] = {
+                "request": describe(layout, request, arrivals, False),
+                "response": describe(layout, response, arrivals, mirrored),
+            }
+
+
+def _ranking(layout: Layout, elements: Ints, slope: Floats, down: Floats, failure: float) -> list[Json]:
+    """The elements that can fail, by their share of one application's failures."""
+    can_fail = down[elements] > 0
+    elements, slope = elements[can_fail], slope[can_fail]
+    criticality = slope * down[elements] / (failure or 1.0)
+    return [
+        {
+            "element": layout.elements[elements[place]],
+            "birnbaum": float(slope[place]),
+            "criticality": float(criticality[place]),
+        }
+        for place in np.argsort(-criticality.round(12), kind="stable")[:RANKED]
+    ]
+
+
+def _assumptions(network: Network, layout: Layout) -> tuple[str, ...]:
+    assumptions = [
+        "Every traversal is an independent trial, so hardware that both the request and the response use "
+        "counts twice. For hardware that stays down through a whole exchange, this overstates failure.",
+        "Traffic keeps to its shares and does not reroute around a failure, so a second path or a parallel "
+        "link spreads the risk and does not remove it.",
+    ]
+    if any(name in network.risks for name in layout.elements):
+        assumptions.append("A risk counts afresh at each node and link that it lies under.")
+    if any(flow.derived for flow in layout.flows):
+        assumptions.append("Derived hops take the fewest hops, split evenly among the next nodes.")
+    return tuple(assumptions)
