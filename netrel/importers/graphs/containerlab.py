@@ -1,0 +1,56 @@
+"""A containerlab topology file, with links in the brief or the extended form."""
+
+import re
+from pathlib import Path
+
+from netrel.importers.graphs.draft import Draft
+from netrel.importers.yaml_tree import Value, parse_yaml
+from netrel.model.problems import refusal
+
+_OPENING = re.compile(r"""^["']?topology["']?[ \t]*:""", re.MULTILINE)
+_OUTSIDE = ("host", "mgmt-net", "macvlan")  # ends that are not nodes of the lab
+
+
+def is_containerlab(text: str) -> bool:
+    return _OPENING.search(text) is not None
+
+
+def read_containerlab(text: str, file: Path) -> Draft:
+    root = parse_yaml(text, file)
+    if root.get("netrel"):
+        raise refusal(root.place, "this is a netrel case, not a topology file; name it under `extends`")
+    topology = root.get("topology") or root
+    nodes, links = topology.get("nodes"), topology.get("links")
+    if nodes is None or nodes.shape != "mapping":
+        raise refusal(topology.head, "a containerlab file needs a mapping under topology.nodes; add it")
+    if links is not None and not links.is_null and links.shape != "list":
+        raise refusal(links.head, "containerlab's links are a list; start each with '- endpoints:'")
+    draft = Draft(file, "containerlab file")
+    for name, node in nodes.entries.items():
+        draft.add_node(name, node.head.line, attributes=_labels(node))
+    leaving = []
+    for link in links.items if links else ():
+        line = link.place.line
+        ends = [_node_of(end) for end in link["endpoints"].items] if link.get("endpoints") else []
+        if link.get("endpoint") or any(end in _OUTSIDE and end not in draft.nodes for end in ends):
+            leaving.append(line)
+        elif len(ends) == 2:
+            draft.add_link(ends[0], ends[1], line, attributes=_labels(link))
+        else:
+            draft.errors.add(line, 'a link needs two endpoints; write endpoints: ["a:eth1", "b:eth1"]')
+    if leaving:
+        draft.warn(
+            leaving[0], f"links that join no two nodes of the lab are left out: {len(leaving)}, from here on"
+        )
+    return draft
+
+
+def _node_of(end: Value) -> str:
+    return end["node"].text if end.get("node") else end.text.partition(":")[0].strip()
+
+
+def _labels(entry: Value) -> dict[str, str]:
+    """Free-form labels can carry a capacity, an availability or a position."""
+    holders = [holder for key in ("vars", "labels") if (holder := entry.get(key))]
+    labels = {key: value.text for holder in holders for key, value in holder.entries.items()}
+    return {key.removeprefix("graph-geoCoordinate"): text for key, text in labels.items()}

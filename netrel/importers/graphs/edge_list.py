@@ -1,0 +1,171 @@
+"""A table with a row for each link."""
+
+import difflib
+from collections import Counter
+from collections.abc import Iterable
+from itertools import islice
+
+from netrel.importers.graphs.attributes import LINK_KEYS, recognised
+from netrel.importers.graphs.draft import MAX_ELEMENTS, Draft
+from netrel.importers.headings import find_column, folded, heading, is_blank, squeezed, synonyms
+from netrel.importers.quantities import decimal_mark_of, parse_number, with_decimal_point
+from netrel.importers.tables import Row, Source, Table
+from netrel.model.problems import listing, refusal
+
+_SIDES = (
+    "from/to source/target source/destination source/dest source/sink src/dst src/dest origin/destination "
+    "a/z a/b 1/2 local/remote local/neighbor local/neighbour local/peer /neighbor /neighbour /peer /remote "
+    "u/v tail/head start/end left/right von/nach quelle/ziel"
+)
+_THINGS = [
+    "node",
+    "device",
+    "router",
+    "switch",
+    "host",
+    "hostname",
+    "",
+    "end",
+    "endpoint",
+    "side",
+    "site",
+    "pop",
+]
+_THINGS += ["city", "location", "name", "id", "nodeid", "endsite", "enddevice", "standort", "knoten"]
+# Each pair of headers that can name a link's ends, best first: "Device A" and "Device B", "from" and "to"...
+_END_PAIRS = [
+    pair
+    for thing in _THINGS
+    for a, b in (sides.split("/") for sides in _SIDES.split())
+    for pair in ((a + thing, b + thing), (thing + a, thing + b), (a + thing, b), (thing + a, b))
+    if all(pair) and not any(map(str.isdigit, pair))
+]
+_NAME = synonyms(
+    "name, link, link name, link id, circuit, circuit id, circuit name, cid, line, edge, id, leitung"
+)
+_LABEL = synonyms("label, description")
+_NUMERIC = ("availability", "unavailability", "mtbf", "mttr", "fit", "cost", "capacity", "length")
+
+
+def end_columns(header: list[str]) -> tuple[int, int] | None:
+    keys = {heading(cell).key: index for index, cell in reversed(list(enumerate(header)))}
+    return next(((keys[a], keys[b]) for a, b in _END_PAIRS if a in keys and b in keys), None)
+
+
+def read_edge_list(table: Table) -> Draft:
+    ends = end_columns(table.header)
+    assert ends is not None
+    draft = Draft(table.file, "edge list")
+    rows = list(islice(table.rows(), MAX_ELEMENTS))
+    header = [name if index not in ends else "" for index, name in enumerate(table.header)]
+    _settle_columns(header, rows, table, draft)
+    spelling = _spellings(((line, cells[end]) for line, cells in rows for end in ends), draft)
+    name_column, label_column = find_column(header, _NAME), find_column(header, _LABEL)
+    if name_column is None and (name_column := find_column(header, ("label",))) is not None:
+        label_column = find_column(header, ("description",))
+    named: dict[str, int] = {}
+    for line, cells in rows:
+        a, b = (spelling[folded(cells[end])] for end in ends)
+        name = "" if name_column is None or cells[name_column] in ("-", "N/A") else cells[name_column]
+        if not (a and b) or "-" in (a, b):
+            draft.errors.add(
+                line,
+                f"a link needs both '{table.header[ends[0]]}' and '{table.header[ends[1]]}'; fill them in",
+            )
+            continue
+        if name in named and name_column != find_column(header, ("label",)):
+            draft.errors.add(
+                line, f"the link '{name}' is already on line {named[name]}; rename or remove one"
+            )
+        if name:
+            named[name] = line
+        keys = draft.add_link_and_ends(a, b, line, name, dict(zip(header, cells, strict=True)))
+        if label_column is not None and not is_blank(cells[label_column]):
+            keys["label"] = cells[label_column]
+    return draft
+
+
+def read_bare_pairs(source: Source) -> Draft | None:
+    """Two names on each line and no header, as networkx writes. A header would name no node again."""
+    for delimiter in ",;\t ":
+        rows = islice(source.split(delimiter, careful=False), MAX_ELEMENTS)
+        pairs = [(line, [cell for cell in cells if cell not in ("", "{}")]) for line, cells in rows]
+        pairs = [(line, cells) for line, cells in pairs if cells and not cells[0].startswith("#")]
+        if len(pairs) > 1 and all(len(cells) == 2 for _, cells in pairs):
+            if not any(name in cells for name in pairs[0][1] for _, cells in pairs[1:]):
+                return None
+            draft = Draft(source.path, "edge list")
+            for line, (a, b) in pairs:
+                draft.add_link_and_ends(a, b, line)
+            return draft
+    return None
+
+
+def _settle_columns(header: list[str], rows: list[Row], table: Table, draft: Draft) -> None:
+    """Rewrites the header and the cells so that each number can be read by itself."""
+    if (cost := find_column(header, ("cost",))) is not None and "cost" not in recognised(tuple(header), True):
+        header[cost] = "price"
+        remedy = "if it is a routing metric, rename it 'metric'; if not, 'price'"
+        draft.warn(
+            table.line,
+            f"the column '{table.header[cost]}' is read as the price of duplicating a link; {remedy}",
+        )
+    columns = {key: header.index(name) for key, name in recognised(tuple(header), True).items()}
+    for key, index in columns.items():
+        if [squeezed(name) for name in header].count(squeezed(header[index])) > 1:
+            raise refusal(table.place, f"two columns give the {key}; rename or remove one")
+    numeric = [index for key, index in columns.items() if key in _NUMERIC]
+    mark = decimal_mark_of(cells[index] for _, cells in rows for index in numeric)
+    for index in numeric:
+        unit = find_column(
+            header, (heading(header[index]).key + "unit", heading(header[index]).key + "units")
+        )
+        is_share = index in (columns.get("availability"), columns.get("unavailability"))
+        for _, cells in rows:
+            if not is_share:  # 99.999 and 99,999 are never thousands
+                cells[index] = with_decimal_point(cells[index], mark)
+            if unit is not None and cells[index][-1:].isdigit():
+                cells[index] = f"{cells[index]} {cells[unit]}".strip()
+    if "availability" in columns:
+        _settle_percentages(header, columns["availability"], rows, table, draft)
+    for index, name in enumerate(header):
+        stem = heading(name).stem
+        close = difflib.get_close_matches(stem, LINK_KEYS, 1, 0.8) or [
+            key for key in _NUMERIC if len(key) > 4 and key in stem
+        ]
+        if close and close[0] not in columns and index not in columns.values():
+            draft.warn(
+                table.line, f"the column '{name}' is not read; if it is the {close[0]}, name it '{close[0]}'"
+            )
+
+
+def _settle_percentages(header: list[str], index: int, rows: list[Row], table: Table, draft: Draft) -> None:
+    """A spreadsheet holds 99.9% as 0.999 whatever its header says, and people type 99.9 for it."""
+    plain = []
+    for _, cells in rows:
+        try:
+            plain.append(parse_number(cells[index].replace(",", ".")))
+        except ValueError:
+            continue
+    if plain and max(plain) <= 1:
+        header[index] = "availability"
+    elif plain and min(plain) > 1 and heading(header[index]).unit != "%":
+        draft.warn(table.line, f"the column '{header[index]}' is read as percentages; add (%) to its header")
+        header[index] = "availability (%)"
+    elif plain and min(plain) <= 1:
+        header[index] = "availability"  # a mix: those above 1 are refused, each with its line
+
+
+def _spellings(names: Iterable[tuple[int, str]], draft: Draft) -> dict[str, str]:
+    """The commonest way that each node is spelt, so that a stray capital does not split it in two."""
+    counts: Counter[str] = Counter()
+    lines: dict[str, int] = {}
+    for line, name in names:
+        name = " ".join(name.split())
+        counts[name] += 1
+        lines.setdefault(name, line)
+    spelling: dict[str, str] = {}
+    for name, _ in counts.most_common():
+        if (usual := spelling.setdefault(folded(name), name)) != name:
+            draft.warn(lines[name], f"'{name}' is read as the node '{usual}'; if it is another, rename it")
+    return spelling

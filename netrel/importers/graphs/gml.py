@@ -1,0 +1,90 @@
+"""GML: nested lists of keys and values. Parallel edges need no `multigraph` flag."""
+
+import html
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from netrel.importers.graphs.draft import Draft, text_of
+from netrel.importers.graphs.graphml import own_id
+from netrel.importers.graphs.xml_tree import MAX_DEPTH, MAX_TAGS
+from netrel.model.problems import Place, refusal
+
+_TOKEN = re.compile(r'"[^"]*"|#[^\n]*|[\[\]"]|[^\s\[\]"]+')
+_KEY = re.compile(r"[^\W\d][\w.-]*")
+_OPENING = re.compile(r"(?:^|[ \t])graph\s*\[", re.MULTILINE | re.IGNORECASE)
+_ENTITY = re.compile(r"&#?\w{1,10};")
+
+
+@dataclass
+class _Block:
+    key: str
+    line: int
+    values: dict[str, str] = field(default_factory=dict)
+    blocks: list["_Block"] = field(default_factory=list)
+
+    def named(self, key: str) -> list["_Block"]:
+        return [block for block in self.blocks if block.key.lower() == key]
+
+
+def is_gml(text: str) -> bool:
+    return _OPENING.search(text, 0, 20_000) is not None
+
+
+def read_gml(text: str, file: Path) -> Draft:
+    graphs = _parse(text, file).named("graph")
+    if len(graphs) != 1:
+        place = Place(file, graphs[1].line if graphs else 1)
+        raise refusal(place, f"this GML file has {len(graphs)} graphs; keep exactly one")
+    graph = graphs[0]
+    draft = Draft(file, "GML file", text_of(graph.values, "directed") == "1")
+    ends = {text_of(edge.values, end) for edge in graph.named("edge") for end in ("source", "target")}
+    for node in graph.named("node"):
+        id = text_of(node.values, "id")
+        if node.values.get("isGroup") == "1" and id not in ends:
+            continue  # a box that yEd drew around other nodes
+        drawn = {key: shape.values.get(key, "") for shape in node.named("graphics") for key in "xy"}
+        draft.add_node(id, node.line, text_of(node.values, "label", "name"), drawn | node.values)
+    for edge in graph.named("edge"):
+        values = edge.values
+        name = text_of(values, "name", "label") or own_id(text_of(values, "id"))
+        draft.add_link(text_of(values, "source"), text_of(values, "target"), edge.line, name, values)
+    return draft
+
+
+def _parse(text: str, file: Path) -> _Block:
+    open_blocks = [_Block("", 1)]
+    key, line, counted = "", 1, 0
+    for count, match in enumerate(_TOKEN.finditer(text)):
+        token = match[0]
+        line += text.count("\n", counted, match.start())
+        counted = match.start()
+        if len(open_blocks) > MAX_DEPTH or count > 2 * MAX_TAGS:
+            limits = f"{MAX_DEPTH} levels or {MAX_TAGS:,} values"
+            raise refusal(Place(file, line), f"this file is past the limit of {limits}; export less")
+        if token.startswith("#"):
+            continue
+        if not key and token == "]" and len(open_blocks) > 1:
+            open_blocks.pop()
+        elif not key and _KEY.fullmatch(token):
+            key = token
+        elif not key or token in ("]", '"'):
+            message = (
+                f"this is not valid GML: '{token[:30]}' is out of place; check the quotes and the brackets"
+            )
+            raise refusal(Place(file, line), message)
+        elif token == "[":
+            open_blocks[-1].blocks.append(_Block(key, line))
+            open_blocks.append(open_blocks[-1].blocks[-1])
+            key = ""
+        else:
+            value = _ENTITY.sub(lambda entity: html.unescape(entity[0]), token.strip('"')).strip()
+            values = open_blocks[-1].values
+            # A key that repeats is a list, as of risks.
+            values[key] = f"{values[key]}|{value}" if values.get(key, value) != value else value
+            key = ""
+    if key or len(open_blocks) > 1:
+        raise refusal(
+            Place(file, line), "this GML file ends before its brackets close; check that it is whole"
+        )
+    return open_blocks[0]

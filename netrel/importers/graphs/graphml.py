@@ -1,0 +1,66 @@
+"""GraphML, with the labels and positions that yEd keeps in its own tags."""
+
+import re
+from pathlib import Path
+
+from netrel.importers.graphs.draft import Draft, text_of
+from netrel.importers.graphs.xml_tree import Tag
+from netrel.model.problems import Place, refusal
+
+
+def read_graphml(root: Tag, file: Path) -> Draft:
+    graphs = root.named("graph")
+    if len(graphs) != 1:
+        place = Place(file, graphs[1].line if graphs else root.line)
+        raise refusal(place, f"this GraphML file has {len(graphs)} graphs; keep exactly one")
+    graph = graphs[0]
+    if hyperedge := next(graph.below("hyperedge"), None):
+        raise refusal(
+            Place(file, hyperedge.line), "a hyperedge is not read; draw it as a node with a link to each end"
+        )
+    keys = {key.get("id"): key for key in root.named("key")}
+    edges = list(graph.below("edge"))
+    draft = Draft(file, "GraphML file", _is_directed(graph, edges, file))
+    ends = {edge.get(end) for edge in edges for end in ("source", "target")}
+    for node in graph.below("node"):
+        if node.named("graph") and node.get("id") not in ends:
+            continue  # a box drawn around other nodes
+        attributes = _attributes(node, keys)
+        drawn = Tag("", node.line, {}, node.named("data"))
+        if shape := next(drawn.below("Geometry"), None):
+            attributes = {"x": shape.get("x"), "y": shape.get("y")} | attributes
+        label = text_of(attributes, "label", "name") or drawn.text_below("NodeLabel")
+        draft.add_node(node.get("id"), node.line, label, attributes)
+    for edge in edges:
+        attributes = _attributes(edge, keys)
+        id = "" if edge.get("id").isdigit() else edge.get("id")  # networkx numbers parallel edges so
+        name = text_of(attributes, "name", "label") or edge.text_below("EdgeLabel") or id
+        name = name or own_id(text_of(attributes, "id"))
+        draft.add_link(edge.get("source"), edge.get("target"), edge.line, name, attributes)
+    return draft
+
+
+def own_id(id: str) -> str:
+    """An edge's id attribute, unless it is a serial number such as the Topology Zoo leaves on some edges."""
+    return "" if re.fullmatch(r"e?[0-9]+", id) else id
+
+
+def _is_directed(graph: Tag, edges: list[Tag], file: Path) -> bool:
+    default = graph.get("edgedefault") == "directed"
+    kinds = [edge.get("directed") in ("true", "1") if edge.get("directed") else default for edge in edges]
+    if len(set(kinds)) > 1:
+        place = Place(file, edges[kinds.index(not kinds[0])].line)
+        raise refusal(place, "this graph mixes directed and undirected edges; make them all of one kind")
+    return kinds[0] if kinds else default
+
+
+def _attributes(tag: Tag, keys: dict[str, Tag]) -> dict[str, str]:
+    values = {
+        id: key.text_below("default")
+        for id, key in keys.items()
+        if key.children and key.get("for") in (tag.name, "all", "")
+    }
+    values |= {data.get("key"): data.text for data in tag.named("data")}
+    return {
+        (keys[id].get("attr.name") if id in keys else "") or id: text for id, text in values.items() if text
+    }

@@ -1,0 +1,50 @@
+"""Node-link JSON, as networkx and D3 write it."""
+
+from pathlib import Path
+from typing import Any
+
+from netrel.importers.graphs.draft import Draft, text_of
+from netrel.importers.json_file import JsonList, as_text, flattened
+from netrel.model.problems import Place
+
+
+def is_node_link(root: object) -> bool:
+    return isinstance(root, dict) and isinstance(root.get("nodes"), JsonList) and _links(root) is not None
+
+
+def _links(root: dict[str, Any]) -> JsonList | None:
+    lists = [root[key] for key in ("links", "edges") if isinstance(root.get(key), JsonList)]
+    return max(lists, key=lambda items: len(items.offsets), default=None)
+
+
+def read_node_link(root: dict[str, Any], file: Path) -> Draft:
+    directed = root.get("directed")
+    draft = Draft(file, "node-link JSON", directed if isinstance(directed, bool) else None)
+    by_index = {}  # D3 knows nodes with no id by their place in the list
+    for index, (line, node) in enumerate(root["nodes"]):
+        node = node if isinstance(node, dict) else {"id": node}
+        attributes = flattened(node, Place(file, line))
+        position = node.get("pos") or node.get("position")
+        if isinstance(position, list) and len(position) == 2 and not text_of(attributes, "longitude", "lon"):
+            attributes |= {"longitude": as_text(position[0]), "latitude": as_text(position[1])}
+        label = text_of(attributes, "label", "name")
+        id = as_text(node.get("id")) or text_of(attributes, "name", "label") or str(index)
+        if "id" not in node:
+            by_index[str(index)] = id
+        draft.add_node(id, line, label, attributes)
+    links = _links(root)
+    assert links is not None
+    for line, link in links.objects():
+        attributes = flattened(link, Place(file, line))
+        ends = (link.get("source", link.get("from")), link.get("target", link.get("to")))
+        ids = (as_text(end.get("id") if isinstance(end, dict) else end) for end in ends)
+        a, b = (id if id in draft.nodes else by_index.get(id, id) for id in ids)
+        own = [text_of(attributes, key) for key in ("name", "label", "id", "key")]
+        name = own[0] or own[1] or next((id for id in own[2:] if id and not id.isdigit()), "")
+        draft.add_link(a, b, line, name, attributes)
+    graph = root.get("graph")
+    demands = graph.get("demands") if isinstance(graph, dict) else None
+    for source, row in demands.items() if isinstance(demands, dict) else ():
+        for target, amount in row.items() if isinstance(row, dict) else ():
+            draft.add_demand(source, target, as_text(amount), 1)
+    return draft

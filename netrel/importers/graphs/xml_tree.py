@@ -1,0 +1,79 @@
+"""XML as a tree that keeps each element's line. Entities are refused, and nothing is ever fetched."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from xml.parsers import expat
+
+from netrel.model.problems import Place, refusal
+
+MAX_DEPTH = 64
+MAX_TAGS = 2_000_000
+
+
+@dataclass(slots=True)
+class Tag:
+    name: str  # without its namespace prefix
+    line: int
+    attributes: dict[str, str]
+    children: list["Tag"] = field(default_factory=list)
+    pieces: list[str] = field(default_factory=list)
+
+    @property
+    def text(self) -> str:
+        return "".join(self.pieces).strip()
+
+    def get(self, attribute: str) -> str:
+        return self.attributes.get(attribute, "").strip()
+
+    def named(self, name: str) -> list["Tag"]:
+        return [child for child in self.children if child.name == name]
+
+    def below(self, name: str) -> Iterator["Tag"]:
+        """At any depth."""
+        for child in self.children:
+            if child.name == name:
+                yield child
+            yield from child.below(name)
+
+    def text_below(self, name: str) -> str:
+        return next((tag.text for tag in self.below(name) if tag.text), "")
+
+
+def parse_xml(text: str, file: Path) -> Tag:
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    body = text.lstrip()
+    skipped = text.count("\n", 0, len(text) - len(body))
+    open_tags = [Tag("", 1, {})]
+    count = 0
+
+    def place() -> Place:
+        return Place(file, parser.CurrentLineNumber + skipped)
+
+    def start(name: str, attributes: dict[str, str]) -> None:
+        nonlocal count
+        count += 1
+        if len(open_tags) > MAX_DEPTH:
+            raise refusal(place(), f"this is nested past the limit of {MAX_DEPTH} levels; flatten it")
+        if count > MAX_TAGS:
+            raise refusal(place(), f"this file is past the limit of {MAX_TAGS:,} XML elements; export less")
+        tag = Tag(name.rpartition(":")[2], parser.CurrentLineNumber + skipped, attributes)
+        open_tags[-1].children.append(tag)
+        open_tags.append(tag)
+
+    def entity(name: str, *_: object) -> None:
+        raise refusal(
+            place(), f"the XML entity '{name}' is not read; write its text out, and remove the DOCTYPE"
+        )
+
+    parser.StartElementHandler = start
+    parser.EndElementHandler = lambda _: open_tags.pop()
+    parser.CharacterDataHandler = lambda piece: open_tags[-1].pieces.append(piece)
+    parser.EntityDeclHandler = parser.SkippedEntityHandler = entity
+    try:
+        parser.Parse(body, True)
+    except expat.ExpatError as error:
+        message = f"this is not valid XML: {expat.ErrorString(error.code)}; check that the file is whole"
+        raise refusal(Place(file, error.lineno + skipped, error.offset + 1), message) from None
+    return open_tags[0].children[0]

@@ -1,0 +1,143 @@
+"""A demand matrix in a file: rows of from, to and amount, or a square table with a row for each source."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain
+from pathlib import Path
+
+from netrel.importers.headings import find_column, folded, heading, is_blank, synonyms
+from netrel.importers.quantities import decimal_mark_of, parse_capacity, rate_unit, with_decimal_point
+from netrel.importers.records import DemandRecord
+from netrel.importers.tables import RowErrors, Source, Table
+from netrel.model.problems import Place, Problem, refusal
+
+_FROM = synonyms(
+    "from, source, src, origin, ingress, from node, source node, src node, from site, a end, von, quelle"
+)
+_TO = synonyms(
+    "to, target, destination, dst, dest, sink, egress, to node, target node, destination node, dst node, "
+    "to site, z end, b end, nach, ziel"
+)
+_AMOUNT = synonyms(
+    "amount, demand, traffic, demand value, bandwidth, rate, volume, load, value, bw, flow, capacity"
+)
+_TOTALS = ("total", "totals", "sum", "grand total")
+
+
+def read_matrix(path: Path, warnings: list[Problem] | None = None) -> tuple[DemandRecord, ...]:
+    source = Source(path, [] if warnings is None else warnings)
+    if table := source.table(_names_both_ends):
+        cells = list(_listed(table))
+    elif table := _square_table(source):
+        cells = list(_square(table))
+    elif table := source.table(_is_a_demand):
+        rows = chain([(table.line, table.header)], table.below())
+        cells = list(_listed(replace(table, header=["from", "to", "amount"], below=lambda: rows)))
+    else:
+        place, found = source.likely_header()
+        remedy = "give it the columns from, to and amount, or the same nodes along the top and down the side"
+        raise refusal(place, f"this is not a demand matrix: {found}; {remedy}")
+    mark = decimal_mark_of(cell.amount for cell in cells)
+    errors = RowErrors(path)
+    demands = []
+    for cell in cells:
+        amount = with_decimal_point(cell.amount, mark)
+        try:
+            if not (cell.source and cell.target and amount):
+                raise ValueError("a demand needs a source, a destination and an amount; fill in the row")
+            parse_capacity(amount)
+        except ValueError as error:
+            errors.add(cell.place.line, error)
+        demands.append(replace(cell, amount=amount))
+    errors.stop()
+    if not demands:
+        raise refusal(table.place, "this matrix has no demands; add some below the header")
+    return tuple(demands)
+
+
+def _names_both_ends(header: list[str]) -> bool:
+    return None not in (find_column(header, _FROM), find_column(header, _TO))
+
+
+def _is_a_demand(cells: list[str]) -> bool:
+    """The first row of a file with no header."""
+    return len(cells) == 3 and all(cells) and cells[2].lstrip("-+.")[:1].isdigit()
+
+
+def _listed(table: Table) -> Iterator[DemandRecord]:
+    header = table.header
+    source, target, amount = (find_column(header, names) for names in (_FROM, _TO, _AMOUNT))
+    assert source is not None and target is not None
+    unit_column = find_column(header, ("unit", "units"))
+    if amount is None:
+        others = [
+            index for index, name in enumerate(header) if name and index not in (source, target, unit_column)
+        ]
+        if len(others) != 1:
+            raise refusal(table.place, "it is not clear which column holds the traffic; name it 'amount'")
+        amount = others[0]
+    unit = _unit_in(header[amount])
+    for line, cells in table.rows():
+        text = _with_unit(cells[amount], unit if unit_column is None else cells[unit_column])
+        yield DemandRecord(cells[source], cells[target], text, Place(table.file, line))
+
+
+def _square_table(source: Source) -> Table | None:
+    """Its header is a row of names, of which one or more also start a row below."""
+    tried: list[list[str]] = []
+
+    def untried(cells: list[str]) -> bool:
+        return len(cells) > 1 and any(cells[1:]) and cells not in tried
+
+    for _ in range(5):  # titles with a delimiter in them
+        tables = source.tables(untried)
+        for table in tables:
+            top = {folded(name) for name in table.header[1:] if name}
+            rows = [cells for _, cells in table.below() if len(cells) > 1]
+            side = {folded(cells[0]) for cells in rows}
+            if _is_a_demand(table.header) and not top <= side:
+                return None
+            if rows and (top & side or not table.header[0]):
+                if len(table.header) == 3 and len(side) < len(rows) and table.header[0]:
+                    return None  # numbered nodes in rows of from, to and amount
+                return table
+            tried.append(table.header)
+    return None
+
+
+def _square(table: Table) -> Iterator[DemandRecord]:
+    top = [name for name in table.header if name]
+    rows = list(table.below())
+    if table.header[0] and [cells[0] for _, cells in rows] == top and len(rows[0][1]) > len(table.header):
+        table = replace(table, header=["", *table.header])  # R leaves the corner out
+    corner, *targets = table.header
+    unit = _unit_in(corner)
+    _refuse_repeats([(table.line, name) for name in targets if name], table)
+    _refuse_repeats([(line, cells[0]) for line, cells in table.rows()], table)
+    for line, (source, *amounts) in table.rows():
+        for target, amount in zip(targets, amounts, strict=True):
+            on_diagonal = folded(source) == folded(target) and amount.lower() == "x"
+            if not (
+                is_blank(amount) or on_diagonal or folded(source) in _TOTALS or folded(target) in _TOTALS
+            ):
+                yield DemandRecord(source, target, _with_unit(amount, unit), Place(table.file, line))
+
+
+def _refuse_repeats(names: list[tuple[int, str]], table: Table) -> None:
+    seen = set()
+    for line, name in names:
+        if name in seen:
+            remedy = "give each node one row and one column, or use the header from, to, amount"
+            raise refusal(Place(table.file, line), f"'{name}' is in this square table twice; {remedy}")
+        seen.add(name)
+
+
+def _unit_in(title: str) -> str:
+    unit = heading(title).unit or (title if len(title) > 2 else "")
+    if rate_unit(unit) or unit.endswith("/s"):  # a rate that is not known is refused with its cell
+        return unit
+    return ""
+
+
+def _with_unit(amount: str, unit: str) -> str:
+    return f"{amount} {unit}" if unit and amount[-1:].isdigit() else amount

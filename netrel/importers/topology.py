@@ -1,0 +1,54 @@
+"""A topology file, recognised from its content."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from netrel.importers.graphs.containerlab import is_containerlab, read_containerlab
+from netrel.importers.graphs.draft import Draft
+from netrel.importers.graphs.edge_list import end_columns, read_bare_pairs, read_edge_list
+from netrel.importers.graphs.gml import is_gml, read_gml
+from netrel.importers.graphs.graphml import read_graphml
+from netrel.importers.graphs.netbox import is_netbox, read_netbox
+from netrel.importers.graphs.node_link import is_node_link, read_node_link
+from netrel.importers.graphs.sndlib import is_sndlib_text, read_sndlib_text, read_sndlib_xml
+from netrel.importers.graphs.xml_tree import parse_xml
+from netrel.importers.records import TopologyRecords
+from netrel.importers.tables import Source
+from netrel.model.problems import Place, refusal
+
+_FORMATS = "GraphML, GML, node-link JSON, SNDlib, NetBox cables or containerlab"
+
+
+def read_topology(path: Path) -> TopologyRecords:
+    source = Source(path, [])
+    records = _draft(source).finish()
+    return replace(records, warnings=(*source.warnings, *records.warnings))
+
+
+def _draft(source: Source) -> Draft:
+    text, path = source.text, source.path
+    if text.lstrip().startswith("<"):
+        root = parse_xml(text, path)
+        if root.name == "graphml":
+            return read_graphml(root, path)
+        if root.named("networkStructure"):
+            return read_sndlib_xml(root, path)
+        raise refusal(
+            Place(path, root.line), f"<{root.name}> is not a topology that is read; export {_FORMATS}"
+        )
+    if isinstance(source.json, dict) and is_node_link(source.json):
+        return read_node_link(source.json, path)
+    if source.json is None:
+        if is_containerlab(text):
+            return read_containerlab(text, path)
+        if is_sndlib_text(text):
+            return read_sndlib_text(text, path)
+        if is_gml(text):
+            return read_gml(text, path)
+    if table := source.table(lambda header: is_netbox(header) or end_columns(header) is not None):
+        return read_netbox(table) if is_netbox(table.header) else read_edge_list(table)
+    if source.json is None and (draft := read_bare_pairs(source)):
+        return draft
+    place, found = source.likely_header()
+    remedy = f"name the columns of an edge list 'from' and 'to', or export {_FORMATS}"
+    raise refusal(place, f"this is not a topology that is read: {found}; {remedy}")

@@ -1,0 +1,70 @@
+"""A spreadsheet's sheets as rows of text, once its size is known to be safe."""
+
+import datetime
+import io
+import re
+import zipfile
+import zlib
+from pathlib import Path
+
+from netrel.importers.text import MAX_BYTES
+from netrel.model.problems import Place, refusal
+
+MAX_CELLS = 20_000_000  # in the rectangle around a sheet's cells, which is what takes memory
+
+_COLUMN = re.compile(rb"""\br=["']([A-Za-z]{1,7})[0-9]""")
+_ROW = re.compile(rb"""\br=["'][A-Za-z]{0,7}([0-9]{1,12})["']""")
+
+
+def read_sheets(data: bytes, path: Path) -> dict[str, list[list[str]]]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        if data.startswith(b"PK"):
+            _check_size(data, path)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
+        return {
+            name: [[_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
+            for name, sheet in sheets.items()
+        }
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
+        message = "this is not a spreadsheet that can be opened; save it as .xlsx with no password, or as CSV"
+        raise refusal(Place(path), message) from None
+
+
+def _check_size(data: bytes, path: Path) -> None:
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
+        message = f"unpacked, this spreadsheet is past the limit of {MAX_BYTES // 2**20} MB; save it as CSV"
+        raise refusal(Place(path), message)
+    for member in archive.infolist():
+        content = archive.read(member)  # fails if the member is larger than it claims
+        if b"<!ENTITY" in content:
+            raise refusal(
+                Place(path), "this spreadsheet declares XML entities, which are not read; save it as CSV"
+            )
+        if b"sheetData" not in content:
+            continue
+        columns = max((_column_number(letters) for letters in set(_COLUMN.findall(content))), default=0)
+        rows = max(map(int, set(_ROW.findall(content))), default=0)
+        if rows * columns > MAX_CELLS:
+            message = (
+                f"a sheet spans {rows:,} rows by {columns:,} columns, past the limit of {MAX_CELLS:,} cells"
+            )
+            raise refusal(Place(path), f"{message}; delete the stray cells, or save it as CSV")
+
+
+def _column_number(letters: bytes) -> int:
+    number = 0
+    for letter in letters.upper():
+        number = 26 * number + letter - ord("A") + 1
+    return number
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, float):
+        return f"{cell:.15g}"  # the digits that a spreadsheet shows
+    if isinstance(cell, datetime.timedelta):
+        return f"{cell.total_seconds():.3f} s"
+    return str(cell)
