@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netrel.model.estimate import Estimate
+from netrel.model.network import Figure
 from netrel.model.result import Json
 
 Floats = NDArray[np.float64]
@@ -23,6 +24,7 @@ class Sensitivity:
     if_down: Floats  # the probability of failure given that the element is down
     if_up: Floats
     slope: Floats  # the derivative of failure in the element's unavailability
+    slope_bounds: tuple[Floats, Floats] | None = None  # where states were left undecided
 
 
 class Structure(Protocol):
@@ -59,6 +61,15 @@ class Level:
 
 
 @dataclass(frozen=True)
+class Trials:
+    """Everything that fails by itself, each under a name of its own, such as one fibre of a span."""
+
+    structure: Structure
+    figures: Mapping[str, Figure]
+    is_down: Oracle
+
+
+@dataclass(frozen=True)
 class Answer:
     question: str  # completes "the probability that …"
     method: str
@@ -69,3 +80,5 @@ class Answer:
     assumptions: tuple[str, ...] = ()  # sentences that a reader needs beside the figure
     warnings: tuple[str, ...] = ()
     levels: Mapping[str, Level] = field(default_factory=dict)  # survivability only
+    trials: Trials | None = None  # where the trials are not simply the elements
+    partial: bool = False  # the structure is that of the worst of several questions

@@ -35,7 +35,6 @@ class Value:
     items: tuple["Value", ...] = ()
     entries: dict[str, "Value"] = field(default_factory=dict)
     key_place: Place | None = None  # of the key that holds this value
-    layer: int = 0  # higher for a value that was merged over others
 
     @property
     def is_null(self) -> bool:

@@ -54,10 +54,15 @@ class Analysis:
     level_targets: Mapping[str, Fraction] = field(default_factory=dict)  # survivability only
     plan: PlanRequest | None = None
     vary: tuple[Variation, ...] = ()
+    keep_structure: bool = False  # set by insights, never by a case file
 
-    def figure_only(self) -> "Analysis":
+    @property
+    def needs_structure(self) -> bool:
+        return self.explain or self.keep_structure or self.plan is not None or bool(self.vary)
+
+    def figure_only(self, keep_structure: bool = False) -> "Analysis":
         """The same question with nothing on top, for insights that ask it again."""
-        return replace(self, explain=False, plan=None, vary=())
+        return replace(self, explain=False, plan=None, vary=(), keep_structure=keep_structure)
 
 
 @dataclass(frozen=True)

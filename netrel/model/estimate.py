@@ -57,3 +57,9 @@ class Estimate:
             "unreliability": self.unreliability,
             "unreliability_bounds": [self.low, self.high],
         }
+
+    def judged(self, target: Fraction | None) -> Json:
+        """The fields, with the target and the verdict where there is a target."""
+        return self.fields() | (
+            {} if target is None else {"target": float(target), "verdict": self.verdict(target)}
+        )

@@ -30,3 +30,9 @@ def listening(listener: Callable[[str], None]) -> Iterator[None]:
         yield
     finally:
         _listener.reset(token)
+
+
+def done() -> None:
+    """Takes the last note off the screen, before anything else is printed."""
+    if listener := _listener.get():
+        listener("")

@@ -1,0 +1,74 @@
+# yaml-language-server: $schema=../schemas/case.schema.json
+#
+# The network and the outage table are those of
+# Lin and Yeng, "Evaluation of network reliability for computer networks with multiple sources" (2012).
+netrel: 1
+title: TWAREN, Taipei and Hsinchu to New York
+description: >
+  Can Taiwan's research network carry a demand to New York, in units of 155 Mb/s?
+  The published model lets each light path's segment of a physical line fail by itself, although one cut
+  takes down every light path on that line.
+  When a line fails as one, spare paths that share it protect less, so small demands fail more often, while
+  the largest demand, which needs nearly every path at once, depends on fewer separate failures and is met
+  more often.
+
+topology:
+  defaults:
+    link: {capacity: 4}
+  nodes:
+    TP: {label: Taipei, position: [121.56, 25.04]}
+    HC: {label: Hsinchu, position: [120.97, 24.80]}
+    LA: {label: Los Angeles, position: [-118.24, 34.05]}
+    CHI: {label: Chicago, position: [-87.63, 41.88]}
+    NY: {label: New York, position: [-74.01, 40.71]}
+  risks: [P1, P2, P3, P4, P5, P6, P7, P8, P9, P10, P11, P12, P13]  # the physical lines
+  links:  # the light paths
+    LP1: {ends: [TP, CHI], via: [P1, P4, P10]}
+    LP2: {ends: [TP, LA], via: [P1, P2, P3, P8]}
+    LP3: {ends: [TP, NY], via: [P1, P2, P7, P11]}
+    LP4: {ends: [TP, CHI], via: [P1, P5, P6, P10]}
+    LP5: {ends: [HC, CHI], via: [P13, P2, P5, P6, P10]}
+    LP6: {ends: [HC, LA], via: [P13, P7]}
+    LP7: {ends: [HC, NY], via: [P13, P3, P8, P11]}
+    LP8: {ends: [HC, LA], via: [P13, P7]}
+    LP10: {ends: [CHI, NY], via: [P12]}
+    LP11: {ends: [CHI, LA], via: [P10, P9]}
+    LP12: {ends: [LA, NY], via: [P11]}
+    LP13: {ends: [CHI, NY], via: [P12]}
+
+outages:
+  file: twaren_outages.csv
+  timezone: Asia/Taipei
+  # The papers' rule, with their "week" of 4032 minutes. The scenario below uses a real week.
+  estimator: longest-outage
+  period: 4032 min
+  decimals: 2
+
+demands:
+  d20: {from: [TP, HC], to: NY, amount: 20, transit: false}
+  d16: {from: [TP, HC], to: NY, amount: 16, transit: false}
+  d12: {from: [TP, HC], to: NY, amount: 12, transit: false}
+  d8: {from: [TP, HC], to: NY, amount: 8, transit: false}
+  d4: {from: [TP, HC], to: NY, amount: 4, transit: false}
+
+analyses:
+  d20: {evaluator: capacity, demand: d20}
+  d20_published: {evaluator: capacity, demand: d20, shared_risks: independent, method: paths}
+  d16: {evaluator: capacity, demand: d16}
+  d16_published: {evaluator: capacity, demand: d16, shared_risks: independent, method: paths}
+  d12: {evaluator: capacity, demand: d12}
+  d12_published: {evaluator: capacity, demand: d12, shared_risks: independent, method: paths}
+  d8: {evaluator: capacity, demand: d8}
+  d8_published: {evaluator: capacity, demand: d8, shared_risks: independent, method: paths}
+  d4: {evaluator: capacity, demand: d4}
+  d4_published: {evaluator: capacity, demand: d4, shared_risks: independent, method: paths}
+
+scenarios:
+  real_week:
+    title: A week of 10080 minutes, and no rounding
+    outages: {period: 1 w, decimals: null}
+  backup_line:
+    title: An invented backup line from Chicago to New York, which avoids P12
+    topology:
+      links:
+        backup: {ends: [CHI, NY], availability: 0.95}

@@ -1,0 +1,83 @@
+"""Checks the shape of a case against its JSON Schema, and words each fault for the person who typed it."""
+
+import json
+from collections.abc import Iterator
+from functools import cache
+
+from jsonschema import Draft202012Validator, ValidationError
+
+from netrel.importers.yaml_tree import Value
+from netrel.model.problems import Problem, listing, nearest
+from netrel.model.version import FORMAT
+from netrel.runtime.shipped import shipped
+
+_TYPES = {
+    "object": "a mapping",
+    "array": "a list",
+    "string": "text",
+    "number": "a number",
+    "integer": "a whole number",
+    "boolean": "true or false",
+}
+
+
+@cache
+def _validator() -> Draft202012Validator:
+    return Draft202012Validator(json.loads((shipped("schemas") / "case.schema.json").read_text("utf-8")))
+
+
+def schema_problems(root: Value) -> list[Problem]:
+    problems: list[Problem] = []
+    for error in _validator().iter_errors(root.plain()):
+        value = root
+        for step in error.absolute_path:
+            value = value.items[step] if isinstance(step, int) else value[step]
+        problems.extend(_worded(error, value))
+    return sorted(
+        problems, key=lambda p: (str(p.place.file), p.place.line, p.place.column) if p.place else ()
+    )
+
+
+def _worded(error: ValidationError, value: Value) -> Iterator[Problem]:
+    keys = [step for step in error.absolute_path if isinstance(step, str)]
+    subject = f"'{keys[-1]}'" if keys else "the case"
+    if error.absolute_path and isinstance(error.absolute_path[-1], int):
+        subject = f"each entry of {subject}"
+    rule = error.validator_value
+    assert isinstance(error.schema, dict)
+    match error.validator:
+        case "additionalProperties":
+            allowed = list(error.schema["properties"])
+            for key in (key for key in value.entries if key not in allowed):
+                close = nearest(key, allowed, 1)
+                remedy = f"did you mean '{close[0]}'?" if close else f"its keys are {listing(allowed, 30)}"
+                yield Problem(value[key].head, f"'{key}' is not a key of {subject}; {remedy}")
+        case "required" if isinstance(rule, list):
+            for key in (key for key in rule if key not in value.entries):
+                remedy = f"start it with 'netrel: {FORMAT}'" if key == "netrel" else "add it"
+                yield Problem(value.head, f"{subject} has no '{key}'; {remedy}")
+        case "const":
+            message = f"this netrel reads format {FORMAT}, not '{value.text}'"
+            yield Problem(value.place, f"{message}; write 'netrel: {FORMAT}', or upgrade netrel")
+        case "enum" if isinstance(rule, list):
+            yield Problem(value.place, f"{subject} cannot be {_shown(value)}; use one of {', '.join(rule)}")
+        case "type" if value.is_null:
+            yield Problem(value.head, f"{subject} has no value; give it one, or remove it")
+        case "type":
+            types = [rule] if isinstance(rule, str) else rule
+            assert isinstance(types, list)
+            wanted = [_TYPES[t] for t in types if t in _TYPES and (t != "boolean" or len(types) == 1)]
+            yield Problem(value.place, f"{subject} is {_shown(value)}; make it {' or '.join(wanted)}")
+        case "minItems" | "minProperties":
+            yield Problem(value.place, f"{subject} has too few entries; give it at least {rule}")
+        case "maxItems":
+            yield Problem(value.place, f"{subject} has too many entries; give it at most {rule}")
+        case _:
+            limit = {"minimum": "at least", "exclusiveMinimum": "above", "maximum": "at most"}
+            yield Problem(
+                value.place, f"{subject} is {value.text}; make it {limit[str(error.validator)]} {rule}"
+            )
+
+
+def _shown(value: Value) -> str:
+    return f"'{value.text}'" if value.shape == "scalar" else f"a {value.shape}"

@@ -1,0 +1,43 @@
+"""The commands: arguments in, text out."""
+
+import os
+from typing import Annotated
+
+import typer
+
+from netrel.model.version import VERSION
+
+
+def application() -> typer.Typer:
+    from netrel.cli import check, diff, init, run
+
+    app = typer.Typer(
+        no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+    )
+    app.callback()(_netrel)
+    for command in (run.validate, run.run, run.report, check.check, diff.diff, init.init):
+        app.command()(command)
+    return app
+
+
+def main() -> None:
+    # netrel spreads its own work over the cores, and idle BLAS threads only slow its start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    application()(prog_name="netrel")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"netrel {VERSION}")
+        raise typer.Exit
+
+
+def _netrel(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
+    ] = False,
+) -> None:
+    """How often a network will fail its users, why, and what to fix first.
+
+    Exit status: 0 done; 1 a target is missed or undecided, or a figure got worse; 2 bad input.
+    """

@@ -1,0 +1,84 @@
+"""`netrel validate`, `run` and `report`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import netrel
+from netrel.cli.session import BAD_INPUT, Jobs, Scheduler, session, show_problems, warn
+from netrel.model.problems import CaseError
+from netrel.model.result import Result
+
+CaseFile = Annotated[Path, typer.Argument(metavar="CASE", help="A case file.")]
+
+
+def validate(cases: Annotated[list[Path], typer.Argument(metavar="CASE...", help="Case files.")]) -> None:
+    """List every problem in the cases, without evaluating them."""
+    sound = True
+    with session():
+        for path in cases:
+            try:
+                case = netrel.load(path)
+            except CaseError as error:
+                show_problems(error)
+                sound = False
+                continue
+            for variant in (case, *case.scenarios.values()):
+                for warning in variant.warnings:
+                    warn(f"warning: {warning}")
+            typer.echo(f"{path}: valid")
+    if not sound:
+        raise typer.Exit(BAD_INPUT)
+
+
+def run(
+    case: CaseFile,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the result JSON alone.")] = False,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Evaluate a case and print its figures."""
+    with session(jobs, scheduler):
+        result = netrel.evaluate(netrel.load(case))
+    if as_json:
+        _show_warnings(result)
+        sys.stdout.buffer.write(result.to_json().encode())  # UTF-8, whatever the terminal's code page
+        sys.stdout.buffer.flush()
+    else:
+        from netrel.report.terminal import print_summary
+
+        print_summary(result)
+        _show_warnings(result)
+
+
+def report(
+    case: CaseFile,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where to write. By default, reports/<case name>.")
+    ] = None,
+    templates: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Templates that override the built-in ones.")
+    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Write report.html, report.md with its images, and result.json."""
+    from netrel.report.files import write_report
+
+    with session(jobs, scheduler):
+        loaded = netrel.load(case)
+        result = netrel.evaluate(loaded)
+        folder = out or Path("reports") / loaded.name
+        write_report(result, folder, templates)
+    _show_warnings(result)
+    typer.echo(f"wrote {folder / 'report.html'}, with report.md and result.json beside it")
+
+
+def _show_warnings(result: Result) -> None:
+    for warning in result.warnings:
+        warn(f"warning: {warning}")
+    for name, scenario in result.scenarios.items():
+        for warning in scenario["warnings"]:
+            warn(f"warning: in the scenario '{name}', {warning}")

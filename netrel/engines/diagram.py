@@ -1,0 +1,113 @@
+"""A sweep's transitions, kept as a decision diagram, so that other probabilities need no new sweep.
+
+Each level branches on a part of its own, so the probability of a path is the product of its branches
+whatever the trials' probabilities are. Paths that the sweep dropped end in OPEN; their mass is the gap,
+and it is summed anew for every set of probabilities.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from netrel.engines.graph import Floats
+from netrel.engines.parts import Parts
+
+FAILS, WORKS, OPEN, FIRST_STATE = range(4)
+MAX_CELLS = 1 << 21  # states × columns in one array
+
+
+@dataclass(frozen=True)
+class Level:
+    part: int | None  # None where nothing is left to chance
+    children: NDArray[
+        Any
+    ]  # by outcome and state: FAILS, WORKS, OPEN, or FIRST_STATE + a state of the next level
+
+
+@dataclass(frozen=True)
+class Conditionals:
+    """For each trial: the lower bound on failure given that it is down and up, and the gaps above those."""
+
+    if_down: Floats
+    if_up: Floats
+    gap_if_down: Floats
+    gap_if_up: Floats
+
+
+@dataclass(frozen=True)
+class Diagram:
+    parts: Parts
+    levels: Sequence[Level]
+
+    @property
+    def work(self) -> int:
+        """Multiply-adds for each column that `failure` is given."""
+        return sum(level.children.size for level in self.levels) * (2 if self.is_pruned else 1)
+
+    @cached_property
+    def is_pruned(self) -> bool:
+        return any((level.children == OPEN).any() for level in self.levels)
+
+    def failure(self, down: Floats) -> tuple[Floats, Floats]:
+        """Lower and upper bounds for each column of trial unavailabilities."""
+        at_once = max(
+            1, MAX_CELLS // max(len(self.parts.all), *(level.children.size for level in self.levels))
+        )
+        masses = np.zeros((2, down.shape[1]))
+        ends = (FAILS, OPEN) if self.is_pruned else (FAILS,)
+        for start in range(0, down.shape[1], at_once):
+            columns = down[:, start : start + at_once]
+            chances = self.parts.chances(columns, 1 - columns)
+            for row, end in enumerate(ends):
+                for _, values in self._backward(chances, end, columns.shape[1]):
+                    masses[row, start : start + at_once] = values[0]
+        return np.minimum(masses[0], 1), np.minimum(masses.sum(axis=0), 1)
+
+    def conditionals(self, down: Floats) -> Conditionals:
+        """One pass forward for the mass of each state, and one backward for what follows each branch."""
+        columns = self.parts.chances(down[:, None], 1 - down[:, None])
+        chances = [chance[:, 0] for chance in columns]
+        masses, ended = self.forward(chances)
+        results = []
+        for end in (FAILS, OPEN):
+            given = {}
+            if end == FAILS or self.is_pruned:
+                backward = zip(
+                    reversed(range(len(self.levels))), self._backward(columns, end, 1), strict=True
+                )
+                for index, (branches, _) in backward:
+                    if (part := self.levels[index].part) is not None:
+                        given[part] = ended[index][end] + (branches[:, :, 0] * masses[index]).sum(axis=1)
+            results += self.parts.given_trials(given, chances, float(ended[-1][end]))
+        return Conditionals(*results)
+
+    def own_masses(self) -> tuple[float, float, float]:
+        """The mass that works, that fails and that is open, with the trials' own probabilities."""
+        ended = self.forward(self.parts.own_chances())[1][-1]
+        return float(ended[WORKS]), float(ended[FAILS]), float(ended[OPEN])
+
+    def forward(self, chances: Sequence[Floats]) -> tuple[list[Floats], list[Floats]]:
+        """Before each level and after the last: the mass of each state, and that of each end so far."""
+        masses, ended = [np.ones(1)], [np.zeros(FIRST_STATE)]
+        for level in self.levels:
+            flow = masses[-1] if level.part is None else np.multiply.outer(chances[level.part], masses[-1])
+            reached = np.bincount(level.children.ravel(), flow.ravel(), FIRST_STATE).astype(np.float64)
+            masses.append(reached[FIRST_STATE:])
+            ended.append(ended[-1] + reached[:FIRST_STATE])
+        return masses, ended
+
+    def _backward(self, chances: Sequence[Floats], end: int, columns: int) -> Iterator[tuple[Floats, Floats]]:
+        """From the last level up: the probability of reaching `end` from each branch, and from each state."""
+        ends = np.zeros((FIRST_STATE, columns))
+        ends[end] = 1
+        values = ends[:0]
+        for level in reversed(self.levels):
+            branches = np.concatenate([ends, values]).take(level.children, axis=0)
+            values = (
+                branches[0] if level.part is None else np.einsum("osc,oc->sc", branches, chances[level.part])
+            )
+            yield branches, values

@@ -1,0 +1,45 @@
+"""The question that the connectivity and capacity engines answer.
+
+Everything that can fail is a *trial*, and trials are independent. A failing node or a shared risk is a
+trial that several edges need, so the engines know no difference between the two.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Trial:
+    down: float
+    up: float
+    shares: tuple[float, ...] = (1.0,)  # of each up state, given that it is up
+
+
+@dataclass(frozen=True)
+class Edge:
+    tail: int
+    head: int
+    capacities: tuple[int, ...]  # one for each up state of its own trial, rising
+    trial: int | None = None
+    needs: frozenset[int] = frozenset()
+    one_way: bool = False
+
+
+@dataclass(frozen=True)
+class Graph:
+    """It works if every required trial is up and the terminals are joined.
+
+    With `is_flow`, the terminals are a source and a sink, and joined means that `goal` units can flow.
+    """
+
+    trials: tuple[Trial, ...]
+    edges: tuple[Edge, ...]
+    terminals: tuple[int, ...]
+    required: frozenset[int] = frozenset()
+    is_flow: bool = False
+    goal: int = 1

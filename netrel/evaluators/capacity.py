@@ -1,0 +1,140 @@
+"""`capacity`: can the demand be carried?"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+
+from netrel.engines.oracle import MaxFlow
+from netrel.engines.widening import flow_distribution
+from netrel.evaluators.answer import Answer
+from netrel.evaluators.flow_graph import common_unit, exact_unit, fixed_parts, flow_graph
+from netrel.evaluators.graphs import Posed, posed, swept, swept_or_sampled
+from netrel.evaluators.light_paths import by_paths
+from netrel.model.case import Analysis
+from netrel.model.estimate import Estimate
+from netrel.model.network import Network
+from netrel.model.problems import listing, refusal
+from netrel.model.questions import CapacityQuestion, Demand
+from netrel.model.result import Json
+
+MAX_UNITS = 1 << 48  # so that sums of capacities stay inside 64 bits
+COARSE_UNITS = 24  # in a demand, where exact capacities leave too many distinct states
+CURVE_POINTS = 60
+
+_PREFIXES = ((10**12, "T"), (10**9, "G"), (10**6, "M"), (10**3, "k"))
+
+
+def evaluate(network: Network, analysis: Analysis) -> Answer:
+    assert isinstance(analysis.question, CapacityQuestion)
+    demand = analysis.question.demand
+    unit = exact_unit(network, demand)
+    problem = _posed(network, analysis, demand, unit, math.floor)
+    if not demand.amount:
+        answer = problem.answer("sweep", Estimate.from_masses(1, 0), None)
+    elif problem.graph.goal > MAX_UNITS:
+        answer = _rounded(network, analysis, demand, MAX_UNITS) or _too_fine(analysis)
+    elif analysis.method == "paths":
+        answer = by_paths(problem, analysis, demand, unit)
+    else:
+        answer = swept_or_sampled(problem, analysis)
+        if (
+            answer.method == "sweep"
+            and answer.estimate.gap > analysis.tolerance
+            and problem.graph.goal > 2 * COARSE_UNITS
+        ):
+            answer = _tightened(answer, _rounded(network, analysis.figure_only(), demand, COARSE_UNITS))
+    details: Json = {"settings": _settings(demand)}
+    if (
+        analysis.explain
+        and answer.method != "sample"
+        and (curve := _curve(problem, analysis, demand, unit, answer.estimate))
+    ):
+        details["curve"] = curve
+    return replace(answer, details=details | answer.details)
+
+
+def _posed(
+    network: Network, analysis: Analysis, demand: Demand, unit: Fraction, rounded: Callable[[Fraction], int]
+) -> Posed:
+    def side(ends: Mapping[str, Fraction | None]) -> str:
+        parts = [
+            name if part is None else f"{name} ({_amount(part, network)})" for name, part in ends.items()
+        ]
+        return " and ".join(parts) if len(parts) == 2 else listing(parts)
+
+    question = f"a demand of {_amount(demand.amount, network)} can be carried from {side(demand.sources)} to {side(demand.sinks)}"
+    return posed(network, analysis, question, partial(flow_graph, demand, unit, rounded))
+
+
+def _amount(amount: Fraction, network: Network) -> str:
+    if not network.has_units:
+        return f"{float(amount):.12g}"
+    scale, prefix = next((entry for entry in _PREFIXES if amount >= entry[0]), (1, ""))
+    return f"{float(amount / scale):.12g} {prefix}b/s"
+
+
+def _rounded(network: Network, analysis: Analysis, demand: Demand, units: int) -> Answer | None:
+    """Bounds from capacities rounded down and up to a unit that divides the demand into about `units`."""
+    whole = common_unit([demand.amount, *fixed_parts(demand)])
+    if demand.amount / whole > units:
+        return None
+    unit = whole / (units * whole // demand.amount)
+    worse, better = (
+        swept(_posed(network, analysis, demand, unit, way), analysis) for way in (math.floor, math.ceil)
+    )
+    if worse is None or better is None:
+        return None
+    if worse.estimate == better.estimate:
+        return worse
+    return replace(
+        worse,
+        estimate=Estimate.between(better.estimate.low, worse.estimate.high),
+        structure=None,
+        trials=None,
+        is_down=None,
+    )
+
+
+def _tightened(answer: Answer, other: Answer | None) -> Answer:
+    if other is None:
+        return answer
+    low, high = max(answer.estimate.low, other.estimate.low), min(answer.estimate.high, other.estimate.high)
+    return replace(answer, estimate=Estimate.between(low, high))
+
+
+def _too_fine(analysis: Analysis) -> Answer:
+    raise refusal(
+        analysis.place, f"the amounts of '{analysis.name}' have too many digits; round them to 12 or fewer"
+    )
+
+
+def _curve(
+    problem: Posed, analysis: Analysis, demand: Demand, unit: Fraction, at_demand: Estimate
+) -> list[Json]:
+    """The probability of carrying at least each amount. A fixed split limits each end to its part."""
+    graph = problem.graph
+    best = [edge.capacities[-1] for edge in graph.edges]
+    most = MaxFlow(graph).solve(best, sum(best))[0]
+    distribution = flow_distribution(graph, most, analysis.effort) if 0 < most <= MAX_UNITS else None
+    if distribution is None:
+        return []
+    flows = sorted(flow for flow, mass in distribution.flows.items() if flow and mass)
+    flows = flows[:: -math.ceil(len(flows) / CURVE_POINTS) or -1]
+    points = {flow * unit: Estimate.from_masses(*distribution.split_at(flow)) for flow in flows}
+    points[demand.amount] = at_demand
+    return [{"amount": float(amount)} | points[amount].fields() for amount in sorted(points)]
+
+
+def _settings(demand: Demand) -> Json:
+    def side(ends: Mapping[str, Fraction | None]) -> Json:
+        return {name: None if part is None else float(part) for name, part in ends.items()}
+
+    return {
+        "demand": demand.name,
+        "from": side(demand.sources),
+        "to": side(demand.sinks),
+        "amount": float(demand.amount),
+        "transit": demand.transit,
+    }

@@ -1,0 +1,94 @@
+"""`capacity` with `method: paths`: the papers' method, with its working for each split of the demand."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from itertools import islice
+
+from netrel.engines.paths import OutOfReach, Point, as_point, boundary_points, flow_loads, minimal_paths
+from netrel.engines.rsdp import union_probability
+from netrel.evaluators.answer import Answer
+from netrel.evaluators.flow_graph import usable_links
+from netrel.evaluators.graphs import Posed, swept
+from netrel.model.case import Analysis
+from netrel.model.estimate import Estimate
+from netrel.model.problems import refusal
+from netrel.model.questions import Demand
+from netrel.model.result import Json
+
+SPLITS_SHOWN = 40
+POINTS_SHOWN = 20
+
+
+def by_paths(problem: Posed, analysis: Analysis, demand: Demand, unit: Fraction) -> Answer:
+    try:
+        estimate, working = _worked(problem, demand, unit, analysis.effort)
+    except (OutOfReach, RecursionError) as error:
+        reason = error if isinstance(error, OutOfReach) else "too many terms in the sum of disjoint products"
+        message = f"'{analysis.name}' is past the reach of 'method: paths', with {reason}"
+        raise refusal(
+            analysis.place, f"{message}; use 'method: sweep', which answers the same question"
+        ) from None
+    # The insights need a diagram, which only the sweep makes.
+    answer = (analysis.needs_structure and swept(problem, analysis)) or problem.answer(
+        "paths", estimate, None
+    )
+    return replace(answer, method="paths", estimate=estimate, details={"working": working})
+
+
+def _worked(problem: Posed, demand: Demand, unit: Fraction, effort: float) -> tuple[Estimate, Json]:
+    graph = problem.graph
+    links = [link.name for link, *_ in usable_links(problem.book.network, demand)]
+    names = [*links, *demand.sources, *demand.sinks]  # of the graph's edges
+    paths = minimal_paths(graph, effort)
+    by_split: dict[tuple[int, ...], list[Point]] = defaultdict(list)
+    for loads in flow_loads(graph, paths, effort):
+        split = tuple(loads[len(links) : len(links) + len(demand.sources)])
+        by_split[split].append(as_point(graph, loads[: len(links)] + [0] * (len(names) - len(links))))
+    overall = boundary_points((point for points in by_split.values() for point in points), effort)
+    estimate = Estimate.from_masses(*union_probability(graph, overall, effort))
+
+    fixed = [int(part / unit) for part in demand.sources.values() if part is not None]
+    splits = (
+        [tuple(fixed)] if fixed else list(islice(_splits(graph.goal, len(demand.sources)), SPLITS_SHOWN + 1))
+    )
+    if len(splits) > SPLITS_SHOWN:
+        splits = sorted(by_split)[:SPLITS_SHOWN]
+    rows = []
+    for split in splits:
+        points = boundary_points(by_split.get(split, ()), effort)
+        shown = [
+            {name: float(c * unit) for name, c in zip(names, point, strict=True) if c}
+            for point in points[:POINTS_SHOWN]
+        ]
+        rows.append(
+            {
+                "split": {name: float(part * unit) for name, part in zip(demand.sources, split, strict=True)},
+                "flow_vectors": len(by_split.get(split, ())),
+                "boundary_points": len(points),
+                "reliability": estimate.reliability
+                if points == overall
+                else union_probability(graph, points, effort)[0],
+                "points": shown,
+            }
+        )
+    routes = [
+        {"source": names[path[0]], "sink": names[path[-1]], "links": [names[edge] for edge in path[1:-1]]}
+        for path in paths
+    ]
+    omitted = len(by_split.keys() - set(splits))
+    return estimate, {
+        "paths": routes,
+        "splits": rows,
+        "splits_omitted": omitted,
+        "boundary_points": len(overall),
+    }
+
+
+def _splits(total: int, count: int) -> Iterator[tuple[int, ...]]:
+    if count == 1:
+        yield (total,)
+        return
+    for first in range(total + 1):
+        yield from ((first, *rest) for rest in _splits(total - first, count - 1))

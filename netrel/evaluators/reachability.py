@@ -1,0 +1,57 @@
+"""Poses "these nodes are joined" as a graph."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from netrel.engines.graph import Edge, Graph
+from netrel.evaluators.answer import Answer
+from netrel.evaluators.graphs import posed, swept_or_sampled
+from netrel.evaluators.trials import TrialBook
+from netrel.model.case import Analysis
+from netrel.model.network import Network
+from netrel.model.problems import listing
+
+
+def joined(
+    network: Network, analysis: Analysis, terminals: Sequence[str], servers: Sequence[str] = ()
+) -> Answer:
+    pose = partial(reachability_graph, terminals, servers)
+    return swept_or_sampled(posed(network, analysis, _in_words(network, terminals, servers), pose), analysis)
+
+
+def reachability_graph(terminals: Sequence[str], servers: Sequence[str], book: TrialBook) -> Graph:
+    """Servers hang on one more terminal that never fails. A server that is down has no working link to offer."""
+    network = book.network
+    number = {name: index for index, name in enumerate(network.nodes)}
+    required = frozenset().union(*map(book.needs_of, terminals))
+    edges = [
+        book.edge(link, number[link.ends[0]], number[link.ends[1]], (1,), network.directed)
+        for link in network.links.values()
+    ]
+    ends = [number[name] for name in terminals]
+    if servers:
+        edges += [Edge(number[name], len(number), (1,), one_way=network.directed) for name in servers]
+        ends.append(len(number))
+    return Graph(tuple(book.trials), tuple(edges), tuple(ends), required, network.directed and len(ends) == 2)
+
+
+def _in_words(network: Network, terminals: Sequence[str], servers: Sequence[str]) -> str:
+    everyone = len(terminals) == len(network.nodes) > 2
+    if servers:
+        who = (
+            "every node"
+            if everyone
+            else terminals[0]
+            if len(terminals) == 1
+            else f"each of {listing(terminals)}"
+        )
+        return f"{who} reaches a working server ({listing(servers)})"
+    if len(terminals) == 1:
+        return f"{terminals[0]} is up"
+    if len(terminals) == 2:
+        return f"{terminals[0]} reaches {terminals[1]}"
+    return (
+        f"all {len(terminals)} nodes are up and connected"
+        if everyone
+        else f"{listing(terminals)} are up and connected"
+    )

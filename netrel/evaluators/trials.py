@@ -1,0 +1,89 @@
+"""Which independent trials a network's elements stand for."""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+
+from netrel.engines.graph import Edge, Graph, Trial
+from netrel.engines.oracle import best_levels, fails
+from netrel.model.network import Element, Figure, Network
+
+ORACLE_CELLS = 1 << 23  # trials × states at one time
+
+
+@dataclass
+class TrialBook:
+    """Numbers the trials as they are asked for. What cannot fail gets none, unless `everything` is set."""
+
+    network: Network
+    independent_risks: bool = False
+    everything: bool = False
+    trials: list[Trial] = field(default_factory=list)
+    owners: list[str | None] = field(default_factory=list)  # the element behind each trial
+    figures: dict[str, Figure] = field(default_factory=dict)  # by each trial's own name
+    _numbers: dict[tuple[str, ...], int] = field(default_factory=dict)
+
+    def trial(
+        self, owner: str | None, figure: Figure, *use: str, shares: tuple[float, ...] = (1.0,)
+    ) -> int | None:
+        """`use` tells apart the several trials of one element, or names one that is no element's."""
+        if not (figure.unavailability or self.everything or len(shares) > 1):
+            return None
+        key = (owner or "", *use)
+        if key not in self._numbers:
+            self._numbers[key] = len(self.trials)
+            self.trials.append(Trial(figure.unavailability, figure.availability, shares))
+            self.owners.append(owner)
+            name = " ".join(filter(None, key))
+            while name in self.figures or (use and name in self.network.elements):
+                name += "'"
+            self.figures[name] = figure
+        return self._numbers[key]
+
+    def risks_under(self, element: Element) -> frozenset[int]:
+        use = (f"(under {element.name})",) if self.independent_risks else ()
+        return present(self.trial(risk, self.network.risks[risk].figure, *use) for risk in element.via)
+
+    def needs_of(self, name: str) -> frozenset[int]:
+        """The trials that must be up for a node, or for a link apart from its ends."""
+        element = self.network.elements[name]
+        return present([self.trial(name, element.figure)]) | self.risks_under(element)
+
+    def edge(self, link: Element, tail: int, head: int, capacities: tuple[int, ...], one_way: bool) -> Edge:
+        shares = tuple(share for _, share in link.up_states) if len(capacities) > 1 else (1.0,)
+        own = self.trial(link.name, link.figure, shares=shares)
+        needs = self.risks_under(link).union(*map(self.needs_of, link.ends))
+        return Edge(tail, head, capacities, own, needs, one_way)
+
+
+def present(trials: Iterator[int | None] | Sequence[int | None]) -> frozenset[int]:
+    return frozenset(trial for trial in trials if trial is not None)
+
+
+def graph_is_down(
+    graph: Graph, names: Sequence[str | None], down_sets: Sequence[Collection[str]]
+) -> list[bool]:
+    """The oracle of a graph whose trials go by `names`."""
+    row_of = {name: row for row, name in enumerate(names)}
+    at_once = max(1, ORACLE_CELLS // (1 + len(names) + len(graph.edges)))
+    verdicts: list[bool] = []
+    for start in range(0, len(down_sets), at_once):
+        batch = down_sets[start : start + at_once]
+        levels = best_levels(graph, len(batch))
+        for column, down in enumerate(batch):
+            for name in down:
+                if name in row_of:
+                    levels[row_of[name], column] = 0
+        verdicts += fails(graph, levels).tolist()
+    return verdicts
+
+
+@dataclass(frozen=True)
+class ElementOracle:
+    """Knows every element, even one that the figures say never fails, since a log may say otherwise."""
+
+    network: Network
+    pose: Callable[[TrialBook], Graph]
+
+    def __call__(self, down_sets: Sequence[Collection[str]]) -> list[bool]:
+        book = TrialBook(self.network, everything=True)
+        return graph_is_down(self.pose(book), book.owners, down_sets)

@@ -1,0 +1,33 @@
+"""How many outages a year the service has, and how long they last.
+
+The service goes down just when an element fails while it is critical. So its outage rate is the sum of
+each element's own rate times its Birnbaum importance, whatever the distributions of up and repair times.
+"""
+
+from collections.abc import Mapping, Sequence
+
+from netrel.evaluators.answer import Floats
+from netrel.model.network import HOURS_PER_YEAR, MINUTES_PER_YEAR, Figure
+from netrel.model.result import Json
+
+
+def without_repair_time(names: Sequence[str], figures: Mapping[str, Figure], slope: Floats) -> list[str]:
+    """The elements that matter, go up and down, and do not say how often."""
+    return [
+        name
+        for name, birnbaum in zip(names, slope, strict=True)
+        if birnbaum
+        and figures[name].unavailability
+        and figures[name].availability
+        and not figures[name].mttr_hours
+    ]
+
+
+def frequency(names: Sequence[str], figures: Mapping[str, Figure], slope: Floats, failure: float) -> Json:
+    per_year = 0.0
+    for name, birnbaum in zip(names, slope.tolist(), strict=True):
+        mtbf, mttr = figures[name].mtbf_hours, figures[name].mttr_hours
+        if mtbf and mttr:
+            per_year += birnbaum * HOURS_PER_YEAR / (mtbf + mttr)
+    mean = failure * MINUTES_PER_YEAR / per_year if per_year else None
+    return {"outages_per_year": per_year, "mean_outage_minutes": mean}

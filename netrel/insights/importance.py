@@ -1,0 +1,43 @@
+"""How much each element matters: Birnbaum, criticality, risk achievement worth and risk reduction worth."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from netrel.evaluators.answer import Floats, Sensitivity, Structure
+from netrel.model.network import Figure
+from netrel.model.result import Json
+
+
+def down_of(structure: Structure, figures: Mapping[str, Figure]) -> Floats:
+    return np.array([figures[name].unavailability for name in structure.elements], np.float64)
+
+
+def importance(structure: Structure, down: Floats, sensitivity: Sensitivity, failure: float) -> Json:
+    """By element, the most critical first. A ratio that is infinite or undefined is None."""
+    rows: dict[str, Json] = {}
+    for index, name in enumerate(structure.elements):
+        slope = float(sensitivity.slope[index])
+        criticality = _ratio(slope * down[index], failure)
+        if criticality is not None and structure.multilinear:
+            criticality = min(criticality, 1.0)
+        rows[name] = {
+            "birnbaum": slope,
+            "criticality": criticality,
+            "raw": _ratio(sensitivity.if_down[index], failure),
+            "rrw": _ratio(failure, sensitivity.if_up[index]),
+        }
+        if sensitivity.slope_bounds:
+            rows[name]["birnbaum_bounds"] = [float(bound[index]) for bound in sensitivity.slope_bounds]
+    return dict(sorted(rows.items(), key=lambda row: _rank(*row)))
+
+
+def _rank(name: str, row: Json) -> tuple[float, float, str]:
+    """Equal but for rounding counts as equal, so that the names decide."""
+    return -float(f"{row['criticality'] or 0:.10e}"), -float(f"{row['birnbaum']:.10e}"), name
+
+
+def _ratio(numerator: float, denominator: float) -> float | None:
+    ratio = float(numerator) / float(denominator) if denominator else math.inf
+    return ratio if math.isfinite(ratio) else None

@@ -1,0 +1,117 @@
+"""`plan`: what to duplicate to reach a target at least cost, or to gain the most within a budget."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+
+from netrel.evaluators import answer as evaluate
+from netrel.evaluators.answer import Answer
+from netrel.insights.knapsack import Goal, Planner
+from netrel.model.case import Analysis, PlanRequest
+from netrel.model.estimate import Estimate
+from netrel.model.network import Network
+from netrel.model.result import Json
+
+ROUNDS = 12  # of planning again, where the planned network turns out worse than its structure said
+SMALLEST = 1e-300  # stands for the failure that a target of 100% allows
+
+
+def plan(network: Network, analysis: Analysis, request: PlanRequest, answer: Answer) -> Json | None:
+    """The figures of the plan come from evaluating the planned network afresh. None without a structure."""
+    down = {name: element.figure.unavailability for name, element in network.elements.items()}
+    costs = {name: element.cost for name, element in network.elements.items() if element.cost is not None}
+    costs = costs or dict.fromkeys(down, Fraction(1))
+    goals = _goals(request, answer)
+    if not goals:
+        return None
+    asked = analysis.figure_only(keep_structure=answer.partial)
+    if asked.method == "paths":
+        asked = replace(asked, method="auto")
+    settled = False
+    for _ in range(ROUNDS):
+        planner = Planner(goals, down, costs, analysis.effort)
+        chosen, proven = planner.best(request.budget)
+        planned = (
+            evaluate(network.with_unavailability({name: down[name] ** 2 for name in chosen}), asked)
+            if chosen
+            else answer
+        )
+        foreseen = planner.shortfalls([chosen])[0] * goals[0].allowed
+        # With `pairs`, mending the worst pair can leave another as the worst; it then becomes a goal too.
+        settled = not answer.partial or planned.estimate.low <= foreseen * (1 + 1e-9)
+        if settled:
+            break
+        goals = goals + _goals(request, planned)
+    order = planner.in_order(chosen)
+    fields: Json = {"duplicate": order, "cost": _number(planner.cost(chosen))} | planned.estimate.fields()
+    exact = all(estimate.accuracy == "exact" for estimate in _estimates(answer, request))
+    fields["optimal"] = proven and settled and exact
+    if request.budget is not None:
+        fields["budget"] = _number(request.budget)
+    else:
+        fields |= _against_targets(request, planned)
+    return fields | {"steps": _steps(planner, order, answer, planned)}
+
+
+def _goals(request: PlanRequest, answer: Answer) -> list[Goal]:
+    if request.level_targets:
+        return [
+            Goal(answer.levels[level].structure, _allowed(target))
+            for level, target in request.level_targets.items()
+        ]
+    if answer.structure is None:
+        return []
+    return [Goal(answer.structure, 1.0 if request.target is None else _allowed(request.target))]
+
+
+def _allowed(target: Fraction) -> float:
+    return max(float(1 - target), SMALLEST)
+
+
+def _estimates(answer: Answer, request: PlanRequest) -> list[Estimate]:
+    return [answer.levels[level].estimate for level in request.level_targets] or [answer.estimate]
+
+
+def _against_targets(request: PlanRequest, planned: Answer) -> Json:
+    fields: Json = {}
+    verdicts = []
+    if request.target is not None:
+        fields["target"] = float(request.target)
+        verdicts.append(planned.estimate.verdict(request.target))
+    if request.level_targets:
+        fields["levels"] = level_fields(planned, request.level_targets)
+        verdicts += [level["verdict"] for level in fields["levels"].values() if "verdict" in level]
+    return fields | {"reached": all(verdict == "met" for verdict in verdicts)}
+
+
+def level_fields(answer: Answer, targets: Mapping[str, Fraction]) -> Json:
+    return {name: level.estimate.judged(targets.get(name)) for name, level in answer.levels.items()}
+
+
+def _steps(planner: Planner, order: list[str], before: Answer, after: Answer) -> list[Json]:
+    """The curve of cost against reliability."""
+    sets = [frozenset(order[:count]) for count in range(1, len(order))]
+    goals = planner.goals if before.partial or before.structure is None else [Goal(before.structure, 1.0)]
+    estimates = [before.estimate]
+    if sets:
+        lows, highs = zip(*(planner.failures(goal, sets) for goal in goals), strict=True)
+        for column in range(len(sets)):
+            estimate = Estimate.between(max(low[column] for low in lows), max(high[column] for high in highs))
+            estimates.append(
+                replace(estimate, accuracy="sampled") if before.estimate.accuracy == "sampled" else estimate
+            )
+    estimates += [after.estimate] if order else []
+    return [
+        {
+            "element": order[count - 1] if count else None,
+            "cost": _number(planner.cost(order[:count])),
+            "accuracy": estimate.accuracy,
+            "reliability": estimate.reliability,
+            "unreliability": estimate.unreliability,
+        }
+        for count, estimate in enumerate(estimates)
+    ]
+
+
+def _number(amount: Fraction) -> float:
+    return int(amount) if amount.denominator == 1 else float(amount)

@@ -1,0 +1,127 @@
+"""The executors behind `spread`: local processes, or a Dask cluster."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass, field
+from typing import Any
+
+from netrel.model.problems import refusal
+from netrel.model.version import VERSION
+
+CONNECT_SECONDS = 5
+WORKER_SECONDS = 10  # for a cluster's first worker to show up
+
+
+@dataclass
+class Pool:
+    """An executor that starts on first need, and takes work only when a worker is free to begin it."""
+
+    size: int
+    start: Callable[[], Executor]
+    stop: Callable[[Executor], None]
+    not_before: float = 0.0  # on the monotonic clock
+    remote: bool = False  # this process then only waits
+    broken: bool = False
+    _executor: Executor | None = None
+    _lock: threading.Lock = field(default_factory=threading.Lock)
+    _free: threading.Semaphore = field(default_factory=lambda: threading.Semaphore(0))
+
+    def claim(self, seconds: float) -> bool:
+        """Waits that long for a free worker. True means that `submit` must follow."""
+        with self._lock:
+            if self._executor is None and not self.broken and time.monotonic() >= self.not_before:
+                self.open()
+        return self._free.acquire(timeout=seconds)
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        assert self._executor is not None
+        try:
+            future = self._executor.submit(function, *arguments)
+        except Exception as error:  # a worker died, or the cluster is gone; the caller does the work itself
+            self.broken = True
+            future = Future()
+            future.set_exception(error)
+        future.add_done_callback(lambda _: self._free.release())
+        return future
+
+    def close(self) -> None:
+        with self._lock:
+            self.broken = True
+            if self._executor is not None:
+                self.stop(self._executor)
+
+    def open(self) -> None:
+        try:
+            self._executor = self.start()
+        except OSError:  # a machine that allows no more processes
+            self.broken = True
+            return
+        for _ in range(self.size):
+            self.submit(_warm_up)
+
+
+def local_pool(size: int, delay: float) -> Pool:
+    def start() -> Executor:
+        from concurrent.futures import ProcessPoolExecutor
+        from multiprocessing import get_context
+
+        return ProcessPoolExecutor(size, get_context("spawn"), initializer=_leave_interrupts_to_parent)
+
+    def stop(executor: Executor) -> None:
+        from multiprocessing import active_children
+
+        for process in active_children():  # after an error or Ctrl-C, one may be deep in a long sweep
+            process.terminate()
+        executor.shutdown(cancel_futures=True)
+
+    return Pool(size, start, stop, time.monotonic() + delay)
+
+
+def cluster_pool(address: str) -> Pool:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise refusal(
+            None, "--scheduler needs Dask; install it with: pip install 'dask[distributed]'"
+        ) from None
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        remedy = "check that it runs and that the address is like tcp://HOST:8786, or leave out --scheduler"
+        raise refusal(
+            None, f"the Dask scheduler at {address} cannot be reached ({error}); {remedy}"
+        ) from None
+    try:
+        client.wait_for_workers(1, timeout=WORKER_SECONDS)
+        versions = set(client.run(_version).values())
+    except Exception as error:  # whatever a worker without netrel raises comes back as it is
+        client.close()
+        raise refusal(
+            None, f"the cluster at {address} has no worker that can run netrel ({error}); start one"
+        ) from None
+    if versions != {VERSION}:
+        client.close()
+        raise refusal(
+            None, f"the cluster's workers have netrel {', '.join(sorted(versions))}; install {VERSION} there"
+        )
+    # Twice the threads, so that each has its next portion at hand.
+    size = 2 * sum(client.nthreads().values())
+    pool = Pool(size, lambda: client.get_executor(pure=False), lambda _: client.close(), remote=True)
+    pool.open()
+    return pool
+
+
+def _version() -> str:
+    return VERSION
+
+
+def _warm_up() -> None:
+    """Loads the libraries, so that no item waits behind a worker's start."""
+    __import__("netrel.pipeline")
+
+
+def _leave_interrupts_to_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
