@@ -39,7 +39,7 @@ def _reliability(figure: Json, shift: int, unit: str) -> str:
         return f"{_rounded(value, places, rounding).scaleb(shift):f}{unit}"
 
     low, high = bounds(figure)
-    up = figure.get("reliability", figure.get("availability", 1 - high))
+    up: float = figure["reliability"] if "reliability" in figure else figure.get("availability", 1 - high)
     if high == 0:
         return show(Decimal(1), shift)
     if low == high and up < 1e-4:
@@ -64,6 +64,31 @@ def _reliability(figure: Json, shift: int, unit: str) -> str:
         if _rounded(middle, places) >= target:
             return "< " + share_in_full(figure["target"], shift, unit)
     return show(middle, places)
+
+
+def percent_range(low: float, high: float) -> str:
+    """The reliabilities between two unreliabilities, rounded outward."""
+    if high < 10.0 ** (1 - _MOST_PLACES) or low == high:
+        return percent({"unreliability_bounds": [low, high]})
+    lower, upper = (
+        _rounded(1 - _decimal(down), min(_MOST_PLACES, max(2, _first_digit(down or 1) + 1)), rounding)
+        for down, rounding in ((high, ROUND_FLOOR), (low, ROUND_CEILING))
+    )
+    return f"≥ {lower.scaleb(2):f}%" if upper == 1 else f"{lower.scaleb(2):f}% to {upper.scaleb(2):f}%"
+
+
+def from_share_bounds(low: float, high: float) -> Json:
+    """Bounds on a share that is carried, as a figure."""
+    return {"reliability": (low + high) / 2, "unreliability_bounds": [max(0.0, 1 - high), max(0.0, 1 - low)]}
+
+
+def as_accurate(point: Json, figure: Json) -> Json:
+    """Lend a point that has no bounds the relative width of those of the figure that it came from."""
+    low, high = bounds(figure)
+    if "unreliability_bounds" in point or low == high:
+        return point
+    down, slack = point["unreliability"], (high - low) / (high + low)
+    return point | {"unreliability_bounds": [down * (1 - slack), min(1.0, down * (1 + slack))]}
 
 
 def _decimal(value: float) -> Decimal:

@@ -1,0 +1,34 @@
+"""`netrel diff`: what changed between two cases or results."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import netrel
+from netrel.cli.session import Jobs, Scheduler, session, warn
+
+_EITHER = "A case, a result.json, or the folder of a report."
+
+
+def diff(
+    old: Annotated[Path, typer.Argument(metavar="OLD", help=_EITHER)],
+    new: Annotated[Path, typer.Argument(metavar="NEW", help=_EITHER)],
+    fail_on_regression: Annotated[
+        bool,
+        typer.Option("--fail-on-regression", help="Exit status 1 if a figure got worse beyond its bounds."),
+    ] = False,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Print the inputs and the figures that changed, as Markdown for a pull request."""
+    from netrel.pipeline import evaluate_all
+    from netrel.report.difference import compare
+    from netrel.report.stored import results_of
+
+    with session(jobs, scheduler):
+        difference = compare(*results_of([old, new], netrel.load, evaluate_all))
+    typer.echo(difference.markdown().encode("utf-8", "replace"), nl=False)
+    if fail_on_regression and difference.regressions:
+        warn(f"worse beyond the bounds: {', '.join(row.name for row in difference.regressions)}")
+        raise typer.Exit(1)

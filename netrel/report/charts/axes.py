@@ -1,0 +1,72 @@
+"""Scales and ticks. A scale maps a value to a position from 0 to 1."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from netrel.report import numbers
+
+_SMALLEST_AS_PERCENT = 1e-8
+
+
+@dataclass(frozen=True)
+class Axis:
+    title: str
+    place: Callable[[float], float]
+    ticks: list[tuple[float, str]]  # value, label
+
+
+def reliability_axis(unreliabilities: Sequence[float]) -> Axis:
+    """Takes unreliabilities, so that no digit is lost near 100%. Up is always better."""
+    least, most = min(unreliabilities), max(unreliabilities)
+    in_nines = least > 0 and most / least > 20 and most < 0.2
+    ticks = _powers_of_ten(least, most) if in_nines else _round_steps(least, most)
+    place = _between(ticks[-1], ticks[0], _log if in_nines else float)
+    if min(ticks[1] - ticks[0], ticks[0] or 1) < _SMALLEST_AS_PERCENT and most < 0.5:
+        title, labels = "Probability of failure", [numbers.number(tick, 6) for tick in ticks]
+    else:
+        title = "Reliability"
+        labels = [f"{((1 - Decimal(f'{tick:.12g}')) * 100).normalize():f}%" for tick in ticks]
+    return Axis(title + (" (log scale)" if in_nines else ""), place, list(zip(ticks, labels, strict=True)))
+
+
+def parameter_axis(title: str, points: Sequence[tuple[float, str]], even: bool) -> Axis:
+    """Ticks at the points themselves. Unless `even`, values that span decades are spread out."""
+    ticks = sorted(dict(points).items())
+    least, most = ticks[0][0], ticks[-1][0]
+    warp: Callable[[float], float] = float
+    if not even and least >= 0.5 and most < 1 and (1 - least) / (1 - most) > 20:
+        warp = _in_nines
+    elif not even and least > 0 and most / least > 20:
+        warp = _log
+    return Axis(title + ("" if warp is float else " (log scale)"), _between(least, most, warp), ticks)
+
+
+def _log(value: float) -> float:
+    return math.log10(max(value, 1e-320))
+
+
+def _in_nines(value: float) -> float:
+    return -_log(1 - value)
+
+
+def _between(start: float, end: float, warp: Callable[[float], float]) -> Callable[[float], float]:
+    span = warp(end) - warp(start)
+    return lambda value: min(1.0, max(0.0, (warp(value) - warp(start)) / span)) if span else 0.5
+
+
+def _powers_of_ten(least: float, most: float) -> list[float]:
+    first, last = math.floor(_log(least) + 1e-9), math.ceil(_log(most) - 1e-9)
+    stride = math.ceil((last - first) / 6)
+    return [10.0**power for power in range(last, first - stride, -stride)][::-1]
+
+
+def _round_steps(least: float, most: float) -> list[float]:
+    if most - least <= max(most * 1e-3, 1e-300):  # a flat line: show it against zero
+        least, most = 0.0, most if most > 1e-300 else 0.01
+    rough = (most - least) / 5
+    power = 10.0 ** math.floor(math.log10(rough))
+    step = next(power * size for size in (1, 2, 5, 10) if power * size >= rough * (1 - 1e-9))
+    first, last = math.floor(least / step + 1e-9), math.ceil(most / step - 1e-9)
+    return [count * step for count in range(first, last + 1)]

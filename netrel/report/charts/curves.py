@@ -1,0 +1,82 @@
+"""The curves of a result, as line charts."""
+
+from collections.abc import Mapping
+
+from netrel.model.result import Json
+from netrel.report import numbers, text
+from netrel.report.charts.lines import MOST_SERIES, Point, Series, line_chart
+
+
+def capacity_chart(curves: Mapping[str, list[Json]], unit: str | None, target: float | None = None) -> Json:
+    series = [
+        Series(name, [Point(at["amount"], numbers.amount(at["amount"], unit), at) for at in curve])
+        for name, curve in curves.items()
+    ]
+    return line_chart("Amount carried, at least", series, target, steps="before")
+
+
+def class_curves(analysis: Json) -> dict[str, Json]:
+    """Each traffic class's levels, or just one curve where all would lie on top of each other."""
+    curves = {name: entry["levels"] for name, entry in analysis["classes"].items()}
+    shapes = {tuple(numbers.bounds(figure) for figure in levels.values()) for levels in curves.values()}
+    return curves if len(shapes) > 1 else {"": analysis["levels"]}
+
+
+def levels_chart(curves: Mapping[str, Mapping[str, Json]]) -> Json:
+    series = [
+        Series(name, [Point(float(level), f"{level}%", figure) for level, figure in levels.items()])
+        for name, levels in curves.items()
+    ]
+    return line_chart("Share of the traffic carried, at least", series[:MOST_SERIES])
+
+
+def terminals_chart(curves: list[Json]) -> Json:
+    series = [
+        Series(
+            f"Perfect {text.joined(curve['perfect'])}" if curve["perfect"] else "As built",
+            [Point(at["terminals"], str(at["terminals"]), at) for at in curve["points"]],
+        )
+        for curve in curves
+    ]
+    return line_chart("Number of terminals", series)
+
+
+def plan_chart(analysis: Json) -> Json:
+    plan = analysis["plan"]
+    points = [
+        Point(at["cost"], numbers.amount(at["cost"]), numbers.as_accurate(at, analysis), at["element"] or "")
+        for at in plan["steps"]
+    ]
+    return line_chart("Cost", [Series("", points)], plan.get("target"), steps="after")
+
+
+def variation_columns(variation: Json) -> dict[str, list[Json]]:
+    """The figures of a sweep: the analysis's own, then those of its levels or applications."""
+    points = variation["points"]
+    levels, applications = points[0].get("levels", {}), points[0].get("applications", {})
+    if levels:
+        highest_first = sorted(levels, key=float, reverse=True)
+        return {f"{level}% carried": [at["levels"][level] for at in points] for level in highest_first}
+    if len(applications) < 2:
+        return {"Reliability": points}
+    return {"Weighted mean": points} | {
+        name: [_as_figure(at["applications"][name]) for at in points] for name in applications
+    }
+
+
+def _as_figure(entry: Json | float) -> Json:
+    return entry if isinstance(entry, dict) else {"reliability": entry}
+
+
+def variation_chart(variation: Json, target: float | None) -> Json:
+    series = [
+        Series(
+            name,
+            [
+                Point(at["value"], at["label"], one)
+                for at, one in zip(variation["points"], figures, strict=True)
+            ],
+        )
+        for name, figures in variation_columns(variation).items()
+    ]
+    return line_chart(variation["parameter"], series[:MOST_SERIES], target, even=False)

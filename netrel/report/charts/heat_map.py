@@ -1,0 +1,73 @@
+"""Every pair of nodes, shaded by how often it is cut off."""
+
+import bisect
+import math
+from collections.abc import Mapping
+
+from netrel.model.result import Json
+from netrel.report import numbers, text
+
+MOST_NODES = 50
+_SHADES = 5
+_FONT = 12
+
+
+def heat_map(pairs: Mapping[str, Mapping[str, Json]]) -> Json:
+    """Rows run from the node that is cut off most often, so that the trouble gathers in one corner."""
+    names = list(dict.fromkeys([*pairs, *(other for row in pairs.values() for other in row)]))
+    names.sort(
+        key=lambda name: -float(f"{sum(at['unreliability'] for at in pairs.get(name, {}).values()):.9g}")
+    )
+    shown = names[:MOST_NODES]
+    figures = {
+        (row, column): pairs[first][second]
+        for row, first in enumerate(shown)
+        for column, second in enumerate(shown)
+        if second in pairs.get(first, {})
+    }
+    limits = _limits([figure["unreliability"] for figure in figures.values()])
+    labels = [text.shortened(name, 18) for name in shown]
+    margin = round(max(text.width(label, _FONT) for label in labels)) + 8
+    cell = max(14, min(36, 360 // len(shown)))
+    side = margin + cell * len(shown)
+    return {
+        "template": "heat_map",
+        "width": max(side + 2, 260),
+        "height": side + 40 + 20 * (len(limits) + 1),
+        "margin": margin,
+        "cell": cell,
+        "side": side,
+        "labels": labels,
+        "left_out": len(names) - len(shown),
+        "cells": [
+            {
+                "x": margin + column * cell,
+                "y": margin + row * cell,
+                "shade": _shade(bisect.bisect_right(limits, figure["unreliability"]), limits),
+                "tip": f"{shown[row]} to {shown[column]}\n{numbers.percent(figure)}",
+            }
+            for (row, column), figure in figures.items()
+        ],
+        "legend": _legend(limits, max(figure["unreliability"] for figure in figures.values())),
+    }
+
+
+def _limits(values: list[float]) -> list[float]:
+    """The unreliabilities at which the shade changes, evenly spaced on a log scale."""
+    least, most = min((value for value in values if value > 0), default=0), max(values)
+    if most <= least * 1.01:
+        return [float(f"{most / 2:.1g}")] if most > 0 and 0 in values else []
+    digits = 2 if most > least * 2 else 4
+    steps = (math.log(least) + (math.log(most) - math.log(least)) * n / _SHADES for n in range(1, _SHADES))
+    return sorted({float(f"{math.exp(step):.{digits}g}") for step in steps})
+
+
+def _shade(band: int, limits: list[float]) -> int:
+    return round(band * (_SHADES - 1) / len(limits)) if limits else _SHADES // 2
+
+
+def _legend(limits: list[float], most: float) -> list[Json]:
+    edges = [numbers.number(limit, 4) for limit in limits]
+    labels = [f"under {edges[0]}" if edges else f"about {numbers.number(most, 2)}"]
+    labels += [f"{edge} or more" for edge in edges]
+    return [{"shade": _shade(band, limits), "label": label} for band, label in enumerate(labels)][::-1]

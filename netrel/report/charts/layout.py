@@ -1,0 +1,132 @@
+"""Where each node goes on the map: at its coordinates, or where drawn distances best match hop counts.
+
+Nothing here is random or goes through BLAS, so the same network always gives the same picture.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+Points = NDArray[np.complex128]  # x + iy
+Floats = NDArray[np.float64]
+
+_MARGIN = 44
+_WORK = 6e7  # pairs of nodes looked at, over all rounds
+
+
+def place_nodes(
+    positions: Sequence[Sequence[float] | None], links: Sequence[tuple[int, int]], width: int
+) -> tuple[Points, int, int]:
+    """Pixels for each node, the height of the picture, and how many nodes went by their coordinates."""
+    neighbours: list[list[int]] = [[] for _ in positions]
+    for first, second in links:
+        neighbours[first].append(second)
+        neighbours[second].append(first)
+    known = {node: (at[0], at[1]) for node, at in enumerate(positions) if at}
+    if 2 * len(known) < len(positions) or len(set(known.values())) < 2:
+        known, points = {}, _lying_flat(_by_stress(_hop_counts(neighbours)))
+    else:
+        points = _beside_neighbours(_projected(known), neighbours)
+    tallest = min(780, 400 + 4 * len(points))
+    points, height = _fitted(points, width, tallest, longest_step=110 * len(points))
+    room = min(96, 0.36 * math.sqrt(width * max(height, 300) / len(points)))
+    points, height = _fitted(_pushed_apart(points, room), width, tallest, longest_step=110 * len(points))
+    return points, height, len(known)
+
+
+def _projected(known: dict[int, tuple[float, float]]) -> dict[int, complex]:
+    if any(abs(x) > 180 or abs(y) > 90 for x, y in known.values()):
+        return {node: complex(x, -y) for node, (x, y) in known.items()}
+    # Cut the globe at the widest stretch with no node, so that a Pacific network is not torn in two.
+    longitudes = sorted(x for x, _ in known.values())
+    west = max((longitudes[n] - longitudes[n - 1] + (0 if n else 360), x) for n, x in enumerate(longitudes))[
+        1
+    ]
+    narrowing = max(0.2, math.cos(math.radians(sum(y for _, y in known.values()) / len(known))))
+    return {node: complex((x - west) % 360 * narrowing, -y) for node, (x, y) in known.items()}
+
+
+def _beside_neighbours(known: dict[int, complex], neighbours: list[list[int]]) -> Points:
+    """A node with no coordinates goes to the middle of its neighbours."""
+    points = np.full(len(neighbours), sum(known.values()) / len(known))
+    points[list(known)] = list(known.values())
+    unknown = [node for node, around in enumerate(neighbours) if around and node not in known]
+    for _ in range(40):
+        for node in unknown:
+            points[node] = points[neighbours[node]].mean()
+    return points
+
+
+def _hop_counts(neighbours: list[list[int]]) -> Floats:
+    rows = []
+    for start in range(len(neighbours)):
+        hops = [-1] * len(neighbours)
+        hops[start] = 0
+        queue = [start]
+        for node in queue:
+            for other in neighbours[node]:
+                if hops[other] < 0:
+                    hops[other] = hops[node] + 1
+                    queue.append(other)
+        rows.append(hops)
+    counts = np.array(rows, dtype=float)
+    return np.where(counts < 0, 0.7 * counts.max() + 1, counts)  # separate pieces lie beside each other
+
+
+def _spiral(count: int) -> Points:
+    """Small, distinct nudges that part nodes which start at one spot."""
+    turn = np.arange(count)
+    spiral: Points = np.sqrt((turn + 1) / count) * np.exp(2.399963j * turn)
+    return spiral
+
+
+def _by_stress(hops: Floats) -> Points:
+    """Stress majorisation, started from the distances to four far-apart nodes so that it does not fold."""
+    west = int(hops[0].argmax())
+    east = int(hops[west].argmax())
+    north = int(np.minimum(hops[west], hops[east]).argmax())
+    south = int((hops[north] + np.minimum(hops[west], hops[east])).argmax())
+    points: Points = (hops[west] - hops[east] + 1j * (hops[north] - hops[south])) / 2 + 0.3 * _spiral(
+        len(hops)
+    )
+    weights = np.where(hops > 0, 1 / np.maximum(hops, 1) ** 2, 0)
+    totals = np.maximum(weights.sum(axis=1), 1e-12)
+    for _ in range(_rounds(len(hops), 200)):
+        apart = points[:, None] - points
+        pull = weights * (hops / np.maximum(np.abs(apart), 1e-9) - 1)
+        points = points + 0.9 * (pull * apart).sum(axis=1) / totals
+    return points
+
+
+def _rounds(count: int, most: int) -> int:
+    return max(5, min(most, int(_WORK * most / 200 / count**2)))
+
+
+def _lying_flat(points: Points) -> Points:
+    """Turn the long axis across the page, with the first node to the left."""
+    points = points - points.mean()
+    turned: Points = points * np.exp(-0.5j * np.angle((points**2).sum()))
+    return -turned if turned[0].real > 0 else turned
+
+
+def _pushed_apart(points: Points, room: float) -> Points:
+    """Sites in one city would hide each other and the links between them."""
+    points = points + 0.05 * _spiral(len(points))
+    for _ in range(_rounds(len(points), 30)):
+        apart = points[:, None] - points
+        distance = np.maximum(np.abs(apart), 1e-9)
+        overlap = np.maximum(room - distance, 0)
+        points = points + 0.7 * (apart * overlap / distance).sum(axis=1) / (overlap > 0).sum(axis=1)
+    return points
+
+
+def _fitted(points: Points, width: int, tallest: int, longest_step: float) -> tuple[Points, int]:
+    across, down = (max(float(np.ptp(part)), 1e-9) for part in (points.real, points.imag))
+    scale = min(min(width - 4 * _MARGIN, longest_step) / across, (tallest - 2 * _MARGIN) / down)
+    height = max(200, round(down * scale + 2 * _MARGIN))
+    middle = complex(points.real.min() + across / 2, points.imag.min() + down / 2)
+    if len(points) == 1:
+        return np.array([complex(width, 120) / 2]), 120
+    return (points - middle) * scale + complex(width, height) / 2, height

@@ -1,0 +1,214 @@
+"""The topology, with each element's colour and weight set by its share of the failures."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from netrel.model.result import Json
+from netrel.report import numbers
+from netrel.report.charts.labels import Wish, place_labels
+from netrel.report.charts.layout import place_nodes
+
+WIDTH = 1000
+MOST_NODES = 2000
+MOST_LINKS = 5000
+_MOST_LABELS = 70
+_NAMED_CAUSES = 6
+_LABEL_SIZES = {"wide": 14, "narrow": 30}  # a phone shrinks the map, so it gets fewer and larger names
+
+
+@dataclass(frozen=True)
+class _Curve:
+    start: complex
+    control: complex
+    end: complex
+
+    def at(self, part: float) -> complex:
+        return (1 - part) ** 2 * self.start + 2 * part * (1 - part) * self.control + part**2 * self.end
+
+    def path(self) -> str:
+        if self.start == self.end:
+            rise = self.control - self.start
+            wings = f"{_xy(self.start + rise * (0.67 + 0.5j))} {_xy(self.start + rise * (0.67 - 0.5j))}"
+            return f"M{_xy(self.start)}C{wings} {_xy(self.end)}"
+        return f"M{_xy(self.start)}Q{_xy(self.control)} {_xy(self.end)}"
+
+
+def network_map(elements: Mapping[str, Json], importance: Mapping[str, Json], result: Json) -> Json | None:
+    """None for a network with no nodes, or too many to draw."""
+    nodes = [name for name, element in elements.items() if element["kind"] == "node"]
+    links = {name: element["ends"] for name, element in elements.items() if element["kind"] == "link"}
+    if not 0 < len(nodes) <= MOST_NODES or len(links) > MOST_LINKS:
+        return None
+    number = {name: position for position, name in enumerate(nodes)}
+    points, height, positioned = place_nodes(
+        [elements[name].get("position") for name in nodes],
+        [(number[first], number[second]) for first, second in links.values()],
+        WIDTH,
+    )
+    places = dict(zip(nodes, map(complex, points), strict=True))
+    scale = 1.0 if len(nodes) <= 60 else 0.7 if len(nodes) <= 200 else 0.5
+    curves = _curves(links, places, scale)
+    beads = _beads(elements, places, curves, scale)
+    shares = {name: entry["criticality"] or 0.0 for name, entry in importance.items()}
+    limits = _band_limits(max(shares.values(), default=0.0))
+
+    def mark(name: str) -> Json:
+        band = sum(shares.get(name, 0.0) >= limit for limit in limits)
+        tip = _tip(name, elements[name], shares.get(name), result["topology"].get("capacity_unit"))
+        return {"name": name, "band": band, "tip": tip, "size": round(scale * (6 + 1.3 * band), 1)}
+
+    marks = {name: mark(name) for name in elements}
+    for name, curve in curves.items():
+        marks[name] |= {"path": curve.path(), "arrow": _arrow(curve, scale)}
+    for name, at in places.items():
+        marks[name] |= {"x": round(at.real, 1), "y": round(at.imag, 1)}
+    for name, spots in beads.items():
+        tether = "M" + "L".join(map(_xy, _chained(spots))) if len(spots) > 1 else None
+        marks[name] |= {"tether": tether, "path": "".join(_diamond(at, marks[name]["size"]) for at in spots)}
+    anchors = places | {name: curve.at(0.5) for name, curve in curves.items()}
+    anchors |= {name: spots[0] for name, spots in beads.items()}
+    return {
+        "template": "map",
+        "width": WIDTH,
+        "height": height,
+        "scale": scale,
+        "directed": result["topology"].get("directed", False),
+        "guessed": len(nodes) - positioned if positioned else None,
+        "links": sorted((marks[name] for name in curves), key=lambda entry: entry["band"]),
+        "nodes": [marks[name] for name in nodes],
+        "risks": [marks[name] for name in beads],
+        "labels": _labels(elements, marks, shares, anchors, curves, beads, height),
+        "legend": _legend(limits),
+    }
+
+
+def _xy(at: complex) -> str:
+    return f"{at.real:.1f} {at.imag:.1f}"
+
+
+def _curves(links: Mapping[str, list[str]], places: Mapping[str, complex], scale: float) -> dict[str, _Curve]:
+    """Parallel links fan out, and a link bends round a node that lies in its way."""
+    bundles = defaultdict(list)
+    for name, ends in links.items():
+        bundles[min(ends), max(ends)].append(name)
+    curves = {}
+    for (first, second), names in bundles.items():
+        start, end = places[first], places[second]
+        length = abs(end - start)
+        normal = (end - start) / length * 1j if length else -1j
+        spacing = min(44 * scale, length * 0.5, 260 / len(names))
+        bend = _detour(start, end, places) if length and len(places) <= 60 else 0.0
+        for position, name in enumerate(names):
+            offset = bend + spacing * (position - (len(names) - 1) / 2) if length else 50 + 16 * position
+            one, other = (places[end] for end in links[name])
+            curves[name] = _Curve(one, (start + end) / 2 + normal * offset, other)
+    return curves
+
+
+def _detour(start: complex, end: complex, places: Mapping[str, complex]) -> float:
+    length = abs(end - start)
+    for at in places.values():
+        seen = (at - start) / (end - start) * length  # along the link, and to its side
+        if 12 < seen.real < length - 12 and abs(seen.imag) < 12:
+            return math.copysign(min(110, 40 + length / 8), -seen.imag)
+    return 0.0
+
+
+def _beads(
+    elements: Mapping[str, Json], places: Mapping[str, complex], curves: Mapping[str, _Curve], scale: float
+) -> dict[str, list[complex]]:
+    """A risk is marked on each link, and beside each node, that it takes down."""
+    beads = defaultdict(list)
+    for name, element in elements.items():
+        via = element.get("via", ())
+        for position, risk in enumerate(via):
+            if name in curves:
+                beads[risk].append(curves[name].at(0.1 + 0.8 * (position + 1) / (len(via) + 1)))
+            elif name in places:
+                beads[risk].append(places[name] + 20 * scale * 1j ** (0.5 + 0.7 * position))
+    return beads
+
+
+def _chained(spots: list[complex]) -> list[complex]:
+    """Each spot followed by the nearest of the rest, so that a risk's dotted line stays short."""
+    chain = [min(spots, key=lambda at: (at.real, at.imag))]
+    rest = list(spots)
+    rest.remove(chain[0])
+    while rest:
+        chain.append(rest.pop(min(range(len(rest)), key=lambda n: abs(rest[n] - chain[-1]))))
+    return chain
+
+
+def _diamond(at: complex, size: float) -> str:
+    return f"M{_xy(at - size)}l{size} -{size} {size} {size} -{size} {size}z"
+
+
+def _arrow(curve: _Curve, scale: float) -> str:
+    tip = curve.at(0.86)
+    back = curve.at(0.8) - tip
+    back *= 12 * scale / (abs(back) or 1)
+    return f"M{_xy(tip + back * (1 + 0.5j))}L{_xy(tip)} {_xy(tip + back * (1 - 0.5j))}"
+
+
+def _band_limits(highest: float) -> list[float]:
+    """Three round shares below the highest, so that a large network's small shares still differ."""
+    if highest < 1e-6:
+        return []
+    ladder = [size / 10**power for power in range(1, 10) for size in (5, 2, 1)]
+    return [limit for limit in ladder if limit <= 0.7 * highest][:5:2]
+
+
+def _legend(limits: list[float]) -> list[Json]:
+    labels = [f"≥ {numbers.number(100 * limit)}%" for limit in limits]
+    return [{"band": 3 - n, "label": label} for n, label in enumerate([*labels, "less"])] if limits else []
+
+
+def _tip(name: str, element: Json, share: float | None, unit: str | None) -> str:
+    lines = [f"{name} ({element['label']})" if element.get("label", name) != name else name]
+    what = f"Link from {' to '.join(element['ends'])}" if "ends" in element else element["kind"].capitalize()
+    lines.append(f"{what}, {numbers.amount(element['capacity'], unit)}" if element.get("capacity") else what)
+    if element.get("via"):
+        lines.append(f"Depends on {', '.join(element['via'])}")
+    if element["unavailability"]:
+        lines.append(f"Availability {numbers.percent(element)}")
+    else:
+        lines.append("Never fails by itself")
+    if share is not None:
+        lines.append(f"Share of failures {numbers.share(share)}")
+    return "\n".join(lines)
+
+
+def _labels(
+    elements: Mapping[str, Json],
+    marks: Mapping[str, Json],
+    shares: Mapping[str, float],
+    anchors: Mapping[str, complex],
+    curves: Mapping[str, _Curve],
+    beads: Mapping[str, list[complex]],
+    height: int,
+) -> dict[str, list[Json]]:
+    """A small map names everything that fits; a large one, only what matters most."""
+    ranked = sorted(anchors, key=lambda name: -shares.get(name, 0.0))
+    nodes = [name for name in ranked if elements[name]["kind"] == "node"]
+    causes = [name for name in ranked if marks[name]["band"] >= 2][:_NAMED_CAUSES]
+    if len(nodes) > _MOST_LABELS:
+        causes = [name for name in ranked if marks[name]["band"]][: 2 * _NAMED_CAUSES]
+        named = [end for name in causes for end in elements[name].get("ends", [name])]
+        urgent = named
+    else:
+        urgent = nodes + causes
+        named = urgent + (ranked if len(ranked) <= 24 else [name for name in ranked if name in beads][:20])
+    wishes = [
+        Wish(elements[name].get("label", name), anchors[name], marks[name]["size"], kind, name in urgent)
+        for name in dict.fromkeys(named)
+        for kind in [elements[name]["kind"]]
+    ]
+    solid = [(anchors[name], marks[name]["size"]) for name in nodes]
+    solid += [(at, marks[name]["size"] - 2) for name, spots in beads.items() for at in spots]
+    lines = [curve.at(step / 30) for curve in curves.values() for step in range(1, 30)]
+    return {
+        screen: place_labels(wishes, solid, lines, size, (0, 0, WIDTH, height))
+        for screen, size in _LABEL_SIZES.items()
+    }

@@ -1,0 +1,136 @@
+"""What a report leads with, which analyses belong side by side, and what each one's targets are."""
+
+import json
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+
+from netrel.model.result import Json
+
+_WORST_FIRST = ("missed", "undecided", "met", None)
+# How a figure was reached, as opposed to what was asked.
+_NOT_THE_QUESTION = {"shared_risks", "tolerance", "effort", "seed", "method", "demand"}
+
+
+@dataclass(frozen=True)
+class Target:
+    """A figure that has a `target` and a `verdict`."""
+
+    analysis: str
+    level: str | None
+    figure: Json
+
+    @property
+    def name(self) -> str:
+        return self.analysis if self.level is None else f"{self.analysis}, {self.level}% of traffic"
+
+    @property
+    def verdict(self) -> str:
+        return str(self.figure["verdict"])
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Pairs of analyses, (a risk fails as one, its uses fail independently), that differ only in amount."""
+
+    pairs: list[tuple[str, str]]
+    curves: dict[str, list[Json]]
+
+
+def title(name: str, entry: Json) -> str:
+    """Of an analysis or a scenario."""
+    return str(entry.get("title") or name)
+
+
+def targets(analyses: Mapping[str, Json]) -> list[Target]:
+    found = []
+    for name, analysis in analyses.items():
+        levels = [
+            Target(name, level, at) for level, at in analysis.get("levels", {}).items() if "verdict" in at
+        ]
+        found += levels or ([Target(name, None, analysis)] if "verdict" in analysis else [])
+    return found
+
+
+def verdict(analysis: Json) -> str | None:
+    """The worst of an analysis's verdicts, or None if it has no target."""
+    return min((target.verdict for target in targets({"": analysis})), key=_WORST_FIRST.index, default=None)
+
+
+def lead(analyses: Mapping[str, Json]) -> str | None:
+    """The analysis that most needs the reader's minute."""
+
+    def urgency(name: str) -> tuple[int, bool, bool, bool]:
+        analysis = analyses[name]
+        return (
+            _WORST_FIRST.index(verdict(analysis)),
+            is_independent(analysis),
+            "plan" not in analysis,
+            not analysis.get("importance"),
+        )
+
+    return min(analyses, key=urgency, default=None)
+
+
+def by_weight(elements: Mapping[str, Json], importance: Mapping[str, Json]) -> list[str]:
+    """The greatest share of failures first, then the least available."""
+    shares = {name: float(f"{entry['criticality'] or 0:.9g}") for name, entry in importance.items()}
+    return sorted(elements, key=lambda name: (-shares.get(name, 0), -elements[name]["unavailability"]))
+
+
+def assumptions(analyses: Mapping[str, Json]) -> dict[str, list[str]]:
+    """Each assumption once, with the analyses that make it."""
+    found: dict[str, list[str]] = {}
+    for name, analysis in analyses.items():
+        for assumption in analysis.get("assumptions", ()):
+            found.setdefault(assumption, []).append(name)
+    return found
+
+
+def is_independent(analysis: Json) -> bool:
+    return bool(analysis.get("settings", {}).get("shared_risks") == "independent")
+
+
+def twins(analyses: Mapping[str, Json]) -> dict[str, str]:
+    """For each analysis that has one, the same question with `shared_risks: independent`."""
+    questions = {name: _question(analysis, _NOT_THE_QUESTION) for name, analysis in analyses.items()}
+    free = [name for name, analysis in analyses.items() if not is_independent(analysis)]
+    found = {}
+    for name, analysis in analyses.items():
+        alike = [other for other in free if questions[other] == questions[name]]
+        if is_independent(analysis) and alike:
+            twin = next(
+                (other for other in alike if analyses[other]["method"] == analysis["method"]), alike[0]
+            )
+            free.remove(twin)
+            found[twin] = name
+    return {name: found[name] for name in analyses if name in found}
+
+
+def comparisons(analyses: Mapping[str, Json]) -> list[Comparison]:
+    families: dict[str, list[tuple[str, str]]] = {}
+    for pair in twins(analyses).items():
+        families.setdefault(_question(analyses[pair[0]], {*_NOT_THE_QUESTION, "amount"}), []).append(pair)
+    found = []
+    for pairs in families.values():
+        together, independent = (
+            _curve([analyses[name] for name in side]) for side in zip(*pairs, strict=True)
+        )
+        curves = {"A risk fails as one": together, "Its uses fail independently": independent}
+        found.append(Comparison(pairs, curves if len(together) > 1 and len(independent) > 1 else {}))
+    return found
+
+
+def _question(analysis: Json, without: Collection[str]) -> str:
+    asked = {key: value for key, value in analysis.get("settings", {}).items() if key not in without}
+    return json.dumps([analysis["evaluator"], asked], sort_keys=True)
+
+
+def _curve(analyses: list[Json]) -> list[Json]:
+    """One capacity curve from several analyses' own figures and curves."""
+    points: dict[float, Json] = {}
+    for analysis in analyses:
+        points |= {point["amount"]: point for point in analysis.get("curve", ())}
+    for analysis in analyses:
+        if "amount" in analysis["settings"]:
+            points[analysis["settings"]["amount"]] = analysis | {"amount": analysis["settings"]["amount"]}
+    return [points[amount] for amount in sorted(points)]
