@@ -1,0 +1,159 @@
+"""The case's `outages`: its logs and inline records, read by the rules beside them."""
+
+import gc
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import UTC
+from fractions import Fraction
+
+from netrel.case.reader import Reader, known_name, parsed
+from netrel.importers.clock import Clock, TimeRules
+from netrel.importers.headings import squeezed
+from netrel.importers.logs.columns import column_named
+from netrel.importers.logs.records import LogRecords, LogRules
+from netrel.importers.outage_log import read_log, read_tables
+from netrel.importers.quantities import parse_duration
+from netrel.importers.tables import Table
+from netrel.importers.yaml_tree import Value
+from netrel.importers.zones import parse_zone
+from netrel.model.log import Interval, OutageLog
+from netrel.model.problems import Problem, listing, nearest, refusal
+from netrel.outages.history import Estimate, build_log
+from netrel.outages.names import Names
+
+_RECORD_KEYS = ["element", "start", "end", "duration", "cause"]
+
+
+def read_outage_section(section: Value, names: Collection[str], reader: Reader) -> OutageLog:
+    own = Reader(files=reader.files)  # its errors stop this section, and no earlier one's do
+    rules = _rules(section)
+    estimate, sole_element, aliases = Estimate(section.head), None, {}
+    with own.gathering():
+        estimate = _estimate(section, rules.times, own)
+    with own.gathering():
+        sole_element = known_name(section["element"], names, "element") if section.get("element") else None
+    for pattern, target in _entries(section, "aliases").items():
+        with own.gathering():
+            aliases[pattern] = known_name(target, names, "element")
+    with _without_cycle_collection():
+        logs = _logs(section, rules, estimate.window, own)
+        own.stop_on_errors()
+        _check_columns(section, logs, own)
+        own.stop_on_errors()
+        log = build_log(logs, Names(names, aliases), sole_element, estimate, own.warnings)
+    reader.warnings += own.warnings
+    return log
+
+
+def _entries(section: Value, key: str) -> dict[str, Value]:
+    return section[key].entries if section.get(key) else {}
+
+
+def _rules(section: Value) -> LogRules:
+    zone, day_first, year = (section.get(key) for key in ("timezone", "day_first", "year"))
+    times = TimeRules(
+        zone=parsed(parse_zone, zone) if zone else UTC,
+        day_first=day_first.plain() if day_first else None,
+        year=int(year.plain()) if year else None,
+    )
+    columns = {role: value.text for role, value in _entries(section, "columns").items()}
+    ignore = {
+        name: [item.text for item in value.one_or_many()]
+        for name, value in _entries(section, "ignore").items()
+    }
+    return LogRules(times, columns, ignore)
+
+
+def _estimate(section: Value, times: TimeRules, reader: Reader) -> Estimate:
+    gaps = section["unobserved"].items if section.get("unobserved") else ()
+    periods = [*filter(None, [section.get("window")]), *gaps]
+    clock = Clock(times, lambda: (period[key].text for period in periods for key in ("from", "to")))
+    intervals = [_interval(period, clock, reader) for period in periods]
+    window = intervals.pop(0) if section.get("window") else None
+    for gap, (start, end) in zip(gaps, intervals, strict=True):
+        if window and not (start < window[1] and window[0] < end):
+            reader.warn(gap.place, "this gap is outside the window, so it changes nothing")
+    decimals = int(section["decimals"].plain()) if section.get("decimals") else None
+    return Estimate(section.head, window, intervals, _period(section, reader), decimals)
+
+
+def _interval(period: Value, clock: Clock, reader: Reader) -> Interval:
+    start, end = (parsed(clock.read, period[key]) for key in ("from", "to"))
+    reader.warnings += [Problem(period.place, message) for _, message in clock.doubts]
+    clock.doubts.clear()
+    if end <= start:
+        remedy = "`to` is the first moment after the period, so a whole day ends on the next date"
+        raise refusal(period["to"].place, f"{period['to'].text} is not after {period['from'].text}; {remedy}")
+    return start, end
+
+
+def _period(section: Value, reader: Reader) -> Fraction | None:
+    estimator = section.get("estimator")
+    if estimator is None or estimator.text == "downtime":
+        for key in ("period", "decimals"):
+            # A scenario that changes the estimator inherits these keys, and means nothing by them.
+            if (value := section.get(key)) and not (estimator and estimator.layer > value.layer):
+                reader.warn(
+                    value.head, f"`{key}` does nothing without `estimator: longest-outage`; remove it"
+                )
+        return None
+    if not section.get("period"):
+        raise refusal(estimator.place, "`longest-outage` divides by a period; add one, such as `period: 1 w`")
+    if not (period := parsed(parse_duration, section["period"])):
+        raise refusal(section["period"].place, "`period` is 0; give one such as 1 w")
+    return period
+
+
+def _logs(section: Value, rules: LogRules, window: Interval | None, reader: Reader) -> list[LogRecords]:
+    if not (section.get("file") or section.get("records")):
+        raise refusal(section.head, "`outages` has no log; add `file` or `records`")
+    logs, seen = [], set()
+    for value in section["file"].one_or_many() if section.get("file") else ():
+        with reader.gathering():
+            path = reader.file(value)
+            if path.resolve() in seen:
+                raise refusal(value.place, f"'{value.text}' is listed twice; remove one")
+            seen.add(path.resolve())
+            logs.append(read_log(path, rules, reader.warnings))
+        rules = replace(rules, times=replace(rules.times, window=window))
+    if records := section.get("records"):
+        with reader.gathering():
+            rows = [
+                (item.place.line, [_cell(item.get(key)) for key in _RECORD_KEYS]) for item in records.items
+            ]
+            table = Table(
+                records.place.file, "inline records", _RECORD_KEYS, records.place.line, lambda: iter(rows)
+            )
+            logs.append(read_tables([table], replace(rules, columns={})))
+            logs[-1].name_column = ""
+            logs[-1].errors.stop()
+    return logs
+
+
+def _cell(value: Value | None) -> str:
+    return value.text.strip() if value and value.text != "~" else ""
+
+
+def _check_columns(section: Value, logs: list[LogRecords], reader: Reader) -> None:
+    """A misspelt column would leave maintenance in, or read another column, without a word."""
+    columns = list(dict.fromkeys(column for log in logs for column in log.columns if squeezed(column)))
+    named = [(name, value.head) for name, value in _entries(section, "ignore").items()]
+    named += [(value.text, value.place) for value in _entries(section, "columns").values()]
+    for name, place in named:
+        if columns and column_named(columns, name) is None:
+            close = nearest(name, columns, 1)
+            remedy = f"did you mean '{close[0]}'?" if close else f"use one of {listing(columns, 20)}"
+            reader.error(place, f"the log has no column '{name}'; {remedy}")
+
+
+@contextmanager
+def _without_cycle_collection() -> Iterator[None]:
+    """A log is millions of tuples and no cycles, and the collector would walk them again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -1,0 +1,215 @@
+"""One file's times, as seconds since 1970 UTC. Day and month are settled once for the whole file."""
+
+import math
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta, tzinfo
+
+from netrel.importers.dates import FIRST_YEAR, LAST_YEAR, Stamp, midnight, split_stamp
+from netrel.importers.quantities import DAY
+from netrel.importers.zones import abbreviated_offset, named_zone
+
+_EPOCH = datetime(1970, 1, 1)
+_SERIAL_OF_1970 = 25569  # spreadsheets count days from 1899-12-30
+_LAST_MOMENT = (LAST_YEAR - FIRST_YEAR) * 365 * DAY
+_NUMBER = re.compile(r"([0-9]{5}|[0-9]{9,19})(?:[.,]([0-9]{1,20}))?")
+_COMPACT = re.compile(r"(?:19[7-9]|20[0-9])[0-9]{9}(?:[0-9]{2})?")
+_EITHER_WAY = re.compile(r"(?<![0-9/.:-])([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?[0-9]{2}")
+_CACHED = 200_000
+
+
+class NeedsKey(ValueError):
+    """Only a key of the case settles this, and it would be the same on every other row."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+
+@dataclass(frozen=True)
+class TimeRules:
+    zone: tzinfo = UTC
+    day_first: bool | None = None
+    year: int | None = None  # of the first row
+    window: tuple[float, float] | None = None  # set where `year` is that of an earlier file's first row
+
+
+class Clock:
+    """`every_time` gives all the file's times. It is called only if a date could be read both ways."""
+
+    def __init__(self, rules: TimeRules, every_time: Callable[[], Iterable[str]] = tuple) -> None:
+        self.rules = rules
+        self.every_time = every_time
+        self.doubts: list[tuple[str, str]] = []  # kind and message, for the caller to place and clear
+        self.day_first = rules.day_first
+        self.settled_by = f"`day_first` is {str(rules.day_first).lower()}"
+        self.latest: tuple[int, int] | None = None  # the year and the midnight of the last date with no year
+        self.midnights: dict[str, int] = {}
+        self.times: dict[str, tuple[float, str]] = {}
+        self.offsets: dict[float, float | None] = {}  # by day; None near a clock change
+
+    def read(self, text: str, not_before: float = -math.inf) -> float:
+        """`not_before` picks the second pass through an hour that a clock change repeats."""
+        if text[4:5] == "-" and text[13:14] == ":" and "1971" <= text < "2200":
+            try:
+                moment = datetime.fromisoformat(text)
+            except ValueError:
+                pass
+            else:
+                if moment.tzinfo:
+                    return moment.timestamp()
+                return self._local((moment - _EPOCH).total_seconds(), text, not_before)
+        head, _, tail = text.partition(" ")
+        if head in self.midnights and tail in self.times:
+            start, (seconds, zone) = self.midnights[head], self.times[tail]
+        elif (number := _NUMBER.fullmatch(text)) and not _COMPACT.fullmatch(text):
+            return self._number(number[1], float(f"{number[1]}.{number[2] or 0}"), text, not_before)
+        elif "E+" in text.upper() and text[:1].isdigit():
+            raise ValueError(
+                f"a spreadsheet has cut the digits of '{text}'; export the times as dates or text"
+            )
+        else:
+            stamp = split_stamp(text)
+            start, seconds, zone = self._midnight(stamp, text), stamp.seconds, stamp.zone
+            if stamp.year and stamp.date_text == head + " " and len(self.times) < _CACHED:
+                self.midnights[head], self.times[tail] = start, (seconds, zone)
+        if zone:
+            return self._zoned(start + seconds, zone.strip("()[] "), text)
+        return self._local(start + seconds, text, not_before)
+
+    def next_day(self, time: float) -> float:
+        """The same time on the wall, a day later."""
+        return (datetime.fromtimestamp(time, self.rules.zone) + timedelta(days=1)).timestamp()
+
+    def _number(self, digits: str, value: float, text: str, not_before: float) -> float:
+        if len(digits) == 5 and value >= _SERIAL_OF_1970:
+            return self._local(round((value - _SERIAL_OF_1970) * DAY), text, not_before)
+        for per_second in (1, 10**3, 10**6, 10**9):
+            if 10**8 <= value / per_second < _LAST_MOMENT:
+                return value / per_second
+        raise ValueError(
+            f"{text} is neither an epoch time nor a spreadsheet date; write it like 2026-01-31 14:05"
+        )
+
+    def _midnight(self, stamp: Stamp, text: str) -> int:
+        month, day = stamp.month, stamp.day
+        if stamp.either_way and month != day and not self._is_day_first(stamp, text):
+            month, day = day, month
+        if stamp.year is None:
+            return self._yearless(month, day, text)
+        return midnight(stamp.year, month, day, text)
+
+    def _is_day_first(self, stamp: Stamp, text: str) -> bool:
+        shown = _shown_order(stamp.day, stamp.month)
+        if self.day_first is None:
+            self._settle(stamp, text)
+        if shown is not None and shown != self.day_first:
+            first = "day" if shown else "month"
+            remedy = "write all the dates one way, and check `day_first`"
+            raise ValueError(f"'{text}' has the {first} first, but {self.settled_by}; {remedy}")
+        return bool(self.day_first)
+
+    def _settle(self, stamp: Stamp, text: str) -> None:
+        for times in ([text], self.every_time()):
+            for other in times:
+                match = _EITHER_WAY.search(other)
+                if match and (shown := _shown_order(int(match[1]), int(match[3]))) is not None:
+                    self.day_first, self.settled_by = shown, f"'{other}' in this file does not"
+                    return
+        if stamp.either_way != ".":
+            message = f"'{text}' could have its day or its month first, and no other date shows which"
+            raise NeedsKey(
+                "day_first", f"{message}; set `day_first: true` or `day_first: false` under `outages`"
+            )
+        self.day_first = True  # nobody writes the month first with dots
+        self.doubts.append(("order", f"'{text}' is read with the day first; set `day_first` to confirm it"))
+
+    def _yearless(self, month: int, day: int, text: str) -> int:
+        """The rows are taken to run forward, so January after December is in the next year."""
+        if self.rules.year is None:
+            raise NeedsKey(
+                "year", f"'{text}' has no year; set `year` under `outages` to that of the first row"
+            )
+        year, previous = self.latest or (self.rules.year, None)
+        about = midnight(year, month, 1, text) + (day - 1) * DAY
+        if previous is None:
+            if (window := self.rules.window) and not window[0] - DAY <= about <= window[1]:
+                year += (window[0] - DAY <= about + 365 * DAY <= window[1]) or -(
+                    window[0] - DAY <= about - 365 * DAY <= window[1]
+                )
+            doubtful = year != self.rules.year
+        else:
+            days = (about - previous) / DAY
+            year += 1 if days < -120 else -1 if days > 334 else 0
+            doubtful = -300 < days < -2 or 334 < days < 362
+        if doubtful:
+            remedy = "if that is wrong, sort the log with its oldest row first, or log the year"
+            self.doubts.append(
+                ("year", f"'{text}' does not follow from the row before, and is read as in {year}; {remedy}")
+            )
+        self.latest = year, midnight(year, month, day, text)
+        return self.latest[1]
+
+    def _zoned(self, wall: float, name: str, text: str) -> float:
+        if name in ("Z", "UTC"):
+            return wall
+        moment = _EPOCH + timedelta(seconds=wall)
+        for fold in (0, 1):
+            if (local := moment.replace(tzinfo=self.rules.zone, fold=fold)).tzname() == name.upper():
+                return local.timestamp()
+        if (offset := abbreviated_offset(name)) is not None:
+            return wall - offset
+        if zone := named_zone(name):
+            return moment.replace(tzinfo=zone).timestamp()
+        if not (name.isalpha() and name.isupper()):
+            raise ValueError(f"'{name}' in '{text}' is not a time zone; write it like 2026-01-31 14:05")
+        if self.rules.zone is UTC:
+            raise NeedsKey(
+                "timezone", f"the zone {name} in '{text}' is not known; set `timezone` under `outages`"
+            )
+        self.doubts.append(
+            ("zone", f"the zone {name} in '{text}' is not known, and is read as {self.rules.zone}")
+        )
+        return moment.replace(tzinfo=self.rules.zone).timestamp()
+
+    def _local(self, wall: float, text: str, not_before: float) -> float:
+        zone = self.rules.zone
+        if zone is UTC:
+            return wall
+        day = wall // DAY
+        if day not in self.offsets:
+            before, after = (_offset(zone, (day + step) * DAY, 0) for step in (-1, 2))
+            self.offsets[day] = before if before == after else None
+        if (offset := self.offsets[day]) is not None:
+            return wall - offset
+        first, second = (wall - _offset(zone, wall, fold) for fold in (0, 1))
+        remedy = "add its offset, such as +01:00, to be exact"
+        if first > second:
+            self.doubts.append(
+                (
+                    "skipped",
+                    f"a clock change in {zone} skips '{text}', which is read on the old clock; {remedy}",
+                )
+            )
+        elif first < second:
+            later = first < not_before <= second
+            which = "second" if later else "first"
+            self.doubts.append(
+                (
+                    "repeated",
+                    f"a clock change in {zone} repeats '{text}', which is read as the {which} such time; {remedy}",
+                )
+            )
+            return second if later else first
+        return first
+
+
+def _offset(zone: tzinfo, wall: float, fold: int) -> float:
+    offset = zone.utcoffset((_EPOCH + timedelta(seconds=wall)).replace(fold=fold))
+    return offset.total_seconds() if offset else 0.0
+
+
+def _shown_order(first: int, second: int) -> bool | None:
+    """Whether the day is first, where only one order gives a date."""
+    return first > 12 if (first > 12) != (second > 12) else None

@@ -1,0 +1,132 @@
+"""What an outage log holds, before its names are matched to elements. Each row is in exactly one place."""
+
+import math
+import re
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from functools import cache, cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from netrel.importers.clock import Clock, NeedsKey, TimeRules
+from netrel.importers.headings import folded, squeezed
+from netrel.importers.tables import RowErrors
+from netrel.model.problems import CaseError, Place, Problem
+
+OPEN = math.inf  # the end of an outage that has none
+
+
+class Subject(NamedTuple):
+    """What a row is about."""
+
+    name: str
+    device: str = ""  # that has the interface `name`
+    detail: str = ""  # the problem that the host `name` has
+
+    def __str__(self) -> str:
+        return f"{self.device}:{self.name}" if self.device else self.name
+
+
+Outage = tuple[float, float, int]  # start, end, line
+
+
+class Event(NamedTuple):
+    time: float
+    down: bool
+    line: int
+    is_row: bool = True  # False for one that is counted elsewhere
+    is_change: bool = True  # False for a report of the standing state
+
+
+@dataclass(frozen=True)
+class LogRules:
+    times: TimeRules = field(default_factory=TimeRules)
+    columns: Mapping[str, str] = field(default_factory=dict)  # role: header
+    ignore: Mapping[str, Collection[str]] = field(default_factory=dict)  # column: values
+
+
+@dataclass
+class LogRecords:
+    file: Path
+    format: str
+    outages: defaultdict[Subject, list[Outage]] = field(default_factory=lambda: defaultdict(list))
+    # By subject and by what was watched on it, such as an interface's line protocol. Each has its own state.
+    events: defaultdict[tuple[Subject, str], list[Event]] = field(default_factory=lambda: defaultdict(list))
+    quiet: Counter[Subject] = field(default_factory=Counter)  # rows that say there was no outage
+    ignored: Counter[Subject | None] = field(default_factory=Counter)
+    lines: dict[Subject, int] = field(default_factory=dict)  # where each subject is first named
+    first: float = math.inf  # the span of the times in rows that are kept nowhere else
+    last: float = -math.inf
+    columns: list[str] = field(default_factory=list)  # that `ignore` can name
+    name_column: str = ""
+    warnings: dict[str, tuple[Problem, int]] = field(
+        default_factory=dict
+    )  # the first of each kind, and a count
+
+    def __post_init__(self) -> None:
+        self.errors = RowErrors(self.file)
+
+    @property
+    def rows(self) -> int:
+        events = sum(event.is_row for events in self.events.values() for event in events)
+        return sum(map(len, self.outages.values())) + events + self.quiet.total() + self.ignored.total()
+
+    @cached_property
+    def newest_first(self) -> bool:
+        by_line = [
+            (event.line, event.time) for events in self.events.values() for event in (events[0], events[-1])
+        ]
+        return bool(by_line) and min(by_line)[1] > max(by_line)[1]
+
+    def warn(self, kind: str, line: int, message: str) -> None:
+        problem, count = self.warnings.get(kind) or (Problem(Place(self.file, line), message), 0)
+        self.warnings[kind] = problem, count + 1
+
+    def take_doubts(self, clock: Clock, line: int) -> None:
+        for kind, message in clock.doubts:
+            self.warn(kind, line, message)
+        clock.doubts.clear()
+
+    def unreadable(self, line: int, error: ValueError) -> None:
+        if isinstance(error, NeedsKey):
+            raise CaseError(*self.errors.problems, Problem(Place(self.file, line), str(error))) from error
+        self.errors.add(line, error)
+
+    def saw(self, time: float) -> None:
+        self.first, self.last = min(self.first, time), max(self.last, time)
+
+    def add_event(self, subject: Subject, watched: str, event: Event, ignored: bool) -> None:
+        self.lines.setdefault(subject, event.line)
+        if ignored:
+            self.ignored[subject] += 1
+            self.saw(event.time)
+            if event.down:
+                return
+            # It still ends an outage that is not ignored, which would otherwise run on to the next one.
+            event = event._replace(is_row=False, is_change=False)
+        self.events[subject, watched].append(event)
+
+
+def ignoring(rules: LogRules, columns: list[str]) -> Callable[[list[str]], bool] | None:
+    """Whether `ignore` leaves a row out, or None where it names none of these columns."""
+    tests = [
+        (index, _matcher(values))
+        for name, values in rules.ignore.items()
+        for index, column in enumerate(columns)
+        if squeezed(column) == squeezed(name)
+    ]
+    return (lambda cells: any(test(cells[index]) for index, test in tests)) if tests else None
+
+
+def _matcher(values: Collection[str]) -> Callable[[str], bool]:
+    exact = {folded(value) for value in values}
+    patterns = [value for value in exact if re.search(r"[*?]", value)]
+
+    @cache
+    def matches(cell: str) -> bool:
+        cell = folded(cell)
+        return cell in exact or any(fnmatchcase(cell, pattern.replace("[", "[[]")) for pattern in patterns)
+
+    return matches

@@ -1,0 +1,84 @@
+"""Statuspage's /api/v2/incidents.json. An incident is one row for each component that it affects."""
+
+from typing import Any
+
+from netrel.importers.clock import Clock
+from netrel.importers.json_file import JsonList, as_text
+from netrel.importers.logs.records import OPEN, LogRecords, LogRules, Subject, ignoring
+from netrel.importers.tables import Source
+
+_COLUMNS = ["id", "name", "status", "impact", "component"]
+_OVER = ("resolved", "postmortem", "completed")
+
+
+def incident_lists(source: Source) -> list[JsonList]:
+    root = source.json
+    if isinstance(root, dict):
+        lists = [root.get(key) for key in ("incidents", "scheduled_maintenances")]
+        if "page" in root:
+            return [items for items in lists if isinstance(items, JsonList)]
+    else:
+        lists = [root]  # the management API gives a bare list
+    return [
+        items
+        for items in lists
+        if isinstance(items, JsonList) and _is_incident(next(iter(items), (0, None))[1])
+    ]
+
+
+def _is_incident(item: object) -> bool:
+    return isinstance(item, dict) and (
+        "incident_updates" in item or {"components", "resolved_at"} <= item.keys()
+    )
+
+
+def read_statuspage(source: Source, rules: LogRules) -> LogRecords:
+    records = LogRecords(source.path, "Statuspage incidents", columns=_COLUMNS)
+    clock = Clock(rules.times)
+    is_ignored = ignoring(rules, _COLUMNS)
+    for line, incident in (entry for items in incident_lists(source) for entry in items.objects()):
+        cells = [as_text(incident.get(column)) for column in _COLUMNS[:-1]]
+        try:
+            start, end = _times(incident, clock)
+        except ValueError as error:
+            records.unreadable(line, ValueError(f"in the incident '{cells[1]}', {error}"))
+            continue
+        records.take_doubts(clock, line)
+        for component in _components(incident) or [""]:
+            subject = Subject(component)
+            records.lines.setdefault(subject, line)
+            if cells[2] == "scheduled" or (is_ignored and is_ignored([*cells, component])):
+                records.ignored[subject] += 1
+            else:
+                records.outages[subject].append((start, end, line))
+    return records
+
+
+def _times(incident: dict[str, Any], clock: Clock) -> tuple[float, float]:
+    start_text = as_text(
+        incident.get("scheduled_for") or incident.get("started_at") or incident.get("created_at")
+    )
+    end_text = as_text(incident.get("resolved_at"))
+    if not end_text and as_text(incident.get("status")) in _OVER:
+        end_text = as_text(incident.get("scheduled_until"))
+        if not end_text:
+            raise ValueError("the status is over but `resolved_at` is empty; fill it in")
+    start = clock.read(start_text)
+    end = clock.read(end_text) if end_text else OPEN
+    # An incident that is posted after the fact is resolved a moment before it is created.
+    if end < start - 1:
+        raise ValueError(f"the end ({end_text}) is before the start ({start_text}); correct one of them")
+    return start, max(start, end)
+
+
+def _components(incident: dict[str, Any]) -> list[str]:
+    listed = _objects(incident.get("components")) or [
+        component
+        for update in _objects(incident.get("incident_updates"))
+        for component in _objects(update.get("affected_components"))
+    ]
+    return list(dict.fromkeys(as_text(component.get("name")) for component in listed))
+
+
+def _objects(value: object) -> list[dict[str, Any]]:
+    return [item for item in value if isinstance(item, dict)] if isinstance(value, list) else []

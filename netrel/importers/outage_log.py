@@ -1,0 +1,65 @@
+"""An outage log, recognised from its content."""
+
+from functools import partial
+from pathlib import Path
+
+from netrel.importers.json_file import JsonList
+from netrel.importers.logs.nagios import is_nagios, read_nagios
+from netrel.importers.logs.records import LogRecords, LogRules
+from netrel.importers.logs.statuspage import incident_lists, read_statuspage
+from netrel.importers.logs.syslog import is_syslog, read_syslog
+from netrel.importers.logs.table import TableReader, format_of, is_log_header
+from netrel.importers.tables import Source, Table
+from netrel.model.problems import CaseError, Problem, listing, refusal
+
+
+def read_log(path: Path, rules: LogRules, warnings: list[Problem]) -> LogRecords:
+    records = _recognised(Source(path, warnings), rules)
+    records.errors.stop()
+    return records
+
+
+def read_tables(tables: list[Table], rules: LogRules) -> LogRecords:
+    records = LogRecords(tables[0].file, format_of(tables[0]))
+    for table in tables:
+        TableReader(table, rules, records, tables).read()
+    return records
+
+
+def _recognised(source: Source, rules: LogRules) -> LogRecords:
+    if incident_lists(source):
+        return read_statuspage(source, rules)
+    tables = source.tables(partial(is_log_header, rules=rules))
+    if tables:
+        records = read_tables(tables, rules)
+        read = {table.sheet for table in tables}
+        if unread := [name for name, rows in source.sheets.items() if name not in read and len(rows) > 1]:
+            records.warn(
+                "sheets",
+                1,
+                f"these sheets have no header of an outage log, and are not read: {listing(unread)}",
+            )
+        if records.events or records.outages or records.quiet or not is_syslog(source.text):
+            return records  # unless its messages are those of a syslog server, exported as a table
+    if is_nagios(source.text):
+        return read_nagios(source, rules)
+    if is_syslog(source.text):
+        return read_syslog(source, rules)
+    if _is_an_empty_list(source):
+        return LogRecords(source.path, "JSON table")
+    raise _unrecognised(source, rules)
+
+
+def _is_an_empty_list(source: Source) -> bool:
+    values = source.json.values() if isinstance(source.json, dict) else [source.json]
+    lists = [value for value in values if isinstance(value, JsonList)]
+    return bool(lists) and not any(items.offsets for items in lists)
+
+
+def _unrecognised(source: Source, rules: LogRules) -> CaseError:
+    place, found = source.likely_header()
+    needs = "a table needs a start and an end or a duration, or a time and a state"
+    remedy = (
+        "check the names under `columns`" if rules.columns else "name those columns under `outages.columns`"
+    )
+    return refusal(place, f"this is not an outage log that is read: {found}; {needs}, so {remedy}")

@@ -1,0 +1,43 @@
+"""An element's outages as its figure."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+from netrel.importers.quantities import DAY, HOUR, MINUTE
+from netrel.model.network import Figure
+
+
+def downtime_figure(lengths: Sequence[float], observed: float) -> Figure:
+    """Down time over observed time. The MTBF is the mean up time, so that mtbf / (mtbf + mttr) agrees."""
+    if not lengths:
+        return Figure(1.0, 0.0, "outages", f"no outage in {spoken(observed)}")
+    count, down = len(lengths), min(math.fsum(lengths), observed)
+    up = observed - down
+    basis = f"{count:,} outage{'s' if count > 1 else ''}, {in_minutes(down)} in {spoken(observed)}"
+    return Figure(up / observed, down / observed, "outages", basis, up / count / HOUR, down / count / HOUR)
+
+
+def longest_outage_figure(lengths: Sequence[float], period: Fraction, decimals: int | None) -> Figure:
+    """One minus the longest outage over the period. A half rounds up, as it does on paper."""
+    longest = max(lengths, default=0.0)
+    availability = 1 - Fraction(repr(longest)) / period
+    basis = f"longest outage {in_minutes(longest)} in {in_minutes(float(period))}" if lengths else "no outage"
+    if decimals is not None and lengths:
+        availability = Fraction(math.floor(availability * 10**decimals + Fraction(1, 2)), 10**decimals)
+        basis += f", rounded to {decimals} decimal{'' if decimals == 1 else 's'}"
+    return Figure(float(availability), float(1 - availability), "outages", basis)
+
+
+def in_minutes(seconds: float) -> str:
+    return f"{_short(seconds / MINUTE)} min" if seconds >= MINUTE else f"{seconds:.3g} s"
+
+
+def spoken(seconds: float) -> str:
+    if seconds >= 2 * DAY:
+        return f"{_short(seconds / DAY)} d"
+    return f"{_short(seconds / HOUR)} h" if seconds >= 2 * HOUR else in_minutes(seconds)
+
+
+def _short(number: float) -> str:
+    return f"{number:,.1f}".removesuffix(".0")

@@ -1,0 +1,131 @@
+"""Sorts the rows of every file by the element that they are about."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from netrel.importers.headings import folded
+from netrel.importers.logs.records import Event, LogRecords, Outage, Subject
+from netrel.model.log import UnknownName
+from netrel.model.problems import Place, Problem, listing, nearest, refusal
+from netrel.outages.names import Names
+
+MAX_UNKNOWN_NAMES = 1000  # that are listed; all their rows are counted
+MAX_SUGGESTIONS = 30
+NO_NAME = "(no name)"
+
+
+@dataclass
+class ElementRows:
+    outages: list[tuple[LogRecords, list[Outage]]] = field(default_factory=list)
+    # By source: each interface or host keeps its own state, and may go on in the next file.
+    events: dict[tuple[str, str], list[tuple[LogRecords, list[Event]]]] = field(default_factory=dict)
+
+
+@dataclass
+class Matched:
+    elements: defaultdict[str, ElementRows] = field(default_factory=lambda: defaultdict(ElementRows))
+    unknown: Counter[str] = field(default_factory=Counter)
+    places: dict[str, Place] = field(default_factory=dict)  # of each unknown name
+    quiet: int = 0
+    warnings: list[Problem] = field(default_factory=list)
+    unknown_names: tuple[UnknownName, ...] = ()
+
+
+def match(logs: Sequence[LogRecords], names: Names, sole_element: str | None) -> Matched:
+    matched = Matched()
+    for log in logs:
+        meanings = _meanings(log, names, sole_element, matched.warnings)
+        for subject, count in _row_counts(log):
+            if meanings[subject] is None and count:
+                name = str(subject) or NO_NAME
+                matched.unknown[name] += count
+                if name not in matched.places and len(matched.places) < 100 * MAX_UNKNOWN_NAMES:
+                    matched.places[name] = Place(log.file, log.lines[subject])
+        rows = {
+            subject: matched.elements[element] for subject, element in meanings.items() if element is not None
+        }
+        matched.quiet += sum(count for subject, count in log.quiet.items() if subject in rows)
+        for subject, outages in log.outages.items():
+            if subject in rows:
+                rows[subject].outages.append((log, outages))
+        for (subject, watched), events in log.events.items():
+            if subject in rows:
+                rows[subject].events.setdefault((folded(str(subject)), watched), []).append((log, events))
+    if matched.unknown:
+        _tell_of_unknown_names(matched, names, logs)
+    return matched
+
+
+def _row_counts(log: LogRecords) -> Iterator[tuple[Subject, int]]:
+    yield from ((subject, len(outages)) for subject, outages in log.outages.items())
+    yield from (
+        (subject, sum(event.is_row for event in events)) for (subject, _), events in log.events.items()
+    )
+    yield from log.quiet.items()
+
+
+def _meanings(
+    log: LogRecords, names: Names, sole: str | None, warnings: list[Problem]
+) -> dict[Subject, str | None]:
+    meanings = {subject: names.element_of(subject) for subject in log.lines}
+    if sole is not None:
+        named = list(dict.fromkeys(str(subject) for subject in meanings if subject.name))
+        if any(meanings.values()):
+            return {subject: element if subject.name else sole for subject, element in meanings.items()}
+        if len(named) > 1:
+            message = (
+                f"`element` makes every row an outage of '{sole}', though the log names {listing(named, 4)}"
+            )
+            warnings.append(Problem(Place(log.file), f"{message}; to count only some, use `aliases`"))
+        return dict.fromkeys(meanings, sole)
+    if meanings and not any(subject.name for subject in meanings):
+        remedy = (
+            "name its column under `outages.columns.element`, or set `outages.element` if it is all about one"
+        )
+        raise refusal(
+            Place(log.file, min(log.lines.values())),
+            f"this log does not say which element a row is about; {remedy}",
+        )
+    devices: dict[str, list[Subject]] = defaultdict(list)
+    for subject, element in meanings.items():
+        if element and subject.device and names.needs_no_device(subject):
+            devices[subject.name].append(subject)
+    for name, same in devices.items():
+        if len(same) > 1:
+            message = (
+                f"{name} is read as '{meanings[same[0]]}' on each of {listing(each.device for each in same)}"
+            )
+            remedy = f"if only one is meant, use the alias '{same[0]}'"
+            warnings.append(Problem(Place(log.file, log.lines[same[1]]), f"{message}; {remedy}"))
+    return meanings
+
+
+def _tell_of_unknown_names(matched: Matched, names: Names, logs: Sequence[LogRecords]) -> None:
+    matched.unknown_names = tuple(
+        UnknownName(name, rows, _nearest(name, names) if rank < MAX_SUGGESTIONS else ())
+        for rank, (name, rows) in enumerate(matched.unknown.most_common(MAX_UNKNOWN_NAMES))
+    )
+    shown = [
+        f"'{each.name}'" + (f" (did you mean '{each.nearest[0]}'?)" if each.nearest else "")
+        for each in matched.unknown_names[:10]
+    ]
+    more = len(matched.unknown) - len(shown)
+    found = ", ".join(shown) + (f" and {more:,} more" if more else "")
+    place = matched.places.get(matched.unknown_names[0].name, Place(logs[0].file))
+    remedy = "correct the names, or map them to elements under `outages.aliases`"
+    if not matched.quiet and not any(rows.outages or rows.events for rows in matched.elements.values()):
+        column = next((log.name_column for log in logs if log.file == place.file), "")
+        hint = f"; if the column '{column}' is the wrong one, set `outages.columns.element`" if column else ""
+        raise refusal(place, f"every row of the log names an unknown element: {found}; {remedy}{hint}")
+    rows = matched.unknown.total()
+    count = (
+        "1 row names no known element and is" if rows == 1 else f"{rows:,} rows name no known element and are"
+    )
+    matched.warnings.append(Problem(place, f"{count} left out: {found}; {remedy}"))
+
+
+def _nearest(name: str, names: Names) -> tuple[str, ...]:
+    short = folded(name.partition(".")[0])  # a host without its domain
+    same = [element for element in names.elements if folded(element) == short]
+    return tuple(dict.fromkeys(same + nearest(name[:200], names.elements)))[:3]
