@@ -1,0 +1,32 @@
+"""`netrel init`: a first case, from an example or from the user's own files."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from netrel.cli.session import session, warn
+
+
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write case.yaml and its files.")],
+    example: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A case that comes with netrel.")
+    ] = None,
+    topology: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="An edge list or another topology file.")
+    ] = None,
+    outages: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="An outage log. May be repeated.")
+    ] = None,
+) -> None:
+    """Write a case that runs as it stands. No existing file is overwritten."""
+    from netrel.case.starter import start_case
+
+    with session():
+        started = start_case(folder, example, topology, outages or [])
+    for assumption in started.assumptions:
+        warn(f"assumed: {assumption}")
+    typer.echo(f"wrote {started.path}")
+    typer.echo(f"next: netrel report {shlex.quote(str(started.path))}")
