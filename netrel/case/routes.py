@@ -43,8 +43,6 @@ class Router:
                 rows[node] = dict.fromkeys(nearer, 1 / len(nearer))
             hops[node] = rows[node]
             waiting += rows[node]
-        if len(starts) > 1:  # from one start, the search has already met the farthest nodes first
-            hops = {node: hops[node] for node in sorted(hops, key=distances.__getitem__, reverse=True)}
         return Route(starts, hops, {destination: 1.0})
 
 

@@ -10,7 +10,7 @@ solution is refined against a residual that has none of those. So neither chance
 other, and a small one keeps its digits.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -22,6 +22,8 @@ Ints = NDArray[np.intp]
 
 MAX_STEPS = 1e9  # the mean length of a walk; past it, a loop's pivot is mostly rounding
 REFINEMENTS = 3  # each gains at least six digits, within MAX_STEPS
+SMALL_LOOP = 32  # states
+HUB = 1000  # arcs at one state; minimum-degree ordering takes quadratic time in them
 
 
 @dataclass(frozen=True)
@@ -54,19 +56,36 @@ class Chains:
     @cached_property
     def loops(self) -> NDArray[np.bool_]:
         """Whether a walker can come back to a state, for each chain."""
+        inside = self.parts[self.tail] == self.parts[self.head]
+        return np.bincount(self.chain[self.tail[inside]], minlength=self.count) > 0
+
+    @cached_property
+    def parts(self) -> Ints:
+        """The strongly connected part of each state. The search numbers a part after all that it leads to."""
         from scipy.sparse import csr_array
         from scipy.sparse.csgraph import connected_components
 
         graph = csr_array((np.ones(len(self.tail)), (self.tail, self.head)), shape=(len(self.chain),) * 2)
-        _, part = connected_components(graph, connection="strong")
-        return (
-            np.bincount(self.chain[self.tail[part[self.tail] == part[self.head]]], minlength=self.count) > 0
+        parts: Ints = connected_components(graph, connection="strong")[1]
+        return parts
+
+    def in_flow_order(self) -> "Chains":
+        """The same chains, with the states numbered so that only the arcs of loops lead backwards."""
+        order = np.lexsort((-self.parts, self.chain))
+        number = np.argsort(order)
+        return replace(
+            self,
+            start=self.start[order],
+            complete=self.complete[order],
+            state_gate=self.state_gate[order],
+            tail=number[self.tail],
+            head=number[self.head],
         )
 
     def copies(self, chains: Ints, gate_shift: Ints) -> "Chains":
         """The given chains, repeats allowed, each with a number added to its gates."""
-        states, of_state = _ranges(self.state_offsets, chains)
-        arcs, of_arc = _ranges(self.arc_offsets, chains)
+        states, of_state = index_ranges(self.state_offsets[chains], np.diff(self.state_offsets)[chains])
+        arcs, of_arc = index_ranges(self.arc_offsets[chains], np.diff(self.arc_offsets)[chains])
         moved = (np.searchsorted(of_state, np.arange(len(chains))) - self.state_offsets[chains])[of_arc]
         return Chains(
             len(chains),
@@ -159,16 +178,24 @@ def _factor(chains: Chains, step: Floats, diagonal: float) -> Any:
     states = np.arange(count)
     places = np.concatenate([states, chains.tail]), np.concatenate([states, chains.head])
     matrix = csc_array((np.concatenate([np.full(count, diagonal), -step]), places), shape=(count, count))
-    order = "NATURAL" if np.all(chains.tail < chains.head) else "COLAMD"  # a triangle needs no ordering
-    return splu(matrix, order, diag_pivot_thresh=0.0, relax=1, panel_size=1, options={"SymmetricMode": True})
+    options = {"SymmetricMode": True}
+    return splu(matrix, _ordering(chains), diag_pivot_thresh=0.0, relax=1, panel_size=1, options=options)
+
+
+def _ordering(chains: Chains) -> str:
+    """Any order gives the same answer; a good one keeps the factors sparse."""
+    downstream = chains.parts[chains.tail] != chains.parts[chains.head]
+    if np.bincount(chains.parts).max() <= SMALL_LOOP and np.all((chains.tail < chains.head)[downstream]):
+        return "NATURAL"  # nearly a triangle already
+    degree = np.bincount(np.append(chains.tail, chains.head), minlength=1)
+    return "COLAMD" if degree.max() > HUB else "MMD_AT_PLUS_A"
 
 
 def _sums(group: Ints, values: Floats, count: int) -> Floats:
     return np.bincount(group, values, count).astype(np.float64, copy=False)
 
 
-def _ranges(offsets: Ints, picked: Ints) -> tuple[Ints, Ints]:
-    """The indices in each picked range, end to end, and which pick each came from."""
-    lengths = offsets[picked + 1] - offsets[picked]
-    pick = np.repeat(np.arange(len(picked)), lengths)
-    return np.arange(len(pick)) + (offsets[picked] - (np.cumsum(lengths) - lengths))[pick], pick
+def index_ranges(first: Ints, lengths: Ints) -> tuple[Ints, Ints]:
+    """The runs first, first + 1, … of the given lengths, end to end, and which run each index is in."""
+    run = np.repeat(np.arange(len(first)), lengths)
+    return np.arange(len(run)) + (first - (np.cumsum(lengths) - lengths))[run], run

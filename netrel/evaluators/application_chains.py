@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from netrel.engines.chains import Chains, Floats, Ints
+from netrel.engines.chains import Chains, Floats, Ints, index_ranges
 from netrel.model.application import Application, Flow
 from netrel.model.network import Network
 from netrel.model.result import Json
@@ -37,19 +38,20 @@ def lay_out(network: Network, applications: Sequence[Application]) -> Layout:
             responses.append(builder.chain(application.response))
         else:  # the same walk backwards, which differs only where each direction has its own link
             responses.append(builder.chain(application.request, True) if network.directed else requests[-1])
-    names = list(network.elements)
-    passed = {names[number] for number in {*builder.state_gate, *builder.arc_gate}}
-    risks = {risk for name in passed for risk in network.elements[name].via}
-    kept = {name: place for place, name in enumerate(n for n in names if n in passed or n in risks)}
-    pairs = [
-        (gate, kept[member]) for name, gate in kept.items() for member in (name, *network.elements[name].via)
-    ]
-    members = csr_array((np.ones(len(pairs)), tuple(np.array(pairs).T)), shape=(len(kept),) * 2)
+    chains, number = builder.chains().in_flow_order(), builder.number
+    under = [(number[name], number[risk]) for name, own in network.elements.items() for risk in own.via]
+    gate, risk = np.array(under, dtype=np.intp).reshape(-1, 2).T
+    passed = np.zeros(len(number), dtype=bool)
+    passed[chains.state_gate] = passed[chains.arc_gate] = True
+    gate, risk = gate[passed[gate]], risk[passed[gate]]
+    passed[risk] = True
+    place, itself = np.cumsum(passed) - 1, np.flatnonzero(passed)
+    pairs = place[np.append(itself, gate)], place[np.append(itself, risk)]
     weights = np.array([application.weight for application in applications])
     return Layout(
-        tuple(kept),
-        members,
-        builder.chains(np.array([kept.get(name, -1) for name in names])),
+        tuple(compress(number, passed.tolist())),
+        csr_array((np.ones(len(pairs[0])), pairs), shape=(len(itself),) * 2),
+        replace(chains, state_gate=place[chains.state_gate], arc_gate=place[chains.arc_gate]),
         tuple(builder.flows),
         np.array(requests),
         np.array(responses),
@@ -58,65 +60,66 @@ def lay_out(network: Network, applications: Sequence[Application]) -> Layout:
 
 
 class _Builder:
+    """Numbers the gates as the network numbers its elements."""
+
     def __init__(self, network: Network) -> None:
+        self.network = network
         self.number = {name: number for number, name in enumerate(network.elements)}
-        self.links: dict[tuple[str, ...], list[int]] = {}
-        for name, link in network.links.items():
-            parallel = self.links.setdefault(link.ends, [])
-            parallel.append(self.number[name])
-            if not network.directed:
-                self.links[link.ends[::-1]] = parallel
         self.flows: list[Flow] = []
-        self.alike: dict[object, list[int]] = defaultdict(list)
+        self.alike: dict[object, int] = {}
+        self.backwards: list[bool] = []
         self.sizes: list[int] = []
-        self.start: list[float] = []
+        self.start: list[float] = []  # of each state
         self.complete: list[float] = []
-        self.state_gate: list[int] = []
-        self.tail: list[int] = []
-        self.head: list[int] = []
+        self.node: list[int] = []
+        self.degree: list[int] = []
+        self.head: list[int] = []  # of each hop
         self.share: list[float] = []
-        self.arc_gate: list[int] = []
 
     def chain(self, flow: Flow, backwards: bool = False) -> int:
         """The chain of a flow. Applications with equal flows share one."""
         ends = [(*route.starts.items(), *route.completes.items(), *route.hops) for route in flow.routes]
-        alike = self.alike[backwards, *ends]
-        for chain in alike[-8:]:
-            if self.flows[chain] == flow:
-                return chain
+        chain = self.alike.get((backwards, *ends))
+        if chain is not None and self.flows[chain] == flow:
+            return chain
         before = len(self.start)
         for route in flow.routes:
-            # A derived route lists its nodes by falling distance, which makes the matrix a triangle.
             nodes = {**route.hops, **route.completes}
             state = {node: number for number, node in enumerate(nodes, len(self.start))}
+            rows = route.hops.values()
             self.start += [route.starts.get(node, 0.0) for node in nodes]
             self.complete += [route.completes.get(node, 0.0) for node in nodes]
-            self.state_gate += [self.number[node] for node in nodes]
-            for tail, row in route.hops.items():
-                for head, share in row.items():
-                    parallel = self.links[(head, tail) if backwards else (tail, head)]
-                    for link in parallel:
-                        self.tail.append(state[tail])
-                        self.head.append(state[head])
-                        self.share.append(share / len(parallel))
-                        self.arc_gate.append(link)
-        alike.append(len(self.flows))
+            self.node += [self.number[node] for node in nodes]
+            self.degree += [*map(len, rows), *[0] * (len(nodes) - len(rows))]
+            self.head += [state[head] for row in rows for head in row]
+            self.share += [share for row in rows for share in row.values()]
+        self.alike[backwards, *ends] = len(self.flows)
         self.flows.append(flow)
+        self.backwards.append(backwards)
         self.sizes.append(len(self.start) - before)
-        return alike[-1]
+        return len(self.flows) - 1
 
-    def chains(self, gate_of: Ints) -> Chains:
-        return Chains(
-            len(self.flows),
-            np.repeat(np.arange(len(self.flows)), self.sizes),
-            np.array(self.start),
-            np.array(self.complete),
-            gate_of[self.state_gate],
-            np.array(self.tail, dtype=np.intp),
-            np.array(self.head, dtype=np.intp),
-            np.array(self.share),
-            gate_of[self.arc_gate],
-        )
+    def chains(self) -> Chains:
+        """A hop becomes an arc for each link under it, with an even part of its share."""
+        chain, node = np.repeat(np.arange(len(self.flows)), self.sizes), np.array(self.node)
+        tail, head = np.repeat(np.arange(len(node)), self.degree), np.array(self.head, dtype=np.intp)
+        backwards = np.array(self.backwards)[chain[tail]]
+        hops = self._key(node[np.where(backwards, head, tail)], node[np.where(backwards, tail, head)])
+        links = self.network.links
+        ends = np.array([self.number[end] for link in links.values() for end in link.ends], dtype=np.intp)
+        keys = self._key(ends[::2], ends[1::2])
+        order = np.argsort(keys, kind="stable")
+        first = np.searchsorted(keys[order], hops)
+        parallel = np.searchsorted(keys[order], hops, side="right") - first
+        link, hop = index_ranges(first, parallel)
+        gates = np.array([self.number[name] for name in links], dtype=np.intp)[order[link]]
+        start, complete, share = np.array(self.start), np.array(self.complete), self.share / parallel
+        return Chains(len(self.flows), chain, start, complete, node, tail[hop], head[hop], share[hop], gates)
+
+    def _key(self, tail: Ints, head: Ints) -> Ints:
+        if not self.network.directed:
+            tail, head = np.minimum(tail, head), np.maximum(tail, head)
+        return tail * len(self.number) + head
 
 
 def describe(layout: Layout, chain: int, arrivals: Floats, mirrored: bool) -> Json:

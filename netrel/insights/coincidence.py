@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from netrel.evaluators.answer import Floats
-from netrel.insights.overlaps import FALSE_ALARMS, HORIZONS, MOST_OVERLAPS, p_values, suspects
+from netrel.insights.overlaps import FALSE_ALARMS, HORIZONS, MOST_OVERLAPS, p_value, suspects
 from netrel.insights.spans import as_spans, joined, shared_time, time_before
 from netrel.model.case import Case
 from netrel.model.network import Network
@@ -94,7 +94,7 @@ class _Judge:
             self._starts(second, theirs[shared_time(theirs, ours) > 0]),
         )
         times = np.minimum(self._count_near(*starts), self._count_near(*starts[::-1]))
-        chance = float(p_values(times, expected, len(self.down)))
+        chance = p_value(times, expected, len(self.down))
         if chance > FALSE_ALARMS:
             return None
         return {

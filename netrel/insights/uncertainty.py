@@ -8,6 +8,7 @@ element would pile up along a series, so a network shares out as many as its cut
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -138,7 +139,9 @@ def _missed_shares(model: _Model, evidence: _Evidence) -> tuple[Floats, Floats]:
         if (effect := slope * evidence.missed).any():
             rise = model.failure(down[:, None])[0][0] - floor
             power = max(1.0, (slope * down).sum() / rise) if rise > 1e-12 * floor else 1.0
-            shares = np.maximum(shares, np.minimum(1.0, power * effect / effect.sum()))
+            # Shared by its square too, a large effect is not diluted by hundreds of slight ones.
+            for weight in (effect, (effect / effect.max()) ** 2):
+                shares = np.maximum(shares, np.minimum(1.0, power * weight / weight.sum()))
     return shares, slope
 
 
@@ -157,27 +160,36 @@ def _evidence(case: Case, names: Sequence[str]) -> _Evidence | None:
     if not logged:
         return None
     sums = {name: _sums(history.lengths) for name, history in log.histories.items()}
-    assumed = _assumed_repair(log, [entry for entry in sums.values() if entry[0]])
-    count, seconds, typical = np.array([sums.get(name, (0, 0.0, 0.0)) for name in logged]).T
-    missed = np.maximum(typical * _allowance(np.maximum(count, 1)), assumed)
+    assumed = _assumed_repair(log, [entry for entry in sums.values() if entry.outages])
+    count, seconds, typical, longest = np.array([sums.get(name, _Sums()) for name in logged]).T
+    missed = np.maximum(longest * _allowance(np.maximum(count, 1)), assumed)
     observed = log.observed_seconds
     return _Evidence(logged, seconds / observed, typical / observed, missed / observed, assumed)
 
 
-def _sums(lengths: Sequence[float]) -> tuple[int, float, float]:
-    """The number of outages, their total, and the typical length."""
+class _Sums(NamedTuple):
+    outages: int = 0
+    seconds: float = 0.0
+    typical: float = 0.0
+    longest: float = 0.0
+
+
+def _sums(lengths: Sequence[float]) -> _Sums:
     seconds = np.array(lengths, dtype=np.float64)
     total = float(seconds.sum())
-    return int(np.count_nonzero(seconds)), total, float((seconds**2).sum()) / total if total else 0.0
+    if not total:
+        return _Sums()
+    return _Sums(int(np.count_nonzero(seconds)), total, float((seconds**2).sum()) / total, seconds.max())
 
 
-def _assumed_repair(log: OutageLog, sums: Sequence[tuple[int, float, float]]) -> float:
+def _assumed_repair(log: OutageLog, sums: Sequence[_Sums]) -> float:
     """From the whole log. An element that was mostly down is out of service, and says nothing of repairs."""
-    repaired = [(count, typical) for count, total, typical in sums if total < log.observed_seconds / 2]
+    repaired = [(own.outages, own.typical) for own in sums if own.seconds < log.observed_seconds / 2]
     if not repaired:
         return DEFAULT_REPAIR
     counts, typical = np.array(repaired).T
-    return float(max(typical.mean() * _allowance(counts.sum()), DEFAULT_REPAIR / (1 + counts.sum())))
+    pooled = np.sqrt((typical**2).mean())  # leans to the long repairs, yet no single one sets it
+    return float(max(pooled * _allowance(counts.sum()), DEFAULT_REPAIR / (1 + counts.sum())))
 
 
 def _allowance(count: Floats) -> Floats:
