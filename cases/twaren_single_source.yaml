@@ -35,7 +35,7 @@ topology:
 outages:
   file: twaren_outages.csv
   timezone: Asia/Taipei
-  # The papers' rule, with their "week" of 4032 minutes. The scenario below uses a real week.
+  # The papers' rule, with their "week" of 4032 minutes. A real week has 10080.
   estimator: longest-outage
   period: 4032 min
   decimals: 2
@@ -55,8 +55,3 @@ analyses:
   d8_published: {evaluator: capacity, demand: d8, shared_risks: independent, method: paths}
   d4: {evaluator: capacity, demand: d4}
   d4_published: {evaluator: capacity, demand: d4, shared_risks: independent, method: paths}
-
-scenarios:
-  real_week:
-    title: A week of 10080 minutes, and no rounding
-    outages: {period: 1 w, decimals: null}

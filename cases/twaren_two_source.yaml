@@ -39,7 +39,7 @@ topology:
 outages:
   file: twaren_outages.csv
   timezone: Asia/Taipei
-  # The papers' rule, with their "week" of 4032 minutes. The scenario below uses a real week.
+  # The papers' rule, with their "week" of 4032 minutes. A real week has 10080.
   estimator: longest-outage
   period: 4032 min
   decimals: 2
@@ -55,18 +55,15 @@ analyses:
   d20: {evaluator: capacity, demand: d20}
   d20_published: {evaluator: capacity, demand: d20, shared_risks: independent, method: paths}
   d16: {evaluator: capacity, demand: d16}
-  d16_published: {evaluator: capacity, demand: d16, shared_risks: independent, method: paths}
+  d16_published: {evaluator: capacity, demand: d16, shared_risks: independent}
   d12: {evaluator: capacity, demand: d12}
-  d12_published: {evaluator: capacity, demand: d12, shared_risks: independent, method: paths}
+  d12_published: {evaluator: capacity, demand: d12, shared_risks: independent}
   d8: {evaluator: capacity, demand: d8}
-  d8_published: {evaluator: capacity, demand: d8, shared_risks: independent, method: paths}
+  d8_published: {evaluator: capacity, demand: d8, shared_risks: independent}
   d4: {evaluator: capacity, demand: d4}
-  d4_published: {evaluator: capacity, demand: d4, shared_risks: independent, method: paths}
+  d4_published: {evaluator: capacity, demand: d4, shared_risks: independent}
 
 scenarios:
-  real_week:
-    title: A week of 10080 minutes, and no rounding
-    outages: {period: 1 w, decimals: null}
   backup_line:
     title: An invented backup line from Chicago to New York, which avoids P12
     topology:

@@ -22,6 +22,13 @@ from netrel.runtime.workers import spread
 
 _Analysed = tuple[Json, list[str]]  # an analysis's fields, and its warnings
 
+_MISSION = (
+    "Some figures are for a mission without repair, so this is a probability at its end, not a share of time."
+)
+_WORST_PERIOD = (
+    "Each logged figure is that of the element's worst period, as if all those periods fell together."
+)
+
 
 def load(path: str | os.PathLike[str]) -> Case:
     """Reads and checks a case, with its topology and its outage log. Raises CaseError for bad input."""
@@ -52,7 +59,7 @@ def _analyse(job: tuple[Case, str]) -> _Analysed:
     analysis = case.analyses[name]
     with progress.task(name):
         answer = evaluators.answer(case.network, analysis)
-        fields = _headline(analysis, answer)
+        fields = _headline(case, analysis, answer)
         warnings = [*answer.warnings, *_accuracy_warnings(analysis, answer)]
         if analysis.explain:
             fields |= explain(case, analysis, answer)
@@ -68,7 +75,7 @@ def _analyse(job: tuple[Case, str]) -> _Analysed:
     return fields, [f"{name}: {warning}" for warning in warnings]
 
 
-def _headline(analysis: Analysis, answer: Answer) -> Json:
+def _headline(case: Case, analysis: Analysis, answer: Answer) -> Json:
     details = dict(answer.details)
     options = {key: getattr(analysis, key) for key in ("tolerance", "effort", "seed", "shared_risks")}
     fields: Json = {"evaluator": analysis.evaluator} | ({"title": analysis.title} if analysis.title else {})
@@ -79,8 +86,18 @@ def _headline(analysis: Analysis, answer: Answer) -> Json:
     }
     fields |= answer.estimate.judged(analysis.target)
     fields["tolerance_met"] = _widest_gap(answer) <= analysis.tolerance
-    fields["downtime_minutes_per_year"] = answer.estimate.unreliability * MINUTES_PER_YEAR
     fields["assumptions"] = list(answer.assumptions)
+    figures = (
+        answer.trials.figures.values()
+        if answer.trials
+        else (e.figure for e in case.network.elements.values())
+    )
+    if all(figure.repaired for figure in figures):
+        fields["downtime_minutes_per_year"] = answer.estimate.unreliability * MINUTES_PER_YEAR
+    else:
+        fields["assumptions"].append(_MISSION)
+    if case.log and case.log.estimator == "longest-outage":
+        fields["assumptions"].append(_WORST_PERIOD)
     fields |= details
     if answer.levels:
         fields["levels"] = level_fields(answer, analysis.level_targets)
@@ -105,9 +122,8 @@ def _accuracy_warnings(analysis: Analysis, answer: Answer) -> list[str]:
     if gap > analysis.tolerance:
         paper = answer.details.get("state_kinds")
         remedy = "remove 'failures: paper'" if paper else f"raise 'effort' (now {analysis.effort:g})"
-        return [
-            f"the gap is {gap:.2g}, over the tolerance of {analysis.tolerance:g}, and the unreliability lies {bounds}; {remedy}, or raise 'tolerance'"
-        ]
+        missed = f"the gap is {gap:.2g}, over the tolerance of {analysis.tolerance:g}"
+        return [f"{missed}, and the unreliability lies {bounds}; {remedy}, or raise 'tolerance'"]
     if analysis.target is not None and estimate.verdict(analysis.target) == "undecided":
         return [f"the unreliability lies {bounds}, on both sides of the target; lower 'tolerance'"]
     return []

@@ -1,5 +1,6 @@
 """The keys that every analysis shares. Each evaluator's own keys are read in netrel.case.questions."""
 
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
@@ -13,7 +14,7 @@ from netrel.model.problems import refusal
 from netrel.model.questions import Question, SurvivabilityQuestion
 
 # For each evaluator: the reader of its keys, and the methods that it offers.
-_EVALUATORS = {
+_EVALUATORS: dict[str, tuple[Callable[[Value, Scope], Question], tuple[str, ...]]] = {
     "capacity": (capacity.read, ("auto", "sweep", "paths", "sample")),
     "connectivity": (connectivity.read, ("auto", "sweep", "sample")),
     "dual-ring": (ring.read, ("auto", "sweep")),

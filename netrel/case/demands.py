@@ -33,7 +33,7 @@ def read_demand(
     if both := [node for node in sources if node in sinks]:
         raise refusal(value["to"].place, f"{listing(both)} is in both 'from' and 'to'; keep it on one side")
     totals = {
-        key: sum((part or 0 for part in ends.values()), Fraction(0))
+        key: Fraction(sum(filter(None, ends.values())))
         for key, ends in (("from", sources), ("to", sinks))
         if value[key].shape == "mapping"
     }

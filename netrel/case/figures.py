@@ -61,14 +61,14 @@ def read_figure(
     if any(key in keys for key in DIRECT):
         down = _direct_unavailability(keys, reader)
         figure = Figure(float(1 - down), float(down), source, basis)
-        if mttr and 0 < down < 1:
+        if mttr and down not in (0, 1):
             return replace(figure, mtbf_hours=float(mttr * (1 - down) / down), mttr_hours=float(mttr))
         return figure
     rate = _failures_per_hour(keys, name, place, length_km)
     mtbf = float(1 / rate) if rate else None
     if mttr is None:
         expected = float(rate * _hours(keys["mission"]))
-        return Figure(math.exp(-expected), -math.expm1(-expected) + 0.0, source, basis, mtbf)
+        return Figure(math.exp(-expected), -math.expm1(-expected) + 0.0, source, basis, mtbf, repaired=False)
     down = rate * mttr / (1 + rate * mttr)
     return Figure(float(1 - down), float(down), source, basis, mtbf, float(mttr))
 

@@ -81,7 +81,7 @@ def _as_value(record: ElementRecord) -> Value:
 
 
 def _drop_orphans(imported: TopologyRecords, tables: dict[str, Table], reader: Reader) -> None:
-    """An imported link goes with a deleted node, since nobody typed it and so nobody can be told to fix it."""
+    """An imported link goes with a deleted node, since the case has no line of it to mend."""
     deleted = {node.name for node in imported.nodes} - tables["node"].keys()
     links = tables["link"]
     orphans = [

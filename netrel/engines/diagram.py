@@ -72,7 +72,7 @@ class Diagram:
         columns = self.parts.chances(down[:, None], 1 - down[:, None])
         chances = [chance[:, 0] for chance in columns]
         masses, ended = self.forward(chances)
-        results = []
+        results: list[Floats] = []
         for end in (FAILS, OPEN):
             given = {}
             if end == FAILS or self.is_pruned:

@@ -70,16 +70,16 @@ def _carries(graph: Graph, levels: Levels) -> Flags:
         total, loads, cut = flows.solve(capacity[:, waiting[0]].tolist(), graph.goal)
         if total >= graph.goal:
             used = [edge for edge, load in enumerate(loads) if load]
-            settled = (capacity[np.ix_(used, waiting)] >= np.array(loads)[used, None]).all(axis=0)
+            settled = (capacity[used][:, waiting] >= np.array(loads)[used, None]).all(axis=0)
             carries[waiting[settled]] = True
         else:
-            settled = capacity[np.ix_(cut, waiting)].sum(axis=0) < graph.goal
+            settled = capacity[cut][:, waiting].sum(axis=0) < graph.goal
         waiting = waiting[~settled]
     return carries
 
 
 class MaxFlow:
-    """Shortest augmenting paths on Python integers, since scipy's flows stop at 32 bits and are slow to import."""
+    """Shortest augmenting paths. scipy's flows stop at 32 bits, and networkx is too slow to sample with."""
 
     def __init__(self, graph: Graph) -> None:
         self.graph = graph

@@ -71,7 +71,7 @@ def _link_order(links: Sequence[Link], nodes: Sequence[int]) -> Order:
 
 
 def _neighbours(graph: Reduced) -> tuple[Neighbours, list[int]]:
-    """Without the nodes that are placed first: a source and a sink, or a hub that would be open throughout."""
+    """Without the nodes that are placed first: a source, a sink, or a hub that stays open anyway."""
     joined: dict[int, set[int]] = defaultdict(set)
     for link in graph.links:
         joined[link.tail].add(link.head)

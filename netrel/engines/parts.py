@@ -81,7 +81,7 @@ class Parts:
     def given_trials(
         self, given: dict[int, Floats], chances: Sequence[Floats], overall: float
     ) -> tuple[Floats, Floats]:
-        """From an event's probability given each outcome of the top parts, to that given each trial down and up."""
+        """An event's probability given each trial down and up, from that given each top part's outcomes."""
         given = dict(given)
         if_down, if_up = np.full((2, len(self.trials)), overall)
         for index in reversed(range(len(self.all))):

@@ -8,7 +8,7 @@ bitwise or. The sum subtracts, so it runs in long decimals, and 1 − R keeps it
 from collections.abc import Iterable, Sequence
 from decimal import Decimal, localcontext
 from functools import cache
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from netrel.engines.graph import Graph
 from netrel.engines.paths import Budget, Point
@@ -33,10 +33,15 @@ def union_probability(graph: Graph, points: Sequence[Point], effort: float) -> t
 
     def least(events: Iterable[int]) -> tuple[int, ...]:
         kept: list[int] = []
-        for mask in sorted(set(events), key=lambda mask: (mask.bit_count(), mask)):
-            budget.spend(len(kept) + 8)
-            if not any(smaller & mask == smaller for smaller in kept):
+        distinct = sorted(set(events))  # a subset is also the smaller number
+        for mask in distinct:
+            for smaller in kept:
+                if smaller & mask == smaller:
+                    break
+            else:
                 kept.append(mask)
+        budget.spend(len(distinct) * (len(kept) + 8))
+        kept.sort(key=int.bit_count)
         return tuple(kept)
 
     @cache
@@ -68,5 +73,5 @@ def _steps_up(graph: Graph) -> list[Decimal]:
     for trial in graph.trials:
         steps.append(1 - Decimal(trial.down) if trial.down < 0.5 else Decimal(trial.up))
         tails = list(accumulate(map(Decimal, reversed(trial.shares))))[::-1]
-        steps += [above / here for here, above in zip(tails, tails[1:], strict=False)]
+        steps += [above / here for here, above in pairwise(tails)]
     return steps

@@ -88,7 +88,8 @@ def _repaired(levels: Levels, at_most: Floats, draws: Floats, step: float) -> Le
     drawn = np.zeros_like(levels)
     for chance in at_most**step:
         drawn += draws >= chance[:, None]
-    return np.maximum(levels, drawn)
+    np.maximum(levels, drawn, out=drawn)
+    return drawn
 
 
 def _cloned(levels: Levels, count: int, random: np.random.Generator) -> Levels:

@@ -40,7 +40,7 @@ def group_equal(table: Table, flags: Table, among: Indices) -> tuple[Indices, In
 
 
 def likeliest(mass: Floats, least: int, most: int, allowance: float) -> Indices:
-    """The states to keep: from `least` to `most` of them, dropping no more mass than `allowance` if it can."""
+    """From `least` to `most` states to keep, dropping no more mass than `allowance` if it can."""
     rising = np.sort(mass)
     affordable = int(np.searchsorted(rising.cumsum(), allowance, side="right")) if allowance else 0
     count = min(most, max(least, len(mass) - affordable), len(mass))

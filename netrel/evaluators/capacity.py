@@ -64,7 +64,8 @@ def _posed(
         ]
         return " and ".join(parts) if len(parts) == 2 else listing(parts)
 
-    question = f"a demand of {_amount(demand.amount, network)} can be carried from {side(demand.sources)} to {side(demand.sinks)}"
+    route = f"from {side(demand.sources)} to {side(demand.sinks)}"
+    question = f"a demand of {_amount(demand.amount, network)} can be carried {route}"
     return posed(network, analysis, question, partial(flow_graph, demand, unit, rounded))
 
 

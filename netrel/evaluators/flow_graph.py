@@ -30,7 +30,7 @@ def exact_unit(network: Network, demand: Demand) -> Fraction:
 
 
 def usable_links(network: Network, demand: Demand) -> list[tuple[Element, str, str, bool]]:
-    """Each link with its tail, its head and whether it is one-way. Without transit, none leads into a source."""
+    """Each link, its tail, its head and whether it is one-way. Without transit, none enters a source."""
     closed = () if demand.transit else demand.sources
     usable = []
     for link in network.links.values():

@@ -36,6 +36,7 @@ class Posed:
 
     def answer(self, method: str, estimate: Estimate, model: Diagram | SampledModel | None) -> Answer:
         book = self.book
+        by_trial = partial(graph_is_down, self.graph, list(book.figures))
         return Answer(
             self.question,
             method,
@@ -43,8 +44,7 @@ class Posed:
             ModelStructure.of_elements(model, book) if model else None,
             ElementOracle(book.network, self.pose),
             assumptions=(INDEPENDENT_RISKS,) if book.independent_risks else (),
-            trials=model
-            and separate_trials(model, book, partial(graph_is_down, self.graph, list(book.figures))),
+            trials=separate_trials(model, book, by_trial) if model else None,
         )
 
 

@@ -20,7 +20,7 @@ def joined(
 
 
 def reachability_graph(terminals: Sequence[str], servers: Sequence[str], book: TrialBook) -> Graph:
-    """Servers hang on one more terminal that never fails. A server that is down has no working link to offer."""
+    """Servers hang on one more terminal that never fails. A server that is down has no working link."""
     network = book.network
     number = {name: index for index, name in enumerate(network.nodes)}
     required = frozenset().union(*map(book.needs_of, terminals))

@@ -60,7 +60,7 @@ class Planner:
         return goal.structure.failure(np.stack([self._down(goal, chosen) for chosen in sets], axis=1))
 
     def best(self, budget: Fraction | None) -> tuple[Chosen, bool]:
-        """The best set within the budget or, with none, the cheapest that meets the goals; and whether that is proven."""
+        """The best set within the budget, or else the cheapest that meets the goals; and if it is proven."""
         everything = frozenset(self.costs)
         if (budget is None and not self.meets(everything)) or (
             budget is not None and self.cost(everything) <= budget
@@ -188,7 +188,7 @@ class Planner:
         }
         least = float(self.failures(goal, [chosen])[0][0])
         for name in sorted(gains, key=lambda name: -gains[name] / max(float(self.costs[name]), 1e-30)):
-            share = min(1, room / self.costs[name]) if self.costs[name] else 1
+            share = Fraction(1) if self.costs[name] <= room else room / self.costs[name]
             least -= gains[name] * float(share)
             room -= share * self.costs[name]
         return least

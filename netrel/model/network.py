@@ -25,6 +25,7 @@ class Figure:
     basis: str  # how it was stated, for the report: "mtbf 5 y, mttr 4 h"
     mtbf_hours: float | None = None  # the mean up time
     mttr_hours: float | None = None
+    repaired: bool = True  # False for a mission, whose figure is no share of time
 
 
 NEVER_FAILS = Figure(1.0, 0.0, "never-fails", "no figure, so it never fails by itself")

@@ -93,9 +93,8 @@ class _Batch(Generic[Item, Outcome]):
 
     def _note(self) -> None:
         done = sum(len(indices) for indices, future in self.handed_out if future.done())
-        progress.note(
-            f"the workers have finished {done:,} of {sum(len(indices) for indices, _ in self.handed_out) + len(self.waiting):,} parts"
-        )
+        total = sum(len(indices) for indices, _ in self.handed_out) + len(self.waiting)
+        progress.note(f"the workers have finished {done:,} of {total:,} parts")
 
     def _take(self, count: int, pop: Callable[[], int]) -> list[int]:
         taken: list[int] = []

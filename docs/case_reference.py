@@ -1,0 +1,66 @@
+"""`python -m docs.case_reference` writes case-reference.md from the case schema."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+HERE = Path(__file__).parent
+Schema = dict[str, Any]
+
+# Each heading, and the part of the schema under it.
+SECTIONS = {
+    "Top level": None,
+    "`topology`": "topology",
+    "A link": "link",
+    "A node": "node",
+    "A risk": "risk",
+    "`outages`": "outages",
+    "A demand": "demand",
+    "An application": "application_flows",
+    "A request or a response": "flow",
+    "Any analysis": "analysis",
+    "`evaluator: capacity`": "capacity",
+    "`evaluator: connectivity`": "connectivity",
+    "`evaluator: dual-ring`": "dual-ring",
+    "`evaluator: survivability`": "survivability",
+    "`evaluator: application`": "application",
+    "`vary`": "variation",
+}
+
+
+def reference() -> str:
+    schema = json.loads((HERE.parent / "schemas/case.schema.json").read_text("utf-8"))
+    lines = [
+        "# Case reference",
+        "",
+        "Every key of a case file. [Cases](cases.md) explains how they fit together.",
+        "`make docs` writes this page from `schemas/case.schema.json`.",
+    ]
+    for heading, name in SECTIONS.items():
+        part = schema["$defs"][name] if name else schema
+        lines += ["", f"## {heading}", ""]
+        lines += [part["description"], ""] if "description" in part else []
+        lines += ["| Key | Meaning |", "|---|---|", *_rows(part, "")]
+    return "\n".join(lines) + "\n"
+
+
+def _rows(part: Schema, prefix: str) -> Iterator[str]:
+    for key, entry in part["properties"].items():
+        if entry is True:  # a key of any analysis, listed there
+            continue
+        notes = [entry["description"]]
+        if "enum" in entry:
+            notes.append("One of " + ", ".join(f"`{choice}`" for choice in entry["enum"]) + ".")
+        if "default" in entry:
+            notes.append(f"Default: `{json.dumps(entry['default']).strip(chr(34))}`.")
+        if key in part.get("required", ()):
+            notes.append("Required.")
+        yield f"| `{prefix}{key}` | {' '.join(notes)} |"
+        inner = entry.get("items", entry)
+        if "properties" in inner:
+            yield from _rows(inner, f"{prefix}{key}{'[]' if 'items' in entry else ''}.")
+
+
+if __name__ == "__main__":
+    (HERE / "case-reference.md").write_text(reference(), "utf-8")
