@@ -1,0 +1,1 @@
+"""How much of each class of traffic a network carries as its elements fail."""

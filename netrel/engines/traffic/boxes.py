@@ -1,0 +1,78 @@
+"""Boxes of states, which together hold every state once.
+
+A box has some trials down, some up, and the rest free. Its best state has every free trial up. A routing for
+that state needs only some of the free trials. So the box has a *core*, where those are up and the routing
+holds, and a *fringe*, where at least one is down. Splitting the fringe gives a new box for each needed trial:
+that one down, and the needed ones before it up.
+
+Sets of trials are packed eight to a byte.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from netrel.engines.traffic.model import Flags, Floats, Indices
+
+Bits = NDArray[np.uint8]
+
+_BYTES = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1).astype(bool)
+
+
+@dataclass(eq=False)
+class Boxes:
+    down: Bits
+    up: Bits
+    needed: Bits
+    core: Floats  # probabilities
+    fringe: Floats
+    low: Floats  # by curve: bounds on the loss throughout the core
+    high: Floats
+    certain: Floats  # by curve: a lower bound on the loss throughout the box
+    parent: Indices  # -1 for the first box
+    routing: Indices  # the kept routing from which its own can be repaired
+    solves: Indices  # how often its best state was solved
+    is_split: Flags
+    counted: Flags  # False for a kind of state that the question leaves out
+    may_split: Flags
+
+    def __len__(self) -> int:
+        return len(self.parent)
+
+    def rows(self, chosen: Indices) -> "Boxes":
+        return Boxes(**{name: column[chosen] for name, column in vars(self).items()})
+
+    @classmethod
+    def joined(cls, parts: list["Boxes"]) -> "Boxes":
+        return cls(**{name: np.concatenate([vars(part)[name] for part in parts]) for name in vars(parts[0])})
+
+
+def packed(flags: Flags) -> Bits:
+    return np.packbits(flags, axis=-1)
+
+
+def unpacked(bits: Bits, trials: int) -> Flags:
+    return np.unpackbits(bits, axis=-1, count=trials).view(bool)
+
+
+def product(bits: Bits, factors: Floats) -> Floats:
+    """Over each set, the product of its trials' factors. `factors` may have columns."""
+    return _fold(np.multiply, bits, factors)
+
+
+def chance_of_any(bits: Bits, down: Floats) -> Floats:
+    """For each set, the probability that at least one trial is down, with all its digits."""
+    with np.errstate(divide="ignore"):
+        return -np.expm1(_fold(np.add, bits, np.log1p(-down))) + 0.0
+
+
+def _fold(operation: np.ufunc, bits: Bits, values: Floats) -> Floats:
+    """A table for each byte does eight trials at once."""
+    result = np.full((len(bits), *values.shape[1:]), float(operation.identity))
+    for byte in range(bits.shape[1]):
+        own = values[8 * byte : 8 * byte + 8]
+        members = _BYTES[:, : len(own)].reshape(256, len(own), *[1] * (values.ndim - 1))
+        table = operation.reduce(np.where(members, own, operation.identity), axis=1)
+        operation(result, table.take(bits[:, byte], axis=0), out=result)
+    return result

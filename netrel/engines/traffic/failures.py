@@ -1,0 +1,138 @@
+"""Single states, asked for by name: whether one misses a level, and which ones lose most."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from netrel.engines.traffic.boxes import Bits, packed, product, unpacked
+from netrel.engines.traffic.model import Flags, Floats, Traffic
+from netrel.engines.traffic.program import Start
+from netrel.engines.traffic.proofs import cut_off
+from netrel.engines.traffic.repair import Routing, proven_loss, repaired
+from netrel.engines.traffic.search import SPLITS, Search
+from netrel.engines.traffic.solver import EXACT, Goal, Solver
+
+SHOWN = 10
+MOST_SOLVES = 150  # for one ranking
+BOTTLENECK = 0.05  # of the greatest worth of any arc
+AT_ONCE = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Failure:
+    down: Flags
+    probability: float  # that just these trials are down
+    low: float  # bounds on the share of all traffic that is lost
+    high: float
+    bottlenecks: Flags  # by arc
+
+
+def rough_loss(traffic: Traffic, intact: Routing, capacities: Floats) -> Floats:
+    """An upper bound for each state, from repairing the intact routing. Under priority only 0 says anything."""
+    losses = [np.zeros(0)]
+    for first in range(0, len(capacities), AT_ONCE):
+        some = capacities[first : first + AT_ONCE]
+        routings = Routing(
+            np.repeat(intact.loads[None], len(some), 0), np.repeat(intact.lost[None], len(some), 0)
+        )
+        losses.append(proven_loss(traffic, repaired(traffic, routings, some), some))
+    loss = np.concatenate(losses)
+    return np.where(loss > 0, 1.0, 0.0) if traffic.priority else loss
+
+
+def not_met(
+    traffic: Traffic, start: Start | None, intact: Routing, capacities: Floats, allowed: float
+) -> list[bool]:
+    """For each state, whether no routing was found that meets the level."""
+    verdicts = rough_loss(traffic, intact, capacities) > allowed
+    solver, goal = Solver(traffic, start), Goal(np.array([allowed]), 1.0, SPLITS[2])
+    for row in np.flatnonzero(verdicts):
+        if cut_off(traffic, capacities[row, None]).max() <= allowed:
+            verdicts[row] = solver.solve(capacities[row], goal).high[0] > allowed
+    return [bool(verdict) for verdict in verdicts]
+
+
+class Ranking:
+    """Solves candidates in the order of their upper bounds, until no other can reach the list."""
+
+    def __init__(self, search: Search, groups: list[int]) -> None:
+        self.search, self.traffic, self.groups = search, search.traffic, np.array(groups, dtype=np.intp)
+        self.solver = Solver(self.traffic, search.context.start)
+        self.precision = 1e-3 if self.traffic.has_delay else EXACT
+        self.known: dict[bytes, Failure] = {}
+        self.complete = True
+        self.intact = self._failure(np.zeros(len(groups), dtype=bool))
+
+    def worst_singles(self) -> list[Failure]:
+        down = np.eye(len(self.groups), dtype=bool)
+        most = rough_loss(self.traffic, self.search.intact.routing, self.traffic.capacities(down))
+        boxes = self.search.boxes
+        singles = np.flatnonzero(np.bitwise_count(boxes.down).sum(axis=1) == 1)
+        trials = np.nonzero(unpacked(boxes.down[singles], len(down)))[1]
+        most[trials] = np.minimum(most[trials], self._overall(boxes.high[singles]))
+        return self._ranked(packed(down), np.ones(len(down)), most, False)
+
+    def costliest(self) -> list[Failure]:
+        boxes = self.search.boxes
+        rows = np.flatnonzero(boxes.counted & (boxes.parent >= 0))
+        # A state's own probability is at most its core's.
+        return self._ranked(boxes.down[rows], boxes.core[rows], self._overall(boxes.high[rows]), True)
+
+    def _ranked(self, down: Bits, weights: Floats, most: Floats, by_cost: bool) -> list[Failure]:
+        def score(failure: Failure) -> float:
+            # Equal but for the solver's rounding counts as equal, so that the order of the trials decides.
+            return float(f"{(failure.low + failure.high) / 2 * (failure.probability if by_cost else 1):.8e}")
+
+        rows = np.flatnonzero(most > self.intact.high + self.precision * (self.intact.high > 0))
+        rows = rows[np.argsort(-weights[rows] * most[rows], kind="stable")]
+        found: list[Failure] = []
+        most_known = len(self.known) + MOST_SOLVES
+        for row in rows:
+            if len(found) == SHOWN and weights[row] * most[row] <= score(found[-1]) * (1 + 1e-7):
+                break
+            if len(self.known) >= most_known:
+                self.complete = False
+                break
+            failure = self._failure(unpacked(down[row], len(self.groups)))
+            if failure.probability or not by_cost:
+                found += [failure] if self._needs_all(failure) else []
+                found = sorted(found, key=lambda each: -score(each))[:SHOWN]
+        return found
+
+    def _needs_all(self, failure: Failure) -> bool:
+        """Whether it loses more than it would with any one of its trials up."""
+        for trial in np.flatnonzero(failure.down):
+            fewer = self._failure(failure.down & (np.arange(len(self.groups)) != trial))
+            if failure.low <= fewer.high + EXACT * (fewer.high > 0):
+                return False
+        return True
+
+    def _failure(self, down: Flags) -> Failure:
+        if down.tobytes() not in self.known:
+            traffic = self.traffic
+            capacities = traffic.capacities(down[None])[0]
+            if down.any():
+                solution = self.solver.solve(capacities, Goal(np.zeros(1), self.precision))
+            else:
+                solution = self.search.intact
+            low, high = self._overall(np.stack([solution.low, solution.high]))
+            # The milder steps of a link that is degraded or down make no difference.
+            hidden = (
+                (self.groups[:, None] == self.groups[down])
+                & (np.arange(len(down))[:, None] > np.flatnonzero(down))
+            ).any(axis=1)
+            chance = product(packed(down[None]), traffic.down) * product(
+                packed(~(down | hidden)[None]), traffic.up
+            )
+            worth = np.where(capacities > 0, solution.worth, 0)
+            bottlenecks = (worth > max(1e-4 * min(1, high), BOTTLENECK * worth.max())) & (low > 0)
+            apart = cut_off(traffic, capacities[None])[0]
+            # Where all that is lost is cut off, more capacity would save nothing.
+            bottlenecks &= high > self._overall(np.append(apart.max(), apart)[None])[0] + EXACT * apart.any()
+            self.known[down.tobytes()] = Failure(down, float(chance[0]), float(low), float(high), bottlenecks)
+        return self.known[down.tobytes()]
+
+    def _overall(self, by_curve: Floats) -> Floats:
+        if not self.traffic.priority:
+            return by_curve[:, 0]
+        return np.asarray((by_curve[:, 1:] * self.traffic.totals).sum(axis=1))

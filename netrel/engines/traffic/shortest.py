@@ -1,0 +1,44 @@
+"""Many shortest-path trees at once, each with its own root and its own lengths.
+
+Bellman-Ford. An arc enters a tree only by a strict gain, so arcs of length 0 never close a cycle, and a
+tree does not depend on the others in its batch.
+"""
+
+import numpy as np
+
+from netrel.engines.traffic.model import Floats, Indices, Traffic
+
+NO_ARC = -1
+
+
+def shortest_trees(traffic: Traffic, lengths: Floats, roots: Indices) -> tuple[Floats, Indices]:
+    """From lengths as arcs × trees: each node's distance and the arc that reaches it, as nodes × trees."""
+    distances = np.full((traffic.nodes, len(roots)), np.inf)
+    distances[roots, np.arange(len(roots))] = 0
+    last_arcs = np.full(distances.shape, NO_ARC)
+    groups = [
+        (arcs[:, None], traffic.tails[arcs], traffic.heads[arcs], lengths[arcs]) for arcs in traffic.incoming
+    ]
+    changed = True
+    while changed:
+        changed = False
+        for arcs, tails, heads, length in groups:
+            offered, known = distances[tails] + length, distances[heads]
+            gains = offered < known
+            if gains.any():
+                changed = True
+                distances[heads] = np.minimum(offered, known)
+                last_arcs[heads] = np.where(gains, arcs, last_arcs[heads])
+    return distances, last_arcs
+
+
+def walk_back(traffic: Traffic, last_arcs: Indices, trees: Indices, ends: Indices) -> tuple[Indices, Indices]:
+    """The path to each end in its tree, as a list of (number of the path, arc)."""
+    paths = np.arange(len(ends))
+    steps = [(paths[:0], paths[:0])]
+    while len(paths):
+        arcs = last_arcs[ends, trees[paths]]
+        paths, arcs = paths[arcs != NO_ARC], arcs[arcs != NO_ARC]
+        steps.append((paths, arcs))
+        ends = traffic.tails[arcs]
+    return np.concatenate([step[0] for step in steps]), np.concatenate([step[1] for step in steps])

@@ -1,0 +1,146 @@
+"""`evaluator: survivability`: the probability that each level of traffic is carried within its delay limits."""
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from netrel.engines.traffic.batches import PaperKinds
+from netrel.engines.traffic.failures import not_met
+from netrel.engines.traffic.model import allowed_losses, straddles
+from netrel.engines.traffic.search import Search
+from netrel.evaluators import survivability_details as details
+from netrel.evaluators.answer import Answer, Level, Trials
+from netrel.evaluators.survivability_model import Posed
+from netrel.evaluators.survivability_structure import LevelStructure
+from netrel.model.case import Analysis
+from netrel.model.network import Network
+from netrel.model.questions import SurvivabilityQuestion
+from netrel.model.result import Json
+
+IDEAL_ROUTING = (
+    "Routing is taken as ideal: after any failure, flows split freely over the best paths. "
+    "A real IGP may do worse."
+)
+PROPORTIONAL = (
+    "Every class carries the same share of its total. Within a class, some pairs may lose more than others."
+)
+PRIORITY = (
+    "A class gets what the higher ones leave, so a lower class can gain from a failure. "
+    "A level is met when every class reaches it."
+)
+DELAY = (
+    "A delay limit applies to a class's mean queueing delay, with no propagation or transmission time. "
+    "In cuts and in a replay, a state counts as down unless a routing within the limits is found."
+)
+PAPER = (
+    "Only states with up to three links down, or one node and up to one link, are examined. "
+    "A risk or a degraded link counts as one link. All other states are in the gap."
+)
+
+
+def evaluate(network: Network, analysis: Analysis) -> Answer:
+    question = analysis.question
+    assert isinstance(question, SurvivabilityQuestion)
+    posed = Posed(network, question, analysis.shared_risks == "independent")
+    paper = None
+    if question.failures == "paper":
+        is_node = np.array([cause.element in network.nodes for cause in posed.causes], dtype=bool)
+        paper = PaperKinds(is_node, np.array(posed.groups, dtype=np.intp))
+    allowed = allowed_losses(np.array([float(share) for share in question.levels.values()]))
+    search = Search(posed.traffic, allowed, paper, analysis.effort)
+    search.run(analysis.tolerance, refine_mean=analysis.explain)
+    tally = search.tally()
+
+    owners = [None if cause.capacity else cause.element for cause in posed.causes]
+    levels = {
+        name: Level(estimate, _structure(search, number, owners))
+        for number, (name, estimate) in enumerate(details.estimates(question, tally, 0).items())
+    }
+    highest = list(levels)[-1]
+    fields: Json = {
+        "settings": _settings(question),
+        "levels": {name: level.estimate.fields() for name, level in levels.items()},
+        "classes": details.class_fields(question, tally),
+        "intact": details.intact_fields(search),
+        "states_solved": int((search.boxes.solves > 0).sum()),
+        "states_examined": int(search.boxes.counted.sum()),
+    }
+    if analysis.explain:
+        fields |= details.failure_fields(posed, search)
+    if paper:
+        fields["state_kinds"] = details.kind_fields(question, search, paper)
+    oracle = None if _undecided_early(search) else _Oracle(posed, search)
+    has_delay = posed.traffic.has_delay
+    assumptions = [IDEAL_ROUTING, PRIORITY if posed.traffic.priority else PROPORTIONAL]
+    return Answer(
+        question=f"{'all' if highest == '100' else f'at least {highest}%'} of the traffic is carried"
+        + " within its delay limits" * has_delay,
+        method="boxes",
+        estimate=levels[highest].estimate,
+        structure=levels[highest].structure,
+        is_down=oracle,
+        details=fields,
+        assumptions=tuple(assumptions + [DELAY] * has_delay + [PAPER] * bool(paper)),
+        warnings=_warnings(fields["intact"]),
+        levels=levels,
+        trials=_separate_trials(posed, search, oracle),
+    )
+
+
+def _structure(search: Search, level: int, owners: Sequence[str | None]) -> LevelStructure:
+    allowed = float(search.allowed[level])
+    monotone = not search.traffic.priority or allowed == 0
+    return LevelStructure(search.boxes, search.floor()[:, 0], allowed, owners, search.traffic.down, monotone)
+
+
+def _undecided_early(search: Search) -> bool:
+    """Whether the highest level is undecided with nothing failed or after a single failure, despite a solve."""
+    boxes = search.boxes
+    tried = (boxes.solves > 0) & (np.bitwise_count(boxes.down).sum(axis=1) <= 1)
+    return bool(straddles(boxes.low[tried, 0], boxes.high[tried, 0], search.allowed[-1:]).any())
+
+
+@dataclass(frozen=True)
+class _Oracle:
+    posed: Posed
+    search: Search
+
+    def __call__(self, down_sets: Sequence[Collection[str]]) -> list[bool]:
+        search, capacities = self.search, self.posed.capacities(down_sets)
+        return not_met(
+            search.traffic, search.context.start, search.intact.routing, capacities, search.allowed[-1]
+        )
+
+
+def _separate_trials(posed: Posed, search: Search, oracle: _Oracle | None) -> Trials | None:
+    """Each use of a risk under a name of its own, where they fail independently."""
+    if oracle is None or all(cause.name == cause.element for cause in posed.causes):
+        return None
+    names = [None if cause.capacity else cause.name for cause in posed.causes]
+    figures = {cause.name: cause.figure for cause in posed.causes if not cause.capacity}
+    return Trials(_structure(search, -1, names), figures, oracle)
+
+
+def _settings(question: SurvivabilityQuestion) -> Json:
+    return {
+        "classes": [each.name for each in question.classes],
+        "levels": list(question.levels),
+        "packet_size_bytes": question.packet_bits / 8,
+        "shedding": question.shedding,
+        "failures": question.failures,
+    }
+
+
+def _warnings(intact: Json) -> tuple[str, ...]:
+    if intact["fits"]:
+        return ()
+    least, most = intact["share_bounds"]
+    # Rounded down, so that a share just short of all never reads as 100%.
+    shown = min(math.floor(1e4 * least + 1e-5), 9999) / 100
+    share = (
+        f"{shown:g}%" if most - least < 1e-4 else f"between {shown:g}% and {math.ceil(1e4 * most) / 100:g}%"
+    )
+    verdict = "was not shown to fit" if most == 1 and least < 1 - 1e-9 else "does not fit"
+    return (f"the traffic {verdict} even with nothing failed; the share that fits is {share}",)

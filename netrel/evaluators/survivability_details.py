@@ -1,0 +1,105 @@
+"""The fields that a survivability analysis adds to the result."""
+
+import numpy as np
+
+from netrel.engines.traffic.batches import PaperKinds
+from netrel.engines.traffic.boxes import unpacked
+from netrel.engines.traffic.failures import Failure, Ranking
+from netrel.engines.traffic.model import SOME_LOSS
+from netrel.engines.traffic.search import Search, Tally
+from netrel.evaluators.survivability_model import Posed
+from netrel.model.estimate import Estimate
+from netrel.model.questions import SurvivabilityQuestion
+from netrel.model.result import Json
+
+# The nodes and the links that are down in each of the paper's kinds of state.
+KINDS = {
+    "no failure": (0, 0),
+    "one link": (0, 1),
+    "one node": (1, 0),
+    "two links": (0, 2),
+    "a link and a node": (1, 1),
+    "three links": (0, 3),
+}
+
+
+def estimates(question: SurvivabilityQuestion, tally: Tally, curve: int) -> dict[str, Estimate]:
+    masses = zip(tally.met[curve], tally.missed[curve], tally.undecided[curve], strict=True)
+    return {level: Estimate.from_masses(*each) for level, each in zip(question.levels, masses, strict=True)}
+
+
+def class_fields(question: SurvivabilityQuestion, tally: Tally) -> Json:
+    classes: Json = {}
+    for rank, each in enumerate(question.classes):
+        curve = rank + 1 if len(tally.met) > 1 else 0
+        least, most = (float(np.clip(1 - loss[curve], 0, 1)) for loss in (tally.most_loss, tally.least_loss))
+        limit = {"max_delay_seconds": each.max_delay_seconds} if each.max_delay_seconds else {}
+        classes[each.name] = {
+            "total": float(sum(each.matrix.values())),
+            **limit,
+            "levels": {
+                level: estimate.fields() for level, estimate in estimates(question, tally, curve).items()
+            },
+            "expected_share": (least + most) / 2,
+            "expected_share_bounds": [least, most],
+        }
+    return classes
+
+
+def intact_fields(search: Search) -> Json:
+    """The share is that of the class that loses most."""
+    low, high = float(search.boxes.low[0, 0]), float(search.boxes.high[0, 0])
+    return {"fits": high == 0, "share_bounds": [1 - high, 1 - low]}
+
+
+def failure_fields(posed: Posed, search: Search) -> Json:
+    ranking = Ranking(search, posed.groups)
+    return {
+        "worst_single_failures": [_failure(posed, each) for each in ranking.worst_singles()],
+        "costliest_failures": [_failure(posed, each) for each in ranking.costliest()],
+        "failure_lists_complete": ranking.complete,
+    }
+
+
+def _failure(posed: Posed, failure: Failure) -> Json:
+    causes = [posed.causes[trial] for trial in np.flatnonzero(failure.down)]
+    low = failure.low if failure.low > SOME_LOSS else 0.0
+    lost = (low + failure.high) / 2
+    fields: Json = {
+        "elements": sorted(cause.name for cause in causes),
+        "probability": failure.probability,
+        "lost_share": lost,
+        "lost_share_bounds": [low, failure.high],
+        "expected_loss": failure.probability * lost,
+        "bottlenecks": sorted({posed.arc_links[arc] for arc in np.flatnonzero(failure.bottlenecks)}),
+    }
+    degraded = {cause.name: float(cause.capacity) for cause in causes if cause.capacity}
+    return fields | ({"degraded": degraded} if degraded else {})
+
+
+def kind_fields(question: SurvivabilityQuestion, search: Search, paper: PaperKinds) -> list[Json]:
+    """The count and the probability of a kind are those of all its states, whether the effort reached them or not."""
+    boxes, traffic = search.boxes, search.traffic
+    counts, chances = np.zeros((2, 2, 4))  # by nodes down and links down
+    counts[0, 0] = chances[0, 0] = 1
+    for group in np.unique(paper.groups):
+        trials = np.flatnonzero(paper.groups == group)
+        stays_up = np.cumprod(traffic.up[trials])
+        fails = float((traffic.down[trials] * np.append(1, stays_up[:-1])).sum())
+        for table, good, bad in (counts, 1, len(trials)), (chances, stays_up[-1], fails):
+            before = table.copy()
+            table *= good
+            if paper.is_node[group]:
+                table[1:] += bad * before[:-1]
+            else:
+                table[:, 1:] += bad * before[:, :-1]
+    nodes, links = paper.counts(unpacked(boxes.down, len(traffic.down)))
+    kinds = []
+    for kind, down in KINDS.items():
+        own = (nodes == down[0]) & (links == down[1])
+        met = [float(boxes.core[own & (boxes.high[:, 0] <= allowed)].sum()) for allowed in search.allowed]
+        levels = dict(zip(question.levels, met, strict=True))
+        kinds.append(
+            {"kind": kind, "states": int(counts[down]), "probability": float(chances[down]), "levels": levels}
+        )
+    return kinds
