@@ -82,7 +82,7 @@ def read_states(value: Value, reader: Reader) -> dict[Fraction, Fraction]:
             raise refusal(probability.head, f"the capacity {text} is in 'states' twice; join the two")
         states[capacity] = parsed(parse_probability, probability)
     total = sum(states.values())
-    if abs(total - 1) > Fraction(1, 10**9):
+    if abs(float(total - 1)) > 1e-9:
         raise refusal(
             value.place, f"the states' probabilities sum to {float(total):.10g}; make them sum to 1"
         )

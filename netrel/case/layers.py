@@ -24,7 +24,7 @@ def read_layers(path: Path, reader: Reader) -> list[Value]:
     chain = [path]
     reader.files.append(path)
     while True:
-        layer = parse_yaml(read_text(chain[-1]), chain[-1])
+        layer = parse_yaml(read_text(chain[-1], reader.warnings), chain[-1])
         if layer.shape != "mapping":
             raise refusal(layer.place, "this is not a case file; a case starts with 'netrel: 1'")
         layers.insert(0, layer)

@@ -137,6 +137,8 @@ class _Builder:
         directed = topology["directed"].plain() if "directed" in topology.entries else None
         if directed is None:
             directed = bool(imported and imported.directed)
+        if imported and not directed:
+            reader.warnings += imported.if_undirected
         elements = ElementReader(
             tables, topology.get("defaults"), log, not imported or imported.geographic, reader
         )

@@ -1,8 +1,9 @@
 """Checks the shape of a case against its JSON Schema, and words each fault for the person who typed it."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from functools import cache
+from typing import Any
 
 from jsonschema import Draft202012Validator, ValidationError
 
@@ -11,6 +12,13 @@ from netrel.model.problems import Problem, listing, nearest
 from netrel.model.version import FORMAT
 from netrel.runtime.shipped import shipped
 
+_LONG_TABLES = {  # by section, depth and key
+    ("topology", 2, "nodes"),
+    ("topology", 2, "links"),
+    ("topology", 2, "risks"),
+    ("outages", 2, "records"),
+    ("demands", 3, "matrix"),
+}
 _TYPES = {
     "object": "a mapping",
     "array": "a list",
@@ -27,8 +35,11 @@ def _validator() -> Draft202012Validator:
 
 
 def schema_problems(root: Value) -> list[Problem]:
+    plain = root.plain()
+    if _validator().is_valid(_thinned(plain, ())):
+        return []
     problems: list[Problem] = []
-    for error in _validator().iter_errors(root.plain()):
+    for error in _validator().iter_errors(plain):
         value = root
         for step in error.absolute_path:
             value = value.items[step] if isinstance(step, int) else value[step]
@@ -36,6 +47,27 @@ def schema_problems(root: Value) -> list[Problem]:
     return sorted(
         problems, key=lambda p: (str(p.place.file), p.place.line, p.place.column) if p.place else ()
     )
+
+
+def _thinned(plain: Any, path: tuple[str, ...]) -> Any:
+    """With one entry of each shape in the long tables, where the schema asks only for keys, types and lengths.
+
+    jsonschema takes about 0.1 ms for each link, and a case is checked again for every scenario.
+    """
+    if path and (path[0], len(path), path[-1]) in _LONG_TABLES:
+        if isinstance(plain, list):
+            return list({_shape(entry): entry for entry in plain}.values())
+        if isinstance(plain, dict):
+            return dict({_shape(entry): (key, entry) for key, entry in plain.items()}.values())
+    if isinstance(plain, dict):
+        return {key: _thinned(entry, (*path, key)) for key, entry in plain.items()}
+    return plain
+
+
+def _shape(plain: Any) -> Hashable:
+    if isinstance(plain, dict):
+        return "mapping", *((key, _shape(entry)) for key, entry in plain.items())
+    return ("list", *map(_shape, plain)) if isinstance(plain, list) else type(plain)
 
 
 def _worded(error: ValidationError, value: Value) -> Iterator[Problem]:

@@ -1,5 +1,6 @@
 """The commands: arguments in, text out."""
 
+import gc
 import os
 from typing import Annotated
 
@@ -23,6 +24,8 @@ def application() -> typer.Typer:
 def main() -> None:
     # netrel spreads its own work over the cores, and idle BLAS threads only slow its start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A large case is millions of small objects with no cycles, which the collector would keep rescanning.
+    gc.set_threshold(200_000, 50, 100)
     application()(prog_name="netrel")
 
 

@@ -127,7 +127,10 @@ def _from_structure(
             fields["frequency"] = found | {"accuracy": accuracy}
     if case.log and case.log.estimator == "downtime":
         progress.note("uncertainty")
-        fields["uncertainty"] = uncertainty(case, analysis, structure)
+        if accuracy == "sampled":
+            omitted["uncertainty"] = "a sample of failures says too little about figures other than its own"
+        else:
+            fields["uncertainty"] = uncertainty(case, analysis, structure)
 
 
 def _frequency(

@@ -19,7 +19,7 @@ from netrel.evaluators.answer import Floats, Structure
 from netrel.model.estimate import ROUNDING
 from netrel.runtime import progress
 
-WORK = 1.5e9  # at effort 1, in the structures' own multiply-adds
+WORK = 1e9  # at effort 1, in the structures' own multiply-adds
 CALL_WORK = 6000  # what one call costs for each element, beside those
 TIE = 1e-12
 

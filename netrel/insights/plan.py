@@ -8,11 +8,12 @@ from netrel.evaluators import answer as evaluate
 from netrel.evaluators.answer import Answer
 from netrel.insights.knapsack import Goal, Planner
 from netrel.model.case import Analysis, PlanRequest
-from netrel.model.estimate import Estimate
+from netrel.model.estimate import Estimate, Verdict, worst_verdict
 from netrel.model.network import Network
 from netrel.model.result import Json
 
 ROUNDS = 12  # of planning again, where the planned network turns out worse than its structure said
+MARGIN = 0.8
 SMALLEST = 1e-300  # stands for the failure that a target of 100% allows
 
 
@@ -37,15 +38,19 @@ def plan(network: Network, analysis: Analysis, request: PlanRequest, answer: Ans
             else answer
         )
         foreseen = planner.shortfalls([chosen])[0] * goals[0].allowed
-        # With `pairs`, mending the worst pair can leave another as the worst; it then becomes a goal too.
-        settled = not answer.partial or planned.estimate.low <= foreseen * (1 + 1e-9)
-        if settled:
+        settled = planned.estimate.low <= foreseen * (1 + 1e-9)
+        if answer.partial and not settled:
+            # With `pairs`, mending the worst pair can leave another as the worst; it becomes a goal too.
+            goals = goals + _goals(request, planned)
+        elif request.budget is None and planner.meets(chosen) and _verdict(request, planned) != "met":
+            # A sample promised more than a fresh one confirms, so aim higher.
+            goals = [replace(goal, allowed=goal.allowed * MARGIN) for goal in goals]
+        else:
             break
-        goals = goals + _goals(request, planned)
     order = planner.in_order(chosen)
     fields: Json = {"duplicate": order, "cost": _number(planner.cost(chosen))} | planned.estimate.fields()
     exact = all(estimate.accuracy == "exact" for estimate in _estimates(answer, request))
-    fields["optimal"] = proven and settled and exact
+    fields["optimal"] = proven and exact and (settled or not answer.partial)
     if request.budget is not None:
         fields["budget"] = _number(request.budget)
     else:
@@ -72,16 +77,21 @@ def _estimates(answer: Answer, request: PlanRequest) -> list[Estimate]:
     return [answer.levels[level].estimate for level in request.level_targets] or [answer.estimate]
 
 
+def _verdict(request: PlanRequest, planned: Answer) -> Verdict:
+    verdicts = [
+        planned.levels[level].estimate.verdict(target) for level, target in request.level_targets.items()
+    ]
+    return worst_verdict(
+        verdicts if request.target is None else [*verdicts, planned.estimate.verdict(request.target)]
+    )
+
+
 def _against_targets(request: PlanRequest, planned: Answer) -> Json:
-    fields: Json = {}
-    verdicts = []
-    if request.target is not None:
-        fields["target"] = float(request.target)
-        verdicts.append(planned.estimate.verdict(request.target))
+    fields: Json = {} if request.target is None else {"target": float(request.target)}
     if request.level_targets:
         fields["levels"] = level_fields(planned, request.level_targets)
-        verdicts += [level["verdict"] for level in fields["levels"].values() if "verdict" in level]
-    return fields | {"reached": all(verdict == "met" for verdict in verdicts)}
+    verdict = _verdict(request, planned)
+    return fields | {"verdict": verdict, "reached": verdict == "met"}
 
 
 def level_fields(answer: Answer, targets: Mapping[str, Fraction]) -> Json:

@@ -1,5 +1,6 @@
 """A probability of failure, with its bounds and how far to trust them."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
@@ -10,6 +11,10 @@ Accuracy = Literal["exact", "bounded", "sampled"]
 Verdict = Literal["met", "missed", "undecided"]
 
 ROUNDING = 1e-12  # relative; a figure that equals its target but for floating point meets it
+
+
+def worst_verdict(verdicts: Collection[Verdict]) -> Verdict:
+    return "missed" if "missed" in verdicts else "undecided" if "undecided" in verdicts else "met"
 
 
 @dataclass(frozen=True)
