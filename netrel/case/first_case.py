@@ -225,7 +225,7 @@ def _largest_part(topology: TopologyRecords) -> list[str]:
     import networkx
 
     graph = networkx.Graph([link.keys["ends"] for link in topology.links])
-    part = max(networkx.connected_components(graph), key=len, default=set())
+    part: set[str] = max(networkx.connected_components(graph), key=len, default=set())
     return [node.name for node in topology.nodes if node.name in part]
 
 

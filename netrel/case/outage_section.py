@@ -12,7 +12,8 @@ from netrel.importers.clock import Clock, TimeRules
 from netrel.importers.headings import squeezed
 from netrel.importers.logs.columns import column_named
 from netrel.importers.logs.records import LogRecords, LogRules
-from netrel.importers.outage_log import read_log, read_tables
+from netrel.importers.logs.table import read_tables
+from netrel.importers.outage_log import read_log
 from netrel.importers.quantities import parse_duration
 from netrel.importers.tables import Table
 from netrel.importers.yaml_tree import Value
@@ -92,8 +93,8 @@ def _period(section: Value, reader: Reader) -> Fraction | None:
     estimator = section.get("estimator")
     if estimator is None or estimator.text == "downtime":
         for key in ("period", "decimals"):
-            # A scenario that changes the estimator inherits these keys, and means nothing by them.
-            if (value := section.get(key)) and not (estimator and estimator.layer > value.layer):
+            # A scenario that sets `downtime` inherits these keys, and means nothing by them.
+            if (value := section.get(key)) and estimator is None:
                 reader.warn(
                     value.head, f"`{key}` does nothing without `estimator: longest-outage`; remove it"
                 )

@@ -27,10 +27,9 @@ def start_case(folder: Path, example: str | None, topology: Path | None, logs: S
     if (example is None) == (topology is None and not logs):
         choice = "give either --example NAME, or --topology FILE and/or --outages FILE"
         raise refusal(None, f"{choice}; the examples are {listing(_examples(), 50)}")
-    if example is not None:
-        files, assumptions = _example_files(example), []
-    else:
-        files, assumptions = _own_files(folder, topology, logs)
+    files, assumptions = (
+        _own_files(folder, topology, logs) if example is None else (_example_files(example), [])
+    )
     _write(folder, {SCHEMA: shipped("schemas") / SCHEMA, **files})
     return Started(folder / CASE, tuple(assumptions))
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
 
 from netrel.importers.dates import FIRST_YEAR, LAST_YEAR, Stamp, midnight, split_stamp
-from netrel.importers.quantities import DAY
+from netrel.importers.quantities import DAY, YEAR
 from netrel.importers.zones import abbreviated_offset, named_zone
 
 _EPOCH = datetime(1970, 1, 1)
 _SERIAL_OF_1970 = 25569  # spreadsheets count days from 1899-12-30
-_LAST_MOMENT = (LAST_YEAR - FIRST_YEAR) * 365 * DAY
+_LAST_MOMENT = (LAST_YEAR - FIRST_YEAR) * YEAR
 _NUMBER = re.compile(r"([0-9]{5}|[0-9]{9,19})(?:[.,]([0-9]{1,20}))?")
 _COMPACT = re.compile(r"(?:19[7-9]|20[0-9])[0-9]{9}(?:[0-9]{2})?")
 _EITHER_WAY = re.compile(r"(?<![0-9/.:-])([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?[0-9]{2}")
@@ -135,9 +135,8 @@ class Clock:
         about = midnight(year, month, 1, text) + (day - 1) * DAY
         if previous is None:
             if (window := self.rules.window) and not window[0] - DAY <= about <= window[1]:
-                year += (window[0] - DAY <= about + 365 * DAY <= window[1]) or -(
-                    window[0] - DAY <= about - 365 * DAY <= window[1]
-                )
+                fitting = (step for step in (1, -1) if window[0] - DAY <= about + step * YEAR <= window[1])
+                year += next(fitting, 0)
             doubtful = year != self.rules.year
         else:
             days = (about - previous) / DAY
@@ -184,25 +183,16 @@ class Clock:
         if (offset := self.offsets[day]) is not None:
             return wall - offset
         first, second = (wall - _offset(zone, wall, fold) for fold in (0, 1))
-        remedy = "add its offset, such as +01:00, to be exact"
+        if first == second:
+            return first
+        later = first < not_before <= second
         if first > second:
-            self.doubts.append(
-                (
-                    "skipped",
-                    f"a clock change in {zone} skips '{text}', which is read on the old clock; {remedy}",
-                )
-            )
-        elif first < second:
-            later = first < not_before <= second
-            which = "second" if later else "first"
-            self.doubts.append(
-                (
-                    "repeated",
-                    f"a clock change in {zone} repeats '{text}', which is read as the {which} such time; {remedy}",
-                )
-            )
-            return second if later else first
-        return first
+            kind, reading = "skips", "on the old clock"
+        else:
+            kind, reading = "repeats", f"as the {'second' if later else 'first'} such time"
+        message = f"a clock change in {zone} {kind} '{text}', which is read {reading}"
+        self.doubts.append((kind, f"{message}; add its offset, such as +01:00, to be exact"))
+        return second if later else first
 
 
 def _offset(zone: tzinfo, wall: float, fold: int) -> float:

@@ -49,6 +49,11 @@ def is_blank(cell: str) -> bool:
     return cell.lower() in _BLANKS
 
 
+def is_total(cell: str) -> bool:
+    """Whether it labels a spreadsheet's row or column of sums."""
+    return squeezed(cell) in ("total", "totals", "sum", "grandtotal", "summe", "gesamt")
+
+
 def synonyms(text: str) -> tuple[str, ...]:
     """From a list such as "start, start time, began", best first."""
     return tuple(squeezed(name) for name in text.split(","))

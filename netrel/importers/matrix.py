@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
-from netrel.importers.headings import find_column, folded, heading, is_blank, synonyms
+from netrel.importers.headings import find_column, folded, heading, is_blank, is_total, synonyms
 from netrel.importers.quantities import decimal_mark_of, parse_capacity, rate_unit, with_decimal_point
 from netrel.importers.records import DemandRecord
 from netrel.importers.tables import RowErrors, Source, Table
@@ -21,7 +21,6 @@ _TO = synonyms(
 _AMOUNT = synonyms(
     "amount, demand, traffic, demand value, bandwidth, rate, volume, load, value, bw, flow, capacity"
 )
-_TOTALS = ("total", "totals", "sum", "grand total")
 
 
 def read_matrix(path: Path, warnings: list[Problem] | None = None) -> tuple[DemandRecord, ...]:
@@ -41,8 +40,9 @@ def read_matrix(path: Path, warnings: list[Problem] | None = None) -> tuple[Dema
     errors = RowErrors(path)
     demands = []
     for cell in cells:
-        amount = with_decimal_point(cell.amount, mark)
+        amount = cell.amount
         try:
+            amount = with_decimal_point(amount, mark, table.delimiter)
             if not (cell.source and cell.target and amount):
                 raise ValueError("a demand needs a source, a destination and an amount; fill in the row")
             parse_capacity(amount)
@@ -117,9 +117,7 @@ def _square(table: Table) -> Iterator[DemandRecord]:
     for line, (source, *amounts) in table.rows():
         for target, amount in zip(targets, amounts, strict=True):
             on_diagonal = folded(source) == folded(target) and amount.lower() == "x"
-            if not (
-                is_blank(amount) or on_diagonal or folded(source) in _TOTALS or folded(target) in _TOTALS
-            ):
+            if not (is_blank(amount) or on_diagonal or is_total(source) or is_total(target)):
                 yield DemandRecord(source, target, _with_unit(amount, unit), Place(table.file, line))
 
 

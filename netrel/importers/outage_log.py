@@ -1,6 +1,5 @@
 """An outage log, recognised from its content."""
 
-from functools import partial
 from pathlib import Path
 
 from netrel.importers.json_file import JsonList
@@ -8,8 +7,9 @@ from netrel.importers.logs.nagios import is_nagios, read_nagios
 from netrel.importers.logs.records import LogRecords, LogRules
 from netrel.importers.logs.statuspage import incident_lists, read_statuspage
 from netrel.importers.logs.syslog import is_syslog, read_syslog
-from netrel.importers.logs.table import TableReader, format_of, is_log_header
-from netrel.importers.tables import Source, Table
+from netrel.importers.logs.table import is_log_header, read_tables
+from netrel.importers.logs.zabbix import is_event_export, read_event_export
+from netrel.importers.tables import Source
 from netrel.model.problems import CaseError, Problem, listing, refusal
 
 
@@ -19,18 +19,13 @@ def read_log(path: Path, rules: LogRules, warnings: list[Problem]) -> LogRecords
     return records
 
 
-def read_tables(tables: list[Table], rules: LogRules) -> LogRecords:
-    records = LogRecords(tables[0].file, format_of(tables[0]))
-    for table in tables:
-        TableReader(table, rules, records, tables).read()
-    return records
-
-
 def _recognised(source: Source, rules: LogRules) -> LogRecords:
     if incident_lists(source):
         return read_statuspage(source, rules)
-    tables = source.tables(partial(is_log_header, rules=rules))
-    if tables:
+    tables = source.tables(lambda header: is_event_export(header) or is_log_header(header, rules))
+    if tables and is_event_export(tables[0].header) and not rules.columns:
+        return read_event_export(tables[0], rules)
+    if tables and is_log_header(tables[0].header, rules):
         records = read_tables(tables, rules)
         read = {table.sheet for table in tables}
         if unread := [name for name, rows in source.sheets.items() if name not in read and len(rows) > 1]:

@@ -216,7 +216,7 @@ def decimal_mark_of(cells: Iterable[str]) -> str | None:
     return marks.pop() if len(marks) == 1 else None
 
 
-def with_decimal_point(cell: str, mark: str | None) -> str:
+def with_decimal_point(cell: str, mark: str | None, delimiter: str = "") -> str:
     """A table's cell as a case file would have it. The table's `mark` settles 1,234 and 1.234."""
     match = _QUANTITY.fullmatch(cell[:MAX_CHARACTERS])
     if not match:
@@ -224,6 +224,10 @@ def with_decimal_point(cell: str, mark: str | None) -> str:
     number = match[2]
     mark = _decimal_mark(number.lower().partition("e")[0]) or mark
     if mark is None:
+        # Semicolons are how a spreadsheet saves where the comma marks decimals and the point thousands.
+        if delimiter == ";" and "." in number and _EITHER_WAY.fullmatch(number) and match[3] != "%":
+            ways = f"{number.replace('.', '')} or {number}0"
+            raise ValueError(f"the point in '{cell}' could mark thousands or decimals; write {ways}")
         return cell
     whole, found, decimals = number.partition(mark)
     if _GROUPED.fullmatch(whole):

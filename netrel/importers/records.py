@@ -36,3 +36,4 @@ class TopologyRecords:
     demands: tuple[DemandRecord, ...] = ()
     geographic: bool = True  # positions are degrees, not points on a drawing
     warnings: tuple[Problem, ...] = ()
+    if_undirected: tuple[Problem, ...] = ()  # warnings that a directed case does not need

@@ -205,7 +205,7 @@ class RowErrors:
 
     def add(self, line: int, message: object) -> None:
         if len(self.problems) == MAX_ROW_ERRORS:
-            more = f"this row cannot be read either, and reading stops here; mend the {MAX_ROW_ERRORS} above first"
+            more = "this row cannot be read either, and reading stops here; mend those above first"
             raise CaseError(*self.problems, Problem(Place(self.file, line), more))
         self.problems.append(Problem(Place(self.file, line), str(message)))
 

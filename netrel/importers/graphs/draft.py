@@ -92,7 +92,15 @@ class Draft:
         )
         in_order = tuple(sorted(risks.values(), key=lambda risk: (risk.place.line, risk.name)))
         return TopologyRecords(
-            self.format, nodes, links, in_order, self.directed, demands, self.geographic, tuple(self.warnings)
+            self.format,
+            nodes,
+            links,
+            in_order,
+            self.directed,
+            demands,
+            self.geographic,
+            tuple(self.warnings),
+            _mirrored(links),
         )
 
     def _check_size(self, line: int) -> None:
@@ -147,6 +155,15 @@ class Draft:
 
     def _record(self, name: str, entry: _Entry) -> ElementRecord:
         return ElementRecord(name, Place(self.file, entry.line), entry.keys)
+
+
+def _mirrored(links: tuple[ElementRecord, ...]) -> tuple[Problem, ...]:
+    """Neighbour tables list each link from both its ends, which would pass for redundancy."""
+    pairs = Counter(link.keys["ends"] for link in links)
+    if not pairs or any(pairs[ends[::-1]] != count for ends, count in pairs.items()):
+        return ()
+    message = "every link is listed in both directions, and so counts as two that fail separately"
+    return (Problem(links[0].place, f"{message}; if each pair is one link, list it once"),)
 
 
 @dataclass

@@ -10,7 +10,7 @@ from netrel.importers.graphs.draft import MAX_ELEMENTS, Draft
 from netrel.importers.headings import find_column, folded, heading, is_blank, squeezed, synonyms
 from netrel.importers.quantities import decimal_mark_of, parse_number, with_decimal_point
 from netrel.importers.tables import Row, Source, Table
-from netrel.model.problems import listing, refusal
+from netrel.model.problems import refusal
 
 _SIDES = (
     "from/to source/target source/destination source/dest source/sink src/dst src/dest origin/destination "
@@ -121,9 +121,12 @@ def _settle_columns(header: list[str], rows: list[Row], table: Table, draft: Dra
             header, (heading(header[index]).key + "unit", heading(header[index]).key + "units")
         )
         is_share = index in (columns.get("availability"), columns.get("unavailability"))
-        for _, cells in rows:
-            if not is_share:  # 99.999 and 99,999 are never thousands
-                cells[index] = with_decimal_point(cells[index], mark)
+        for line, cells in rows:
+            try:
+                if not is_share:  # 99.999 and 99,999 are never thousands
+                    cells[index] = with_decimal_point(cells[index], mark, table.delimiter)
+            except ValueError as error:
+                draft.errors.add(line, error)
             if unit is not None and cells[index][-1:].isdigit():
                 cells[index] = f"{cells[index]} {cells[unit]}".strip()
     if "availability" in columns:

@@ -19,7 +19,7 @@ _NOT_IN_SERVICE = ("planned", "decommissioning", "false")
 
 def is_netbox(header: list[str]) -> bool:
     return all(find_column(header, synonyms(_PORT.format(side))) is not None for side in "ab") or (
-        find_column(header, ("sideadevice", "terminationadevice")) is not None
+        find_column(header, ("sideadevice", "terminationadevice", "terminationatype")) is not None
     )
 
 
@@ -64,9 +64,7 @@ def read_netbox(table: Table) -> Draft:
             noted["cables with no device or circuit at one end are left out"].append(line)
         else:
             if "frontport" in kinds or "rearport" in kinds or any(map(_is_panel_port, ports)):
-                noted[
-                    "a patch panel is read as a node that joins all its cables, which may overstate redundancy"
-                ].append(line)
+                noted["a patch panel is read as one node that joins all its cables"].append(line)
             length = with_decimal_point(cell(cells, "length"), mark)
             if length[-1:].isdigit():
                 length += " " + (cell(cells, "length unit value, length unit") or "m")

@@ -89,10 +89,12 @@ class LogRecords:
             self.warn(kind, line, message)
         clock.doubts.clear()
 
-    def unreadable(self, line: int, error: ValueError) -> None:
+    def unreadable(self, line: int, error: ValueError, where: str = "") -> None:
         if isinstance(error, NeedsKey):
-            raise CaseError(*self.errors.problems, Problem(Place(self.file, line), str(error))) from error
-        self.errors.add(line, error)
+            raise CaseError(
+                *self.errors.problems, Problem(Place(self.file, line), f"{where}{error}")
+            ) from error
+        self.errors.add(line, f"{where}{error}")
 
     def saw(self, time: float) -> None:
         self.first, self.last = min(self.first, time), max(self.last, time)

@@ -41,7 +41,7 @@ def read_statuspage(source: Source, rules: LogRules) -> LogRecords:
         try:
             start, end = _times(incident, clock)
         except ValueError as error:
-            records.unreadable(line, ValueError(f"in the incident '{cells[1]}', {error}"))
+            records.unreadable(line, error, f"in the incident '{cells[1]}', ")
             continue
         records.take_doubts(clock, line)
         for component in _components(incident) or [""]:

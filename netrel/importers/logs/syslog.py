@@ -12,18 +12,22 @@ from netrel.importers.tables import Source, lines_of
 
 _TAG = re.compile(r"%([A-Z][A-Z0-9_-]*?)-[0-7]-([A-Z0-9_]+) ?:")
 _CHANGE = re.compile(
-    r"Interface ([^\s,]+)(?: \(.*\))?,? (?:changed state to|is) ((?:administratively |admin )?down|up|reset)\b",
+    r"Interface\s+([^\s,]+)(?:\s+\(.*\))?,?\s+(?:changed state to|is)\s+"
+    r"((?:administratively |admin )?down|up|reset)\b",
     re.IGNORECASE,
 )
 _MONTH = r"(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
 _CLOCK = r"[0-9]{1,2}:[0-9]{2}:[0-9]{2}(?:\.[0-9]+)?"
 _STAMP = re.compile(
     rf"(?:[0-9]{{4}}-[0-9]{{2}}-[0-9]{{2}}[T ]{_CLOCK}(?:Z|[-+][0-9]{{2}}:?[0-9]{{2}})?"
-    rf"|(?:\b(?:19|20)[0-9]{{2}} )?{_MONTH} +[0-9]{{1,2}} (?:[0-9]{{4}} )?{_CLOCK})(?: [A-Z]{{3,5}}(?= ?:))?"
+    rf"|(?:\b(?:19|20)[0-9]{{2}} )?{_MONTH} +[0-9]{{1,2}} (?:[0-9]{{4}} )?{_CLOCK})"
+    r"(?: [A-Z]{3,5}(?= ?:)| [-+][0-9]{2}(?::?[0-9]{2})?\b)?"
 )
 _NOT_A_HOST = re.compile(
     r"<[0-9]+>.*|[0-9]+|[-*.]*|(?:RP|LC)/.*|.*\[[0-9]+\]|(?:local[0-7]|daemon|user)\.\w+", re.IGNORECASE
 )
+_YEAR = re.compile(r"(?:^| )[0-9]{4}[ -]")
+_UPTIME = re.compile(r"[0-9][wdy][0-9]|[0-9]{2}:[0-9]{2}:[0-9]{2}")
 _COLUMNS = ["host", "interface", "state", "message"]
 _PROTOCOL_DELAY = 60  # seconds in which the line protocol follows its link
 
@@ -44,19 +48,13 @@ def read_syslog(source: Source, rules: LogRules) -> LogRecords:
         tag = _TAG.search(row, 0, 500)
         watched = _watched(tag[1], tag[2]) if tag else ""
         prefix = row[: tag.start()] if tag else row[:60]
-        # A server's time comes before the device's, and its clock is the one that never resets.
-        stamp = _STAMP.search(prefix) if tag else _STAMP.match(prefix)
+        stamp = _best_stamp(prefix) if tag else _STAMP.match(prefix)
         change = _CHANGE.search(row, tag.end(), tag.end() + 500) if tag and watched else None
         try:
             if stamp:  # other messages, too, show where the year turns
                 time = clock.read(" ".join(stamp[0].split()), time)
                 records.saw(time)
-            if (
-                watched
-                and not stamp
-                and is_cut
-                and not re.search(r"[0-9][wdy][0-9]|^[0-9: ]*[0-9]{2}:[0-9]{2}:[0-9]{2}:", prefix)
-            ):
+            if watched and not stamp and is_cut and not (_UPTIME.search(prefix) and line == 1):
                 records.warn("cut", line, "the start of this message is cut off, so it is left out")
                 change = None
             elif watched and not stamp:
@@ -83,6 +81,12 @@ def read_syslog(source: Source, rules: LogRules) -> LogRecords:
     return records
 
 
+def _best_stamp(prefix: str) -> re.Match[str] | None:
+    """The first with a year, or else the first: a server's clock, unlike a device's, never resets."""
+    stamps = list(_STAMP.finditer(prefix))
+    return next((stamp for stamp in stamps if _YEAR.search(stamp[0])), stamps[0] if stamps else None)
+
+
 def _watched(facility: str, mnemonic: str) -> str:
     if facility.endswith("LINEPROTO") and mnemonic == "UPDOWN":
         return "line protocol"
@@ -95,7 +99,7 @@ def _watched(facility: str, mnemonic: str) -> str:
 
 def _host(prefix: str) -> str:
     """The first word before the message that is not a counter, a priority or a process."""
-    words = (word.strip(':,"') for word in re.sub(r"^<[0-9]+>", "", prefix).split())
+    words = (word.strip(':,"') for word in re.sub(r"^<[0-9]+>|^\S*#", "", prefix).split())
     return next((word for word in words if not _NOT_A_HOST.fullmatch(word.strip(":*."))), "")
 
 

@@ -3,41 +3,31 @@
 import math
 import re
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from netrel.importers.clock import Clock
-from netrel.importers.headings import folded, heading, is_blank, squeezed
-from netrel.importers.logs.columns import Cell, Layout, layout_of
+from netrel.importers.headings import heading, is_blank, is_total, squeezed
+from netrel.importers.logs.columns import BARE_TIME, Cell, layout_of
+from netrel.importers.logs.durations import Durations
 from netrel.importers.logs.records import OPEN, Event, LogRecords, LogRules, Subject, ignoring
-from netrel.importers.quantities import DAY, TIME_UNITS, decimal_mark_of, parse_duration, with_decimal_point
+from netrel.importers.logs.zabbix import warn_of_other_problems
 from netrel.importers.tables import Table
-from netrel.model.problems import listing
 from netrel.runtime import progress
 
-_DOWN = "down problem fail failed failure fault offline unreachable unavailable outage critical alarm firing"
-_DOWN += (
-    " raised triggered open opened start linkdown hostdown nodedown interfacedown lowerlayerdown admindown"
+_DOWN = (
+    "down problem fail failed failure fault offline unreachable unavailable outage critical alarm firing "
+    "raised triggered start linkdown hostdown nodedown interfacedown lowerlayerdown admindown "
+    "administrativelydown disconnected lost 0 2 false no"
 )
-_DOWN += " administrativelydown disconnected lost 0 2 false no"
-_UP = "up ok resolved recovered recovery restored repaired online reachable available normal clear cleared"
-_UP += " closed end linkup hostup nodeup interfaceup operational connected 1 true yes"
-_STATES = dict.fromkeys(_DOWN.split(), True) | dict.fromkeys(_UP.split(), False)
-_STILL_OPEN = {
-    "ongoing",
-    "open",
-    "active",
-    "now",
-    "present",
-    "still down",
-    "still open",
-    "unresolved",
-    "problem",
-}
+_UP = (
+    "up ok resolved recovered recovery restored repaired online reachable available normal clear cleared "
+    "end linkup hostup nodeup interfaceup operational connected 1 true yes"
+)
+_IS_DOWN = dict.fromkeys(_DOWN.split(), True) | dict.fromkeys(_UP.split(), False)
+_STILL_OPEN = {"ongoing", "open", "active", "now", "present", "still down", "still open", "unresolved"}
+_STILL_OPEN |= {"problem", "in progress", "tbd"}
 _NO_TIME = {"0", "0000-00-00", "0000-00-00 00:00:00"}  # how databases write a time that is not set
 _STATUS_MESSAGE = re.compile(r"status changed to (up|down)\b", re.IGNORECASE)  # in LibreNMS's event log
-_ABOUT_AN_OUTAGE = re.compile(
-    r"unavailable|unreachable|not available|\bdown\b|offline|no snmp|outage", re.IGNORECASE
-)
 
 
 def is_log_header(header: list[str], rules: LogRules) -> bool:
@@ -47,70 +37,64 @@ def is_log_header(header: list[str], rules: LogRules) -> bool:
     return layout.has_outages or layout.has_events
 
 
-def format_of(table: Table) -> str:
+def read_tables(tables: list[Table], rules: LogRules) -> LogRecords:
+    """The tables are those of one file, such as a sheet for each month, and share its clock."""
+
+    def every_time() -> Iterator[str]:
+        for table in tables:
+            layout = layout_of(table.header, rules.columns)
+            times = [cell for cell in (layout.start or layout.time, layout.end) if cell]
+            yield from (time(cells) for _, cells in table.rows() for time in times)
+
+    records = LogRecords(tables[0].file, _format_of(tables[0]))
+    clock = Clock(rules.times, every_time)
+    for table in tables:
+        _TableReader(table, rules, records, clock).read()
+    warn_of_other_problems(records, "Problem")
+    return records
+
+
+def _format_of(table: Table) -> str:
     keys = {squeezed(name) for name in table.header}
     if {"recoverytime", "host", "problem"} <= keys:
         return "Zabbix export"
     return "LibreNMS export" if keys & {"devicehostname", "goingdown"} else table.format
 
 
-class TableReader:
-    def __init__(self, table: Table, rules: LogRules, records: LogRecords, every_table: list[Table]) -> None:
+class _TableReader:
+    def __init__(self, table: Table, rules: LogRules, records: LogRecords, clock: Clock) -> None:
         self.table = table
         self.rules = rules
         self.records = records
-        self.every_table = every_table  # a spreadsheet's sheets settle day and month together
-        self.layout = self._layout(table)
-        self.clock = Clock(rules.times, self._every_time)
+        self.clock = clock
+        self.layout = layout_of(table.header, rules.columns)
         self.subjects: dict[object, Subject] = {}
-        self.previous = -math.inf
-        self.seconds_in = lru_cache(maxsize=100_000)(self._seconds_in)
-        self.mark: str | None = None
+        self.previous = -math.inf  # the time of the last event
 
     def read(self) -> None:
-        layout, records, clock = self.layout, self.records, self.clock
-        records.columns += self.table.header
-        records.name_column = "" if layout.name is None else self.table.header[layout.name]
-        is_ignored = ignoring(self.rules, self.table.header)
+        table, records, clock = self.table, self.records, self.clock
+        records.columns += table.header
+        records.name_column = "" if self.layout.name is None else table.header[self.layout.name]
+        is_ignored = ignoring(self.rules, table.header)
         read_row = self._event if self._holds_events() else self._outage
-        for line, cells in self.table.rows():
+        for line, cells in table.rows():
             try:
                 read_row(line, cells, self._subject(line, cells), bool(is_ignored and is_ignored(cells)))
             except ValueError as error:
-                records.unreadable(line, error)
+                records.unreadable(line, error, f"on the sheet '{table.sheet}', " if table.sheet else "")
             if clock.doubts:
                 records.take_doubts(clock, line)
             if not line % 100_000:
-                progress.note(f"reading line {line:,} of {self.table.file.name}")
-        others = [
-            subject
-            for subject in records.outages
-            if subject.detail and not _ABOUT_AN_OUTAGE.search(subject.detail)
-        ]
-        if others:
-            names = listing(dict.fromkeys(f"'{subject.detail}'" for subject in others), 3)
-            message = f"every problem counts as an outage, {names} too; leave some out with `ignore: {{Problem: [...]}}`"
-            records.warn("problems", records.lines[others[0]], message)
-
-    def _layout(self, table: Table) -> Layout:
-        return layout_of(table.header, self.rules.columns)
-
-    def _every_time(self) -> Iterator[str]:
-        for table in self.every_table:
-            layout = self._layout(table)
-            times = [cell for cell in (layout.start or layout.time, layout.end) if cell]
-            for _, cells in table.rows():
-                yield from (cell(cells) for cell in times)
+                progress.note(f"reading line {line:,} of {table.file.name}")
 
     def _holds_events(self) -> bool:
-        """With a duration but no end, rows that say "up" are events: their duration is no outage's."""
+        """With a duration but no end, rows that say up and down are events: an up's duration is no outage's."""
         layout = self.layout
         if not layout.has_outages or {"time", "state"} <= self.rules.columns.keys():
             return layout.has_events
         if layout.state is None or layout.end or layout.start:
             return False
-        states = {cells[layout.state].lower() for _, cells in self.table.rows()}
-        return {"up", "down"} <= states
+        return {"up", "down"} <= {self._state(cells).lower() for _, cells in self.table.rows()}
 
     def _subject(self, line: int, cells: list[str]) -> Subject:
         layout = self.layout
@@ -128,18 +112,20 @@ class TableReader:
             self.records.lines.setdefault(subject, line)
         return subject
 
+    def _state(self, cells: list[str]) -> str:
+        return "" if self.layout.state is None else cells[self.layout.state]
+
+    def _to_ignore(self, state: str) -> str:
+        return (
+            f"leave such rows out with `ignore: {{{self.table.header[self.layout.state or 0]}: ['{state}']}}`"
+        )
+
     def _outage(self, line: int, cells: list[str], subject: Subject, ignored: bool) -> None:
         records = self.records
         try:
             times = self._times(cells)
         except ValueError:
-            is_sum = folded(next(filter(None, cells))).rstrip(":") in (
-                "total",
-                "totals",
-                "sum",
-                "grand total",
-            )
-            if not (ignored or is_sum):
+            if not (ignored or is_total(next(filter(None, cells), ""))):
                 raise
             ignored, times = True, None
         if ignored:
@@ -151,13 +137,9 @@ class TableReader:
             records.quiet[subject] += 1
         else:
             records.outages[subject].append((*times, line))
-            if self.layout.state is not None and cells[self.layout.state].lower() == "up":
-                message = (
-                    "this row says 'up', and still counts as an outage; if it is none, leave such rows out"
-                )
-                records.warn(
-                    "up", line, f"{message} with `ignore: {{{self.table.header[self.layout.state]}: [up]}}`"
-                )
+            if self.layout.state is not None and (state := self._state(cells)).lower() == "up":
+                message = f"this row says '{state}', and still counts as an outage"
+                records.warn("up", line, f"{message}; if it is none, {self._to_ignore(state)}")
 
     def _times(self, cells: list[str]) -> tuple[float, float] | None:
         layout, read = self.layout, self.clock.read
@@ -166,60 +148,56 @@ class TableReader:
         if start_text and end_text and not is_open:
             start = read(start_text)
             end = read(end_text, start)
-            if (
-                end < start
-                and layout.end_shares_date
-                and end_text.partition(" ")[0] == start_text.partition(" ")[0]
-            ):
-                end = self.clock.next_day(end)  # one date column, and an outage past midnight
-            if end < start:
-                raise ValueError(
-                    f"this outage ends ({end_text}) before it starts ({start_text}); correct one of them"
-                )
-            return start, end
-        duration = (
-            "" if layout.duration is None or is_blank(cells[layout.duration]) else cells[layout.duration]
-        )
+            return (start, end) if start < end else self._not_forward(start, end, start_text, end_text, cells)
+        duration = self._duration(cells)
         if not start_text:
             if end_text and duration and not is_open:
                 end = read(end_text)
-                return end - self.seconds_in(duration), end
-            if end_text or (duration.strip("0:.,") and self.seconds_in(duration)):
+                return end - self._durations.seconds(duration), end
+            if end_text or (duration and self._durations.seconds(duration)):
                 raise ValueError("this outage has no start; fill it in")
             return None
         # Beside an empty end, the duration of a problem that is still open is only its age at the export.
-        is_open |= (
-            bool(layout.end) and layout.state is not None and cells[layout.state or 0].lower() in _STILL_OPEN
-        )
+        is_open |= layout.end is not None and self._state(cells).lower() in _STILL_OPEN
         start = read(start_text)
         if is_open or not duration or duration.lower() in _STILL_OPEN:
             return start, OPEN
-        return start, start + self.seconds_in(duration)
+        return start, start + self._durations.seconds(duration)
 
-    def _seconds_in(self, text: str) -> float:
-        column = self.layout.duration
-        assert column is not None
-        title = heading(self.table.header[column])
-        unit = next(
-            (unit for unit in (title.unit.lower(), title.key.removesuffix("down")) if unit in TIME_UNITS), ""
-        )
-        if text.count(":") == 1 and title.unit.lower() in ("h:mm", "hh:mm", "mm:ss", "m:ss"):
-            text = f"{text}:00" if "h" in title.unit.lower() else f"0:{text}"
-        elif ":" not in text:
-            if re.match(r"[1-9][0-9]{0,2}[.,][0-9]{3}(?![0-9])", text):
-                if self.mark is None:
-                    self.mark = decimal_mark_of(cells[column] for _, cells in self.table.rows()) or ""
-                text = with_decimal_point(text, self.mark or None)
-            if text[-1].isdigit() and text.strip("0.,") and not unit and not re.search("[a-z]", text):
-                name = self.table.header[column]
-                raise ValueError(
-                    f"the duration {text} has no unit; put one in the header, as in '{name} (min)'"
+    def _not_forward(
+        self, start: float, end: float, start_text: str, end_text: str, cells: list[str]
+    ) -> tuple[float, float]:
+        if end == start:
+            # The times are too coarse for so short an outage, as where they are bare dates.
+            duration = self._duration(cells)
+            if duration[:1].isdigit():
+                return start, start + self._durations.seconds(duration)
+            if (
+                ":" not in start_text
+                and len(start_text) < 12
+                and not start_text.replace(".", "", 1).isdigit()
+            ):
+                self.clock.doubts.append(
+                    (
+                        "dates",
+                        f"this outage starts and ends on {start_text}, so it counts as none; add the times",
+                    )
                 )
-            text += f" {unit or 's'}" if not re.search("[^\\W\\deE]", text) else ""
-        seconds = float(parse_duration(text))
-        if seconds > 36_500 * DAY:
-            raise ValueError(f"the duration {text} is past the limit of 100 years; correct it")
-        return seconds
+        elif self.layout.end_time is not None and BARE_TIME.match(cells[self.layout.end_time]):
+            end = self.clock.next_day(end)  # one date column, and an outage past midnight
+        else:
+            raise ValueError(
+                f"this outage ends ({end_text}) before it starts ({start_text}); correct one of them"
+            )
+        return start, end
+
+    def _duration(self, cells: list[str]) -> str:
+        text = "" if self.layout.duration is None else cells[self.layout.duration]
+        return "" if is_blank(text) else text
+
+    @cached_property
+    def _durations(self) -> Durations:
+        return Durations(self.table, self.layout.duration or 0)
 
     def _event(self, line: int, cells: list[str], subject: Subject, ignored: bool) -> None:
         layout, records = self.layout, self.records
@@ -230,22 +208,17 @@ class TableReader:
         else:
             records.ignored[None] += 1
             return
-        down = _is_down(state)
-        text = _text(layout.time or layout.start, cells)
+        down, text = _is_down(state), _text(layout.time or layout.start, cells)
         if ignored and (down is None or not text):
             records.ignored[subject] += 1
-        elif not text and not down:
+        elif not text and is_blank(state):
             records.quiet[subject] += 1
         elif down is None:
-            column = self.table.header[layout.state or 0]
-            remedy = f"correct it, or leave such rows out with `ignore: {{{column}: ['{state}']}}`"
-            raise ValueError(f"the state '{state}' is neither up nor down; {remedy}")
+            raise ValueError(
+                f"the state '{state}' is neither up nor down; correct it, or {self._to_ignore(state)}"
+            )
         else:
-            if (
-                state.isdigit()
-                and "digits" not in records.warnings
-                and "oper" not in self.table.header[layout.state or 0].lower()
-            ):
+            if state.isdigit() and "digits" not in records.warnings:
                 records.warn(
                     "digits",
                     line,
@@ -262,4 +235,4 @@ def _text(cell: Cell | None, cells: list[str]) -> str:
 
 @lru_cache(maxsize=256)
 def _is_down(state: str) -> bool | None:
-    return None if state.startswith("-") else _STATES.get(heading(state).stem)
+    return None if state.startswith("-") else _IS_DOWN.get(heading(state).stem)

@@ -1,0 +1,105 @@
+"""A whole `netrel run` on invented outage logs of 100,000 and 1,000,000 rows."""
+
+import json
+import random
+from collections.abc import Callable, Iterator
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from benchmarks.harness import Row, Run, netrel, scratch
+
+LINKS = 200
+SECONDS, MEGABYTES = 15, 1000
+START = datetime(2025, 1, 1)
+
+Outages = Iterator[tuple[str, datetime, datetime]]
+
+
+def measure() -> list[Row]:
+    with scratch() as folder:
+        small, large = (_run(folder, _iso_csv, rows, "UTC") for rows in (100_000, 1_000_000))
+        ratio = large.seconds / small.seconds
+        rows = [
+            Row("log of 100,000 rows, CSV", str(small)),
+            _against_target("CSV", large),
+            Row("log of 1,000,000 rows over 100,000", f"{ratio:.1f} times", "at most about 10", ratio < 13),
+        ]
+        for name, write in (
+            ("CSV with US dates in local time", _us_csv),
+            ("up and down events", _events),
+            ("JSON Lines", _json_lines),
+            ("syslog", _syslog),
+        ):
+            rows.append(_against_target(name, _run(folder, write, 1_000_000, "America/New_York")))
+    return rows
+
+
+def _against_target(name: str, run: Run) -> Row:
+    holds = run.seconds < SECONDS and run.megabytes < MEGABYTES
+    return Row(f"log of 1,000,000 rows, {name}", str(run), f"under {SECONDS} s and 1 GB", holds)
+
+
+def _run(folder: Path, write: Callable[[Outages], Iterator[str]], rows: int, zone: str) -> Run:
+    per_outage = 2 if write in (_events, _syslog) else 1
+    with (folder / "log").open("w") as file:
+        file.writelines(f"{line}\n" for line in write(_outages(rows // per_outage)))
+    case = {
+        "netrel": 1,
+        "topology": {
+            "nodes": [f"n{index}" for index in range(LINKS)],
+            "links": {
+                f"L{index}": {"ends": [f"n{index}", f"n{(index + 1) % LINKS}"]} for index in range(LINKS)
+            },
+        },
+        "outages": {
+            "file": "log",
+            "window": {"from": "2025-01-01", "to": "2026-01-01"},
+            "timezone": zone,
+            "year": 2025,
+        },
+        "analyses": {"ring": {"evaluator": "connectivity", "terminals": "all"}},
+    }
+    (folder / "case.yaml").write_text(json.dumps(case))
+    run = netrel("run", folder / "case.yaml", "--json")
+    counted = json.loads(run.stdout)["outage_log"]["rows"]["total"]
+    if counted != rows:
+        raise RuntimeError(f"{counted} of {rows} rows were counted")
+    return run
+
+
+def _outages(count: int) -> Outages:
+    """In time order through a year, each up to two minutes long, and clear of the hours when clocks change."""
+    draw = random.Random(1)
+    for index in range(count):
+        start = START + timedelta(seconds=index * 364 * 86400 // count)
+        if (start.month, start.day) in ((3, 9), (11, 2)):
+            start = start.replace(hour=max(start.hour, 4))
+        yield f"L{draw.randrange(LINKS)}", start, start + timedelta(seconds=draw.randint(1, 120))
+
+
+def _iso_csv(outages: Outages) -> Iterator[str]:
+    yield "element,start,end,cause"
+    yield from (f"{name},{start},{end},fibre cut" for name, start, end in outages)
+
+
+def _us_csv(outages: Outages) -> Iterator[str]:
+    yield "Circuit,Start,End"
+    yield from (
+        f"{name},{start:%m/%d/%Y %I:%M:%S %p},{end:%m/%d/%Y %I:%M:%S %p}" for name, start, end in outages
+    )
+
+
+def _events(outages: Outages) -> Iterator[str]:
+    yield "time,link,state"
+    yield from (f"{start},{name},down\n{end},{name},up" for name, start, end in outages)
+
+
+def _json_lines(outages: Outages) -> Iterator[str]:
+    for name, start, end in outages:
+        yield json.dumps({"element": name, "start": f"{start.isoformat()}Z", "end": f"{end.isoformat()}Z"})
+
+
+def _syslog(outages: Outages) -> Iterator[str]:
+    for name, start, end in outages:
+        for time, state in ((start, "down"), (end, "up")):
+            yield f"{time:%b %d %H:%M:%S} r1 %LINK-3-UPDOWN: Interface {name}, changed state to {state}"
