@@ -50,7 +50,7 @@ def schema_problems(root: Value) -> list[Problem]:
 
 
 def _thinned(plain: Any, path: tuple[str, ...]) -> Any:
-    """With one entry of each shape in the long tables, where the schema asks only for keys, types and lengths.
+    """One entry of each shape in the long tables, where the schema asks only for keys, types and lengths.
 
     jsonschema takes about 0.1 ms for each link, and a case is checked again for every scenario.
     """

@@ -85,7 +85,7 @@ def _at_most(graph: Graph) -> Floats:
 
 
 def _repaired(levels: Levels, at_most: Floats, draws: Floats, step: float) -> Levels:
-    drawn: Levels = np.zeros_like(levels)
+    drawn = np.zeros(levels.shape, np.uint16)
     for chance in at_most**step:
         drawn += draws >= chance[:, None]
     np.maximum(levels, drawn, out=drawn)

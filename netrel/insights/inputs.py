@@ -2,10 +2,9 @@
 
 import heapq
 from collections.abc import Mapping
-from datetime import UTC, datetime
 
 from netrel.model.case import Case
-from netrel.model.log import Interval, OutageLog
+from netrel.model.log import Interval, OutageLog, iso_time
 from netrel.model.network import Element
 from netrel.model.problems import relative_name
 from netrel.model.result import Json
@@ -54,7 +53,7 @@ def log_fields(case: Case, log: OutageLog) -> Json:
     timeline: dict[str, list[list[str]]] = {}
     longest = heapq.nlargest(TIMELINE_OUTAGES, every)
     for _, name, start, end in sorted(longest, key=lambda outage: outage[1:]):
-        timeline.setdefault(name, []).append([_iso(start), _iso(end)])
+        timeline.setdefault(name, []).append([iso_time(start), iso_time(end)])
     fields: Json = {"estimator": log.estimator}
     if log.window:
         fields["window"] = _period(log.window)
@@ -75,8 +74,4 @@ def log_fields(case: Case, log: OutageLog) -> Json:
 
 
 def _period(interval: Interval) -> Json:
-    return {"from": _iso(interval[0]), "to": _iso(interval[1])}
-
-
-def _iso(seconds: float) -> str:
-    return datetime.fromtimestamp(seconds, UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+    return {"from": iso_time(interval[0]), "to": iso_time(interval[1])}
