@@ -1,0 +1,90 @@
+"""The manual's commands, cases and links, as they are written."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import netrel
+from docs.case_reference import reference
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+FENCE = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$', re.M | re.S)
+
+
+def blocks(page):
+    return FENCE.findall(page.read_text("utf-8"))
+
+
+def test_the_case_reference_is_what_make_docs_writes():
+    assert (ROOT / "docs/case-reference.md").read_text("utf-8") == reference()
+
+
+def test_the_tutorial_works_as_written(tmp_path):
+    environment = {key: value for key, value in os.environ.items() if not key.startswith("GITHUB_")}
+    environment |= {
+        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+        "COLUMNS": "200",
+    }
+    commands = 0
+    for _, title, text in blocks(ROOT / "docs/tutorial.md"):
+        if title:
+            (tmp_path / title).write_text(text, "utf-8")
+            continue
+        for session in text.split("$ ")[1:]:
+            command, *excerpts = session.splitlines()
+            run = subprocess.run(
+                command, shell=True, cwd=tmp_path, env=environment, capture_output=True, text=True
+            )
+            assert run.returncode == int("# exit status 1" in command), run.stderr
+            assert [line for line in excerpts if line not in run.stdout + run.stderr] == []
+            commands += 1
+    assert commands >= 8
+
+
+WHOLE_CASES = [
+    pytest.param(text, id=page.stem)
+    for page in PAGES
+    for language, title, text in blocks(page)
+    if language == "yaml" and not title and re.search(r"^netrel: 1", text, re.M)
+]
+
+
+@pytest.mark.parametrize("text", WHOLE_CASES)
+def test_each_whole_case_runs(tmp_path, text):
+    (tmp_path / "case.yaml").write_text(text, "utf-8")
+    result = netrel.evaluate(netrel.load(tmp_path / "case.yaml"))
+    assert result.analyses and not result.warnings
+
+
+def test_the_python_example_runs(monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    (code,) = (text for language, _, text in blocks(ROOT / "docs/commands.md") if language == "python")
+    exec(code, {})
+    assert capsys.readouterr().out.endswith("missed\n")
+
+
+def test_the_rings_inputs_are_those_that_the_papers_page_gives():
+    result = netrel.evaluate(netrel.load(ROOT / "cases/campus_dual_ring.yaml"))
+    station, fibre = (result.elements[name]["availability"] for name in ("D1", "span1"))
+    port = result.analyses["whole_ring"]["settings"]["port"]["availability"]
+    page = (ROOT / "docs/papers.md").read_text("utf-8")
+    assert all(f"| {figure} |" in page for figure in (f"{station:.5f}", f"{fibre:.4f}", f"{port:.4f}"))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_every_link_leads_somewhere(page):
+    broken = []
+    for target, anchor in re.findall(
+        r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", FENCE.sub("", page.read_text("utf-8"))
+    ):
+        file = page.parent / target if target else page
+        headings = re.findall(r"^#+ (.*)", file.read_text("utf-8"), re.M) if anchor and file.exists() else []
+        anchors = {re.sub(r"[^\w\- ]", "", heading).lower().replace(" ", "-") for heading in headings}
+        if not file.exists() or (anchor and anchor not in anchors):
+            broken.append(f"{target}#{anchor}")
+    assert broken == []
