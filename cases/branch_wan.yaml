@@ -15,8 +15,8 @@ topology:
     swansea: {label: Swansea, position: [-3.94, 51.62]}
     cambridge: {label: Cambridge, position: [0.12, 52.21]}
     norwich: {label: Norwich, position: [1.30, 52.63]}
-    carrier-a: {label: Carrier A, position: [-2.22, 51.99]}
-    carrier-b: {label: Carrier B, position: [-0.76, 52.10]}
+    carrier-a: {label: Carrier A, position: [-2.22, 51.95]}
+    carrier-b: {label: Carrier B, position: [-0.70, 52.42]}
   links:  # their figures come from the tickets; `cost` is a second circuit's price for a year
     dc-a: {ends: [dc, carrier-a], cost: 14000}
     dc-b: {ends: [dc, carrier-b], cost: 12000}

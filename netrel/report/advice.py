@@ -16,7 +16,7 @@ def causes(analysis: Json) -> list[tuple[str, float]]:
 def main_cause(analysis: Json) -> str:
     """The element with the greatest share, and how many tie with it."""
     worst = _tied(causes(analysis))
-    return "" if not worst else worst[0] if len(worst) == 1 else f"{worst[0]} and {len(worst) - 1:,} more"
+    return joined(worst, 2 if len(worst) == 2 else 1)
 
 
 def _tied(shares: list[tuple[str, float]]) -> list[str]:
@@ -59,42 +59,78 @@ def _undecided(analysis: Json) -> str | None:
 
 
 def _hidden_risk(analysis: Json, result: Json) -> str | None:
-    if analysis["reliability"] == 0:
-        return None
-    pairs = (result["outage_log"] or {}).get("coincidences", ())
+    """Elements that fell together, if a cut, or both matter and the log was worse than predicted."""
     cuts = [set(cut["elements"]) for cut in analysis.get("cuts", ())]
-    for pair in pairs:
+    replay = analysis.get("replay")
+    if replay and replay["downtime_minutes"] > replay["predicted_downtime_minutes"]:
+        cuts.append({name for name, _ in causes(analysis)})
+    for pair in (result["outage_log"] or {}).get("coincidences", ()):
         if any(set(pair["elements"]) <= cut for cut in cuts):
             return (
-                f"Find what {joined(pair['elements'])} share, such as a duct or a power feed. They were down "
-                f"together {numbers.counted(pair['times'], 'time')}, far more than chance allows, so the "
-                "figures here are too hopeful."
+                f"Find what {joined(pair['elements'])} share, such as a duct. They were down together "
+                f"{numbers.counted(pair['times'], 'time')}, far more than chance allows, and these figures "
+                "take them as independent."
             )
     return None
 
 
+def missed_in_the_log(result: Json) -> list[tuple[str, float]]:
+    """Analyses that meet their target in the model and did not in the log, with the minutes it allowed."""
+    observed = (result["outage_log"] or {}).get("observed_minutes", 0)
+    return [
+        (name, allowed)
+        for name, analysis in result["analyses"].items()
+        if analysis.get("verdict") == "met" and "target" in analysis and "replay" in analysis
+        if analysis["replay"]["downtime_minutes"]
+        > (allowed := observed * (1 - analysis["target"]) * (1 + 1e-9))
+    ]
+
+
 def plan_outcome(analysis: Json) -> str:
     plan = analysis["plan"]
-    aim = "the targets" if plan.get("levels") else "the target"
+    aim = _aim(analysis)
     if not plan["duplicate"]:
         if plan.get("reached"):
-            return f"Buy nothing: the network already meets {aim} of the plan."
+            return f"Buy nothing: the network already meets {aim}."
+        if numbers.bounds(analysis)[1] == 0:
+            return "Buy nothing: it cannot fail."
         limit = " within the budget" if plan.get("budget") is not None else ""
         return f"Look beyond duplication: nothing on offer{limit} improves the figure."
     purchase = f"{joined(plan['duplicate'])}, at a cost of {numbers.amount(plan['cost'])}"
     gives = numbers.percent(plan)
+    if plan.get("verdict") == "undecided":
+        return (
+            f"Duplicate {purchase}. That gives {gives}, and the bounds leave it open whether it meets {aim}."
+        )
     if plan.get("reached") is False:
-        return f"No plan that was found reaches {aim}. The best, duplicating {purchase}, gives {gives}."
+        return f"Duplicating does not reach {aim}. The best plan found is {purchase}, which gives {gives}."
     return f"Duplicate {purchase}. That gives {gives}" + (
         f" and meets {aim}." if plan.get("reached") else "."
     )
+
+
+def _aim(analysis: Json) -> str:
+    """A plan may aim at something other than the analysis's own targets."""
+    plan = analysis["plan"]
+    its, own = (
+        {level: at["target"] for level, at in (entry.get("levels") or {"": entry}).items() if "target" in at}
+        for entry in (plan, analysis)
+    )
+    noun = "targets" if len(its) > 1 else "target"
+    if its == own:
+        return f"the {noun}"
+    return f"the plan's {noun}" + (f" of {numbers.share_in_full(its[''])}" if "" in its else "")
 
 
 def _weakest(analysis: Json) -> str | None:
     shares = causes(analysis)
     if not shares:
         return None
-    worst, gain = _tied(shares), numbers.share(shares[0][1])
+    worst = _tied(shares)
+    reduction = analysis["importance"][worst[0]]["rrw"]  # unlike the share, right for a part used twice
+    gain = numbers.share(1 - 1 / reduction if reduction else min(1.0, shares[0][1]))
+    if analysis.get("importance_accuracy", "exact") != "exact":
+        gain = f"about {gain}"
     if len(worst) > 1:
         return f"Improve any of {joined(worst, 4)}. If one never failed, {gain} of the failures would go."
     alone = ", a single point of failure" if worst[0] in analysis.get("single_points_of_failure", ()) else ""
@@ -102,13 +138,14 @@ def _weakest(analysis: Json) -> str | None:
 
 
 def _best_scenario(name: str, result: Json) -> str | None:
-    """Only a scenario that asks the same question, and is better beyond the bounds, is advice."""
+    """To be advice, a scenario must improve the network: not ask less of it, nor read the log another way."""
     base = result["analyses"][name]
     better = {
         outline.title(key, scenario): analysis
         for key, scenario in result["scenarios"].items()
         if (analysis := scenario["analyses"].get(name))
         and analysis.get("settings") == base.get("settings")
+        and not _rereads_the_log(scenario, result)
         and numbers.bounds(analysis)[1] < numbers.bounds(base)[0] * 0.99
     }
     if not better:
@@ -117,4 +154,12 @@ def _best_scenario(name: str, result: Json) -> str | None:
     meets = outline.verdict(better[best]) == "met" and outline.verdict(base) != "met"
     return f"Consider the scenario “{best}”: it gives {numbers.percent(better[best])}" + (
         " and meets the target." if meets else "."
+    )
+
+
+def _rereads_the_log(scenario: Json, result: Json) -> bool:
+    return any(
+        new["source"] in ("outages", "outage-free") and new["unavailability"] != old["unavailability"]
+        for name, new in scenario.get("changes", {}).items()
+        if new and (old := result["elements"].get(name))
     )

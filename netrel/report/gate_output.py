@@ -104,4 +104,4 @@ def write_files(gate: Gate, junit_file: Path | None, summary_file: Path | None) 
     if summary_file:
         summary_file.parent.mkdir(parents=True, exist_ok=True)
         with summary_file.open("a", encoding="utf-8", newline="\n") as file:  # other commands add to it too
-            file.write(summary(gate))
+            file.write("\n" + summary(gate))

@@ -48,21 +48,22 @@ def _reliability(figure: Json, shift: int, unit: str) -> str:
         return "> " + show(1 - Decimal(10) ** (1 - _MOST_PLACES), _MOST_PLACES - 1)
     least, most = 1 - _decimal(high), 1 - _decimal(low)
     needed = max(2, _first_digit(min(high, 1 - low or 1)) + 1)
-    supported = _MOST_PLACES if low == high else math.floor(-math.log10(high - low))
-    if supported < needed:
-        places = min(_MOST_PLACES, max(needed, supported + 1))
+    supported = 15 if low == high else math.floor(-math.log10(high - low))
+    if supported < needed or needed > _MOST_PLACES:
+        places = min(_MOST_PLACES, needed)
         lower, upper = show(least, places, ROUND_FLOOR), show(most, places, ROUND_CEILING)
         if _rounded(most, places, ROUND_CEILING) == 1:
             return f"≥ {lower}"
         return f"{lower.removesuffix(unit)}–{upper}"
     middle = (least + most) / 2
     places = min(supported, max(_FEWEST_PLACES, needed))
-    if figure.get("verdict") == "missed" and "target" in figure:  # a miss must not look like its target
-        target = _decimal(figure["target"])
-        while places < min(supported, _MOST_PLACES) and _rounded(middle, places) >= target:
-            places += 1
-        if _rounded(middle, places) >= target:
-            return "< " + share_in_full(figure["target"], shift, unit)
+    if figure.get("verdict") in ("met", "missed") and "target" in figure:
+        # Rounding must not carry a figure across its target.
+        met, target = figure["verdict"] == "met", _decimal(figure["target"])
+        sound = range(places, min(supported, _MOST_PLACES) + 1)
+        places = next((count for count in sound if (_rounded(middle, count) >= target) == met), 0)
+        if not places:
+            return ("≥ " if met else "< ") + share_in_full(figure["target"], shift, unit)
     return show(middle, places)
 
 
@@ -119,7 +120,7 @@ def number(value: float | None, digits: int = 3, rounding: str = ROUND_HALF_EVEN
         return "0"
     exact = _decimal(value)
     rounded = _rounded(exact, digits - 1 - exact.adjusted(), rounding).normalize()
-    return f"{rounded:,f}" if -4 <= rounded.adjusted() < 7 else f"{rounded:e}".replace("e+", "e")
+    return f"{rounded:,f}" if -4 <= rounded.adjusted() < max(7, digits) else f"{rounded:e}".replace("e+", "e")
 
 
 def interval(low: float, high: float) -> str:
@@ -174,7 +175,8 @@ def downtime(figure: Json) -> str:
     most = duration(high * MINUTES_A_YEAR, 2, ROUND_CEILING)
     if low * MINUTES_A_YEAR < 1 / 60_000:
         return f"≤ {most}"
-    return f"{duration(low * MINUTES_A_YEAR, 2, ROUND_FLOOR)} to {most}"
+    least = duration(low * MINUTES_A_YEAR, 2, ROUND_FLOOR)
+    return f"{least.removesuffix(' ' + most.split()[-1])} to {most}"
 
 
 def share(value: float | None) -> str:

@@ -23,6 +23,9 @@ class Target:
     def name(self) -> str:
         return self.analysis if self.level is None else f"{self.analysis}, {self.level}% of traffic"
 
+    def title(self, analyses: Mapping[str, Json]) -> str:
+        return title(self.analysis, analyses[self.analysis]) + self.name.removeprefix(self.analysis)
+
     @property
     def verdict(self) -> str:
         return str(self.figure["verdict"])

@@ -20,7 +20,7 @@ class Axis:
 def reliability_axis(unreliabilities: Sequence[float]) -> Axis:
     """Takes unreliabilities, so that no digit is lost near 100%. Up is always better."""
     least, most = min(unreliabilities), max(unreliabilities)
-    in_nines = least > 0 and most / least > 20 and most < 0.2
+    in_nines = least > 0 and most / least > 50 and most < 0.2
     ticks = _powers_of_ten(least, most) if in_nines else _round_steps(least, most)
     place = _between(ticks[-1], ticks[0], _log if in_nines else float)
     if min(ticks[1] - ticks[0], ticks[0] or 1) < _SMALLEST_AS_PERCENT and most < 0.5:

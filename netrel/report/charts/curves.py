@@ -1,5 +1,6 @@
 """The curves of a result, as line charts."""
 
+import re
 from collections.abc import Mapping
 
 from netrel.model.result import Json
@@ -50,6 +51,17 @@ def plan_chart(analysis: Json) -> Json:
     return line_chart("Cost", [Series("", points)], plan.get("target"), steps="after")
 
 
+def parameter_name(variation: Json) -> str:
+    """`topology.links.*.availability` as `availability of every link`; other paths stay as typed."""
+    parameter: str = variation["parameter"]
+    found = re.fullmatch(r"(?:topology\.(node|link|risk)s|demands)\.(.+)\.([a-z_]+)", parameter)
+    if not found or (not found[1] and found[3] not in ("amount", "max_delay")):
+        return parameter
+    kind, name, key = found.groups()
+    whose = f"every {kind or 'demand'}" if name == "*" else name
+    return f"{key.replace('max_delay', 'delay limit')} of {whose}"
+
+
 def variation_columns(variation: Json) -> dict[str, list[Json]]:
     """The figures of a sweep: the analysis's own, then those of its levels or applications."""
     points = variation["points"]
@@ -60,12 +72,8 @@ def variation_columns(variation: Json) -> dict[str, list[Json]]:
     if len(applications) < 2:
         return {"Reliability": points}
     return {"Weighted mean": points} | {
-        name: [_as_figure(at["applications"][name]) for at in points] for name in applications
+        name: [at["applications"][name] for at in points] for name in applications
     }
-
-
-def _as_figure(entry: Json | float) -> Json:
-    return entry if isinstance(entry, dict) else {"reliability": entry}
 
 
 def variation_chart(variation: Json, target: float | None) -> Json:
@@ -79,4 +87,4 @@ def variation_chart(variation: Json, target: float | None) -> Json:
         )
         for name, figures in variation_columns(variation).items()
     ]
-    return line_chart(variation["parameter"], series[:MOST_SERIES], target, even=False)
+    return line_chart(parameter_name(variation), series[:MOST_SERIES], target, even=False)

@@ -53,10 +53,12 @@ def heat_map(pairs: Mapping[str, Mapping[str, Json]]) -> Json:
 
 
 def _limits(values: list[float]) -> list[float]:
-    """The unreliabilities at which the shade changes, evenly spaced on a log scale."""
+    """The unreliabilities at which the shade changes. Over a wide range, the worst get most of the shades."""
     least, most = min((value for value in values if value > 0), default=0), max(values)
     if most <= least * 1.01:
         return [float(f"{most / 2:.1g}")] if most > 0 and 0 in values else []
+    if most > 20 * least:
+        return [float(f"{most * part:.2g}") for part in (0.01, 0.15, 0.4, 0.7)]
     digits = 2 if most > least * 2 else 4
     steps = (math.log(least) + (math.log(most) - math.log(least)) * n / _SHADES for n in range(1, _SHADES))
     return sorted({float(f"{math.exp(step):.{digits}g}") for step in steps})

@@ -1,87 +1,132 @@
-"""Put names on the map where they cover neither each other nor a node."""
+"""Put names on the map where they cover neither each other nor a node, and as few links as can be."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from netrel.model.result import Json
 from netrel.report import text
 
 Box = tuple[float, float, float, float]  # left, top, right, bottom
 
-# Above, below, right, left, then the corners.
+_SIZES = {"wide": 14, "narrow": 30}  # a phone shrinks the map, so it gets fewer and larger names
+_MOST_NODES = 70
+_MOST_FOR_ALL_NAMES = 24
+_CAUSES = 6
 _SIDES = ((0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1))
+_ALONG = (0.5, 0.4, 0.6, 0.3, 0.7, 0.22, 0.78)
 
 
 @dataclass(frozen=True)
-class Wish:
+class _Wish:
+    name: str
     label: str
-    at: complex
-    radius: float
     kind: str
-    urgent: bool  # may cover a node, if there is no other place
+    spots: Sequence[complex]
+    radius: float
+    urgent: bool  # may cover other marks, if there is no clear place
 
 
-def place_labels(
-    wishes: Sequence[Wish],
-    marks: Sequence[tuple[complex, float]],
-    lines: Sequence[complex],
-    size: int,
+def map_labels(
+    elements: Mapping[str, Json],
+    marks: Mapping[str, Json],
+    shares: Mapping[str, float],
+    spots: Mapping[str, Sequence[complex]],
     page: Box,
-) -> list[Json]:
-    """First come, first served. `lines` are points along the links, which a label avoids if it can."""
-    solid = [(at.real - r, at.imag - r, at.real + r, at.imag + r) for at, r in marks]
+) -> dict[str, list[Json]]:
+    """For each size of screen. `spots` are a node's place, a risk's marks, or points along a link."""
+    ranked = sorted(spots, key=lambda name: -shares.get(name, 0.0))
+    nodes, risks = ([name for name in ranked if elements[name]["kind"] == kind] for kind in ("node", "risk"))
+    if len(nodes) > _MOST_NODES:
+        causes = [name for name in ranked if marks[name]["band"]][: 2 * _CAUSES]
+        urgent = named = [end for name in causes for end in elements[name].get("ends", [name])]
+    else:
+        causes = [name for name in ranked if marks[name]["band"] == 3]
+        causes = causes if len(causes) <= _CAUSES else []  # to name some of many equals would mislead
+        urgent = nodes + [name for name in causes if name in risks]
+        named = nodes + causes + risks[:20] + (ranked if len(ranked) <= _MOST_FOR_ALL_NAMES else [])
+    wishes = [
+        _Wish(name, label, elements[name]["kind"], spots[name], marks[name]["size"], name in urgent)
+        for name in dict.fromkeys(named)
+        for label in [text.shortened(elements[name].get("label", name), 22)]
+    ]
+    ink = _Ink(elements, marks, spots)
+    return {screen: _placed(wishes, ink, size, page) for screen, size in _SIZES.items()}
+
+
+class _Ink:
+    """What is already on the map."""
+
+    def __init__(
+        self, elements: Mapping[str, Json], marks: Mapping[str, Json], spots: Mapping[str, Sequence[complex]]
+    ) -> None:
+        owners = [name for name, row in spots.items() for _ in row]
+        self.number = {name: number for number, name in enumerate(spots)}
+        self.owner = np.array([self.number[name] for name in owners])
+        self.weight = [1 + 2 * marks[name]["band"] for name in spots]
+        self.points = np.array([at for row in spots.values() for at in row])
+        self.solid = np.array([elements[name]["kind"] != "link" for name in owners])
+        self.reach = np.where(self.solid, [marks[name]["size"] - 1 for name in owners], 3)
+
+    def under(self, box: Box, name: str) -> tuple[int, int]:
+        """How many marks a box covers, and the weight of the links that it covers, but for its own."""
+        x, y, reach = self.points.real, self.points.imag, self.reach
+        hit = (box[0] < x + reach) & (x - reach < box[2]) & (box[1] < y + reach) & (y - reach < box[3])
+        links = set(self.owner[hit & ~self.solid]) - {self.number[name]}
+        return int((hit & self.solid).sum()), sum(self.weight[link] for link in links)
+
+
+def _placed(wishes: Sequence[_Wish], ink: _Ink, size: int, page: Box) -> list[Json]:
+    """First come, first served."""
     taken: list[Box] = []
     placed = []
     for wish in wishes:
-        label = text.shortened(wish.label, 22)
         free = [
-            box
-            for box in _candidates(wish, text.width(label, size), size)
+            (ink.under(box, wish.name), box, across)
+            for box, across in _candidates(wish, size)
             if _inside(box, page) and not any(_overlap(box, other) for other in taken)
         ]
-        reach = text.width(label, size) + 3 * size
-        near_marks = [box for box in solid if abs(complex(*box[:2]) - wish.at) < reach + 2 * size]
-        near_lines = [(at.real, at.imag) * 2 for at in lines if abs(at - wish.at) < reach]
-        covered = [
-            (sum(_overlap(box, mark) for mark in near_marks), sum(_overlap(box, at) for at in near_lines), n)
-            for n, box in enumerate(free)
-        ]
-        if covered and (wish.urgent or min(covered)[0] == 0):
-            box = free[min(covered)[2]]
+        if not free:
+            continue
+        (marks, links), box, across = min(free, key=lambda candidate: 3 * candidate[0][0] + candidate[0][1])
+        if wish.urgent or not (marks or (links and wish.kind == "link")):
             taken.append(box)
-            x, anchor = _anchor(box, wish)
+            # The text hangs from its near end, as its true width is not known.
+            x, anchor = {1: (box[0], "start"), -1: (box[2], "end"), 0: ((box[0] + box[2]) / 2, "middle")}[
+                across
+            ]
+            y = box[3] - 0.25 * size
             placed.append(
                 {
-                    "label": label,
+                    "label": wish.label,
                     "kind": wish.kind,
-                    "y": round(box[3] - 0.25 * size, 1),
-                    "x": x,
+                    "x": round(x, 1),
+                    "y": round(y, 1),
                     "anchor": anchor,
+                    "box": [round(side) for side in box],
                 }
             )
     return placed
 
 
-def _anchor(box: Box, wish: Wish) -> tuple[float, str]:
-    """Tie the text to its near end, as its true width is not known."""
-    if box[0] > wish.at.real:
-        return round(box[0], 1), "start"
-    if box[2] < wish.at.real:
-        return round(box[2], 1), "end"
-    return round(wish.at.real, 1), "middle"
+def _candidates(wish: _Wish, size: int) -> Iterator[tuple[Box, int]]:
+    """A link's name sits on the link, so that it cannot be taken for a neighbour's."""
+    half = complex(text.width(wish.label, size) * (0.54 if wish.kind == "node" else 0.5) + 2, 0.55 * size)
+    if wish.kind == "link":
+        middles = [(wish.spots[int(part * len(wish.spots))], 0) for part in _ALONG]
+    else:
+        middles = [
+            (at + complex(across * (gap + half.real), down * (gap + half.imag)), across)
+            for at in wish.spots[:6]
+            for across, down in _SIDES
+            for gap in [wish.radius + (0 if across and down else 4)]
+        ]
+    for middle, across in middles:
+        yield ((middle - half).real, (middle - half).imag, (middle + half).real, (middle + half).imag), across
 
 
-def _candidates(wish: Wish, width: float, size: int) -> list[Box]:
-    boxes = []
-    for across, down in _SIDES:
-        gap = wish.radius + (1 if across and down else 4)
-        x = wish.at.real + across * (gap + width / 2)
-        y = wish.at.imag + down * (gap + 0.55 * size)
-        boxes.append((x - width / 2, y - 0.55 * size, x + width / 2, y + 0.55 * size))
-    return boxes
-
-
-def _overlap(one: Sequence[float], other: Sequence[float]) -> bool:
+def _overlap(one: Box, other: Box) -> bool:
     return one[0] < other[2] and other[0] < one[2] and one[1] < other[3] and other[1] < one[3]
 
 

@@ -29,11 +29,29 @@ def place_nodes(
         known, points = {}, _lying_flat(_by_stress(_hop_counts(neighbours)))
     else:
         points = _beside_neighbours(_projected(known), neighbours)
-    tallest = min(780, 400 + 4 * len(points))
-    points, height = _fitted(points, width, tallest, longest_step=110 * len(points))
-    room = min(96, 0.36 * math.sqrt(width * max(height, 300) / len(points)))
-    points, height = _fitted(_pushed_apart(points, room), width, tallest, longest_step=110 * len(points))
-    return points, height, len(known)
+    tallest, widest = min(780, 420 + 8 * len(points)), min(width - 4 * _MARGIN, 180 * len(points))
+    if known and len(points) <= 70:  # names are wide, and the page has room to spare
+        spare = widest / tallest * np.ptp(points.imag) / max(float(np.ptp(points.real)), 1e-9)
+        points = points.real * min(1.3, max(1.0, spare)) + 1j * points.imag
+    for _ in range(3 if known and len(points) <= 30 else 1):
+        points, height = _fitted(points, width, widest, tallest)
+        room = min(170, 0.4 * math.sqrt(width * max(height, 300) / len(points)))
+        points = _pushed_apart(points, room)
+        if known and len(points) <= 30:
+            points = _thickened(points)
+    return *_fitted(points, width, widest, tallest), len(known)
+
+
+def _thickened(points: Points) -> Points:
+    """Widen a network that lies nearly along one line, or its links would cover each other."""
+    points = points - points.mean()
+    turn = np.exp(0.5j * np.angle((points**2).sum()))
+    flat = points / turn
+    length, breadth = flat.real.std(), flat.imag.std()
+    if not 0.01 * length < breadth < 0.3 * length:
+        return points
+    thick: Points = (flat.real + 0.3j * length / breadth * flat.imag) * turn
+    return thick
 
 
 def _projected(known: dict[int, tuple[float, float]]) -> dict[int, complex]:
@@ -72,7 +90,7 @@ def _hop_counts(neighbours: list[list[int]]) -> Floats:
                     queue.append(other)
         rows.append(hops)
     counts = np.array(rows, dtype=float)
-    return np.where(counts < 0, 0.7 * counts.max() + 1, counts)  # separate pieces lie beside each other
+    return np.where(counts < 0, 0.4 * counts.max() + 1, counts)  # separate pieces lie beside each other
 
 
 def _spiral(count: int) -> Points:
@@ -122,9 +140,9 @@ def _pushed_apart(points: Points, room: float) -> Points:
     return points
 
 
-def _fitted(points: Points, width: int, tallest: int, longest_step: float) -> tuple[Points, int]:
+def _fitted(points: Points, width: int, widest: int, tallest: int) -> tuple[Points, int]:
     across, down = (max(float(np.ptp(part)), 1e-9) for part in (points.real, points.imag))
-    scale = min(min(width - 4 * _MARGIN, longest_step) / across, (tallest - 2 * _MARGIN) / down)
+    scale = min(widest / across, (tallest - 2 * _MARGIN) / down)
     height = max(200, round(down * scale + 2 * _MARGIN))
     middle = complex(points.real.min() + across / 2, points.imag.min() + down / 2)
     if len(points) == 1:

@@ -44,7 +44,8 @@ def line_chart(
     points = [point for line in series for point in line.points]
     levels = [bound for point in points for bound in _extent(point.figure)]
     y_axis = reliability_axis(levels if target is None else [*levels, 1 - target])
-    x_axis = parameter_axis(x_title, [(point.value, point.label) for point in points], even)
+    origin = [(0.0, "0")] if steps == "before" else []
+    x_axis = parameter_axis(x_title, origin + [(point.value, point.label) for point in points], even)
     legend = _legend(series)
     top = 30 + (legend[-1]["y"] + 10 if legend else 0)
     left = round(max(text.width(label, _FONT) for _, label in y_axis.ticks)) + 10
@@ -132,5 +133,6 @@ def _line(series: Series, frame: _Frame, steps: Steps) -> Json:
             }
         )
     move = {None: "L{x} {y}", "before": "V{y}H{x}", "after": "H{x}V{y}"}[steps]
-    path = "M{x} {y}".format(**marks[0]) + "".join(move.format(**mark) for mark in marks[1:])
+    start = frame.x(0) if steps == "before" else marks[0]["x"]
+    path = f"M{start} {marks[0]['y']}" + "".join(move.format(**mark) for mark in marks)
     return {"path": path, "marks": marks, "crowded": len(marks) > _MOST_MARKERS}

@@ -4,18 +4,16 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import accumulate
 
 from netrel.model.result import Json
-from netrel.report import numbers
-from netrel.report.charts.labels import Wish, place_labels
+from netrel.report import numbers, text
+from netrel.report.charts.labels import map_labels
 from netrel.report.charts.layout import place_nodes
 
 WIDTH = 1000
 MOST_NODES = 2000
 MOST_LINKS = 5000
-_MOST_LABELS = 70
-_NAMED_CAUSES = 6
-_LABEL_SIZES = {"wide": 14, "narrow": 30}  # a phone shrinks the map, so it gets fewer and larger names
 
 
 @dataclass(frozen=True)
@@ -61,14 +59,14 @@ def network_map(elements: Mapping[str, Json], importance: Mapping[str, Json], re
 
     marks = {name: mark(name) for name in elements}
     for name, curve in curves.items():
-        marks[name] |= {"path": curve.path(), "arrow": _arrow(curve, scale)}
+        marks[name] |= {"path": curve.path(), "arrow": _arrow(curve, marks[name]["size"])}
     for name, at in places.items():
         marks[name] |= {"x": round(at.real, 1), "y": round(at.imag, 1)}
-    for name, spots in beads.items():
-        tether = "M" + "L".join(map(_xy, _chained(spots))) if len(spots) > 1 else None
-        marks[name] |= {"tether": tether, "path": "".join(_diamond(at, marks[name]["size"]) for at in spots)}
-    anchors = places | {name: curve.at(0.5) for name, curve in curves.items()}
-    anchors |= {name: spots[0] for name, spots in beads.items()}
+    for name, row in beads.items():
+        tether = "M" + "L".join(map(_xy, _chained(row))) if len(row) > 1 else None
+        marks[name] |= {"tether": tether, "path": "".join(_diamond(at, marks[name]["size"]) for at in row)}
+    spots = {name: [at] for name, at in places.items()} | beads
+    spots |= {name: [curve.at(step / 40) for step in range(1, 40)] for name, curve in curves.items()}
     return {
         "template": "map",
         "width": WIDTH,
@@ -79,7 +77,7 @@ def network_map(elements: Mapping[str, Json], importance: Mapping[str, Json], re
         "links": sorted((marks[name] for name in curves), key=lambda entry: entry["band"]),
         "nodes": [marks[name] for name in nodes],
         "risks": [marks[name] for name in beads],
-        "labels": _labels(elements, marks, shares, anchors, curves, beads, height),
+        "labels": map_labels(elements, marks, shares, spots, (0, 0, WIDTH, height)),
         "legend": _legend(limits),
     }
 
@@ -98,10 +96,10 @@ def _curves(links: Mapping[str, list[str]], places: Mapping[str, complex], scale
         start, end = places[first], places[second]
         length = abs(end - start)
         normal = (end - start) / length * 1j if length else -1j
-        spacing = min(44 * scale, length * 0.5, 260 / len(names))
+        spacing = min(60 * scale, length * 0.5, 260 / len(names))
         bend = _detour(start, end, places) if length and len(places) <= 60 else 0.0
         for position, name in enumerate(names):
-            offset = bend + spacing * (position - (len(names) - 1) / 2) if length else 50 + 16 * position
+            offset = bend + spacing * (position - (len(names) - 1) / 2) if length else 76 + 20 * position
             one, other = (places[end] for end in links[name])
             curves[name] = _Curve(one, (start + end) / 2 + normal * offset, other)
     return curves
@@ -121,14 +119,23 @@ def _beads(
 ) -> dict[str, list[complex]]:
     """A risk is marked on each link, and beside each node, that it takes down."""
     beads = defaultdict(list)
+    taken: list[complex] = []
     for name, element in elements.items():
         via = element.get("via", ())
         for position, risk in enumerate(via):
             if name in curves:
-                beads[risk].append(curves[name].at(0.1 + 0.8 * (position + 1) / (len(via) + 1)))
+                parts = (
+                    0.1 + 0.8 * (position + 1 + slide) / (len(via) + 1) for slide in (0, 0.2, -0.2, 0.4, -0.4)
+                )
+                taken.append(_roomiest([curves[name].at(part) for part in parts], taken[-200:]))
+                beads[risk].append(taken[-1])
             elif name in places:
                 beads[risk].append(places[name] + 20 * scale * 1j ** (0.5 + 0.7 * position))
     return beads
+
+
+def _roomiest(spots: list[complex], taken: list[complex]) -> complex:
+    return max(spots, key=lambda spot: min([22, *(abs(spot - other) for other in taken)]))
 
 
 def _chained(spots: list[complex]) -> list[complex]:
@@ -145,11 +152,12 @@ def _diamond(at: complex, size: float) -> str:
     return f"M{_xy(at - size)}l{size} -{size} {size} {size} -{size} {size}z"
 
 
-def _arrow(curve: _Curve, scale: float) -> str:
-    tip = curve.at(0.86)
-    back = curve.at(0.8) - tip
-    back *= 12 * scale / (abs(back) or 1)
-    return f"M{_xy(tip + back * (1 + 0.5j))}L{_xy(tip)} {_xy(tip + back * (1 - 0.5j))}"
+def _arrow(curve: _Curve, size: float) -> str:
+    if curve.start == curve.end:
+        return ""
+    middle, ahead = curve.at(0.76), curve.at(0.78) - curve.at(0.76)
+    corners = (middle + size * ahead / (abs(ahead) or 1) * turn for turn in (1.2, -0.8 + 0.9j, -0.8 - 0.9j))
+    return f"M{' '.join(map(_xy, corners))}z"
 
 
 def _band_limits(highest: float) -> list[float]:
@@ -162,7 +170,9 @@ def _band_limits(highest: float) -> list[float]:
 
 def _legend(limits: list[float]) -> list[Json]:
     labels = [f"≥ {numbers.number(100 * limit)}%" for limit in limits]
-    return [{"band": 3 - n, "label": label} for n, label in enumerate([*labels, "less"])] if limits else []
+    starts = accumulate((40 + round(text.width(label, 13)) for label in labels), initial=122)
+    entries = zip((3, 2, 1, 0), [*labels, "less"], starts, strict=False)
+    return [{"band": band, "label": label, "x": x} for band, label, x in entries] if limits else []
 
 
 def _tip(name: str, element: Json, share: float | None, unit: str | None) -> str:
@@ -178,37 +188,3 @@ def _tip(name: str, element: Json, share: float | None, unit: str | None) -> str
     if share is not None:
         lines.append(f"Share of failures {numbers.share(share)}")
     return "\n".join(lines)
-
-
-def _labels(
-    elements: Mapping[str, Json],
-    marks: Mapping[str, Json],
-    shares: Mapping[str, float],
-    anchors: Mapping[str, complex],
-    curves: Mapping[str, _Curve],
-    beads: Mapping[str, list[complex]],
-    height: int,
-) -> dict[str, list[Json]]:
-    """A small map names everything that fits; a large one, only what matters most."""
-    ranked = sorted(anchors, key=lambda name: -shares.get(name, 0.0))
-    nodes = [name for name in ranked if elements[name]["kind"] == "node"]
-    causes = [name for name in ranked if marks[name]["band"] >= 2][:_NAMED_CAUSES]
-    if len(nodes) > _MOST_LABELS:
-        causes = [name for name in ranked if marks[name]["band"]][: 2 * _NAMED_CAUSES]
-        named = [end for name in causes for end in elements[name].get("ends", [name])]
-        urgent = named
-    else:
-        urgent = nodes + causes
-        named = urgent + (ranked if len(ranked) <= 24 else [name for name in ranked if name in beads][:20])
-    wishes = [
-        Wish(elements[name].get("label", name), anchors[name], marks[name]["size"], kind, name in urgent)
-        for name in dict.fromkeys(named)
-        for kind in [elements[name]["kind"]]
-    ]
-    solid = [(anchors[name], marks[name]["size"]) for name in nodes]
-    solid += [(at, marks[name]["size"] - 2) for name, spots in beads.items() for at in spots]
-    lines = [curve.at(step / 30) for curve in curves.values() for step in range(1, 30)]
-    return {
-        screen: place_labels(wishes, solid, lines, size, (0, 0, WIDTH, height))
-        for screen, size in _LABEL_SIZES.items()
-    }

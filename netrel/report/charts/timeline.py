@@ -42,7 +42,7 @@ def timeline(log: Json, elements: Mapping[str, Json], service: str, replay: Json
 
     def strip(name: str, spans: Sequence[Sequence[str]], totals: Json, kind: str) -> Json:
         total = numbers.duration(totals.get("downtime_minutes")) if totals.get("downtime_minutes") else ""
-        label = text.shortened(name, 34)
+        label = text.shortened(name, 44)
         return {"label": label, "total": total, "kind": kind, "bars": bars(name, spans)}
 
     together = list(dict.fromkeys(name for pair in log.get("coincidences", ()) for name in pair["elements"]))

@@ -1,0 +1,107 @@
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import pytest
+
+import netrel.evaluators
+from netrel.model.estimate import Estimate
+from tests.report import samples
+from tests.report.samples import on_github, two_links, words
+from tests.support import netrel_command, write_case
+
+
+@pytest.fixture(autouse=True)
+def cases(tmp_path, monkeypatch):
+    for name in ("GITHUB_ACTIONS", "GITHUB_STEP_SUMMARY", "GITHUB_WORKSPACE"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.chdir(tmp_path)
+    worse = "scenarios: {worse: {topology: {links: {east: null}}}}"
+    write_case(tmp_path, two_links(analysis="target: 0.99", more=worse), "met.yaml")
+    write_case(tmp_path, two_links(analysis="target: 0.995"), "missed.yaml")
+    write_case(tmp_path, two_links(analysis=""), "aimless.yaml")
+    write_case(tmp_path, two_links(availability=1.5), "bad.yaml")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "last_line"),
+    [
+        ("met.yaml", 0, "Passed: 1 target met."),
+        ("met.yaml missed.yaml", 1, "Failed: 1 target missed, 1 target met."),
+        ("bad.yaml absent.yaml missed.yaml", 2, "Failed: 1 target missed, 2 cases with bad input."),
+        ("aimless.yaml", 0, "Nothing was checked: 1 case with no target."),
+        ("aimless.yaml met.yaml --require-target", 1, "Failed: 1 target met, 1 case with no target."),
+    ],
+)
+def test_exit_status(arguments, status, last_line):
+    outcome = netrel_command("check", *arguments.split())
+    assert (outcome.exit_code, outcome.stdout.splitlines()[-1]) == (status, last_line)
+    assert "::" not in outcome.stdout
+    assert ("aimless.yaml has no target" in outcome.stdout) == ("aimless" in arguments)
+
+
+def test_bounds_that_straddle_the_target_do_not_pass_even_if_their_middle_would(monkeypatch):
+    exact = netrel.evaluators.answer
+    loose = Estimate.between(0.001, 0.011)
+    monkeypatch.setattr(netrel.evaluators, "answer", lambda *given: replace(exact(*given), estimate=loose))
+    outcome = netrel_command("check", "met.yaml", "--jobs", 1)
+    assert outcome.exit_code == 1
+    assert "the target is undecided" in outcome.stdout and "0.001 to 0.011" in outcome.stdout
+
+
+def test_each_levels_target_counts(tmp_path):
+    case = """
+        netrel: 1
+        topology:
+          defaults: {link: {availability: 0.9, capacity: 10}}
+          nodes: [A, B]
+          links: {east: {ends: [A, B]}, west: {ends: [A, B]}}
+        demands: {all: {matrix: [[A, B, 20]]}}
+        analyses:
+          traffic: {evaluator: survivability, classes: [all], target: {100: 0.8, 50: 0.999}}
+    """
+    outcome = netrel_command("check", write_case(tmp_path, case))
+    assert outcome.exit_code == 1 and "1 target missed, 1 target met" in outcome.stdout
+    assert "traffic, 50% of traffic: the target is missed: 99.00%" in outcome.stdout
+
+
+def test_junit(tmp_path):
+    netrel_command("check", "met.yaml", "missed.yaml", "bad.yaml", "aimless.yaml", "--junit", "new/junit.xml")
+    root = ElementTree.parse(tmp_path / "new" / "junit.xml").getroot()
+    assert [root.get(key) for key in ("tests", "failures", "errors", "skipped")] == ["4", "1", "1", "1"]
+    missed = root.find("testsuite[@name='missed.yaml']/testcase")
+    assert (missed.get("name"), missed.get("line")) == ("main", "7")
+    assert missed.find("failure").get("message") == "the target is missed: 99.00% (exact) against 99.5%"
+
+
+def test_under_github_actions_it_annotates_and_adds_to_the_summary(tmp_path, monkeypatch):
+    (tmp_path / "summary.md").write_text("An earlier command's words")
+    monkeypatch.setenv("GITHUB_ACTIONS", "true")
+    monkeypatch.setenv("GITHUB_WORKSPACE", str(tmp_path.parent))
+    monkeypatch.setenv("GITHUB_STEP_SUMMARY", str(tmp_path / "summary.md"))
+    outcome = netrel_command("check", "met.yaml", "missed.yaml", "bad.yaml", "aimless.yaml")
+    missed, bad, aimless = (line for line in outcome.stdout.splitlines() if line.startswith("::"))
+    assert missed.startswith(f"::error file={tmp_path.name}/missed.yaml,line=7,col=")
+    assert missed.endswith("::main: the target is missed: 99.00%25 (exact) against 99.5%25")
+    assert bad.startswith(f"::error file={tmp_path.name}/bad.yaml,line=3,")
+    assert aimless.startswith("::warning ")
+    summary = on_github((tmp_path / "summary.md").read_text(encoding="utf-8"))
+    assert "<p>An earlier command's words</p>" in summary
+    assert "missed missed.yaml main 99.00% 99.5%" in words(summary)
+    assert "::" not in netrel_command("check", "missed.yaml", "--no-github").stdout
+
+
+def test_names_stay_text_in_every_output(tmp_path):
+    case = samples.AWKWARD.replace(samples.ANALYSIS, "::warning::a|<b>\\n::error::\\u0001")
+    write_case(tmp_path, case, "a,b.yaml")
+    outcome = netrel_command(
+        "check", "a,b.yaml", "--github", "--junit", "junit.xml", "--summary", "summary.md"
+    )
+    (command,) = (line for line in outcome.stdout.splitlines() if line.lstrip().startswith("::"))
+    assert command.startswith("::error file=a%2Cb.yaml,") and "%0A" in command
+    assert (
+        ElementTree.parse(tmp_path / "junit.xml")
+        .find(".//testcase")
+        .get("name")
+        .startswith("::warning::a|<b>")
+    )
+    assert "::warning::a|<b>" in words(on_github((tmp_path / "summary.md").read_text(encoding="utf-8")))

@@ -1,0 +1,115 @@
+import json
+
+import pytest
+
+from tests.report import samples
+from tests.report.samples import on_github, two_links, words
+from tests.support import netrel_command, run_case, write_case
+
+
+def diff(old, new, *options):
+    outcome = netrel_command("diff", old, new, *options)
+    return outcome.exit_code, words(on_github(outcome.stdout))
+
+
+def stored(folder, name, change=lambda result: None):
+    result = run_case(folder, two_links())
+    change(result)
+    (folder / name).write_text(json.dumps(result))
+    return folder / name
+
+
+def bounded(low, high):
+    middle = (low + high) / 2
+    fields = {"accuracy": "bounded", "reliability": 1 - middle, "unreliability": middle}
+    return lambda result: result["analyses"]["main"].update(fields, unreliability_bounds=[low, high])
+
+
+def test_it_shows_the_inputs_and_figures_that_changed(tmp_path):
+    old, new = (
+        write_case(tmp_path, two_links(0.9), "old.yaml"),
+        write_case(tmp_path, two_links(0.8), "new.yaml"),
+    )
+    status, text = diff(old, new)
+    assert status == 0
+    assert "main 99.00% 96.00% 🔻 worse: fails 4 times as much 3.65 d → 14.6 d met → missed" in text
+    assert "Link east availability 90.00% → 80.00%" in text
+    assert diff(old, new, "--fail-on-regression")[0] == 1
+    assert diff(new, old, "--fail-on-regression")[0] == 0
+
+
+def test_a_case_equals_its_own_report(tmp_path):
+    case = write_case(tmp_path, two_links())
+    netrel_command("report", case, "--out", tmp_path / "out")
+    status, text = diff(tmp_path / "out", case, "--fail-on-regression")
+    assert status == 0 and "No figure changed." in text and "Inputs that changed None." in text
+
+
+@pytest.mark.parametrize(("low", "high", "status"), [(0.019, 0.5, 0), (0.02, 0.5, 0), (0.021, 0.022, 1)])
+def test_only_a_change_beyond_the_bounds_is_a_regression(tmp_path, low, high, status):
+    old, new = (
+        stored(tmp_path, "old.json", bounded(0.01, 0.02)),
+        stored(tmp_path, "new.json", bounded(low, high)),
+    )
+    assert diff(old, new, "--fail-on-regression")[0] == status
+
+
+def test_a_lower_level_can_regress_alone(tmp_path):
+    def levels(down):
+        def change(result):
+            main = result["analyses"]["main"]
+            half = main | {
+                "reliability": 1 - down,
+                "unreliability": down,
+                "unreliability_bounds": [down, down],
+            }
+            main["levels"] = {"100": dict(main), "50": half}
+
+        return change
+
+    old, new = stored(tmp_path, "old.json", levels(0.001)), stored(tmp_path, "new.json", levels(0.002))
+    status, text = diff(old, new, "--fail-on-regression")
+    assert status == 1 and "main, 50% of traffic 99.90% 99.80%" in text
+
+
+def test_moved_targets_and_removed_analyses_are_listed_and_do_not_fail(tmp_path):
+    old = write_case(tmp_path, two_links(more="  pairs: {evaluator: connectivity, pairs: all}"), "old.yaml")
+    new = write_case(tmp_path, two_links(analysis="target: 0.9"), "new.yaml")
+    status, text = diff(old, new, "--fail-on-regression")
+    assert status == 0 and "target 98% → 90%" in text and "pairs 99.00% – removed" in text
+
+
+def test_unknown_fields_are_tolerated(tmp_path):
+    def later(result):
+        result["novelty"] = result["analyses"]["main"]["novelty"] = result["elements"]["A"]["novelty"] = [1]
+
+    assert "No figure changed." in diff(stored(tmp_path, "old.json"), stored(tmp_path, "new.json", later))[1]
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda text: text[:200], "cut short"),
+        (lambda text: "", "not JSON"),
+        (lambda text: "[1, 2]", "not a netrel result"),
+        (lambda text: '{"name": "a package"}', "not a netrel result"),
+        (lambda text: text.replace('"netrel": 1', '"netrel": 2'), "format 2"),
+        (lambda text: text.replace('"unreliability_bounds"', '"x"'), "damaged at analyses.main"),
+        (lambda text: text.replace('"availability": 0.9', '"availability": "high"'), "elements.east"),
+        (lambda text: text.replace('"availability": 0.9', '"availability": NaN'), "not a finite number"),
+    ],
+)
+def test_a_damaged_or_foreign_file_is_bad_input(tmp_path, damage, message):
+    good = stored(tmp_path, "good.json")
+    (tmp_path / "bad.json").write_text(damage(good.read_text()))
+    outcome = netrel_command("diff", good, tmp_path / "bad.json")
+    assert (outcome.exit_code, outcome.stdout) == (2, "")
+    assert "bad.json:1:" in outcome.stderr and message in outcome.stderr
+
+
+def test_names_stay_text(tmp_path):
+    old = write_case(tmp_path, samples.AWKWARD, "old.yaml")
+    new = write_case(tmp_path, samples.AWKWARD.replace("12:00", "13:00"), "new.yaml")
+    markdown = netrel_command("diff", old, new).stdout
+    assert f"Link {samples.LINK} availability" in words(on_github(markdown))
+    assert "<script" not in markdown and "@team" not in markdown
