@@ -18,7 +18,7 @@ from netrel.engines.traffic.delay import queue
 from netrel.engines.traffic.model import Floats, Indices, Traffic, sums
 
 LOSS_COST = 1e6
-BROKEN_PROMISE_COST = 1e10  # for taking traffic from a higher class
+BROKEN_PROMISE_COST = 1e9  # for taking traffic from a higher class
 # Among routings with the least loss, one that leaves room on the arcs is easier to repair.
 BANDS = np.array([0.4, 0.25, 0.2, 0.15])
 BAND_COSTS = np.array([1.0, 2.0, 5.0, 12.0])
@@ -41,7 +41,7 @@ _OPTIONS = {
 # means numerical trouble or a spoilt basis, which a cold start may cure.
 REACTIONS = {
     "kOptimal": "use",
-    "kUnknown": "retry",
+    "kUnknown": "use",  # optimal but for a tolerance; what it gives is checked like any other
     "kNotset": "retry",
     "kInfeasible": "retry",
     "kUnbounded": "retry",
@@ -98,6 +98,7 @@ class Program:
     def __init__(self, traffic: Traffic, start: Start | None = None) -> None:
         self.traffic = traffic
         self.work = 0.0
+        self.steps = 0  # of the last run
         self.highs = highspy.Highs()
         for option, value in _OPTIONS.items():
             self.highs.setOptionValue(option, value)
@@ -144,7 +145,7 @@ class Program:
             own[-1] + 1, (self.class_rows, own, -1), (self.delay_rows, own[traffic.limited], 1)
         )
         self.broken = self._add(len(classes), (self.class_rows, classes, -1))
-        self.set_costs(self.broken, BROKEN_PROMISE_COST)
+        self.set_costs(self.broken, BROKEN_PROMISE_COST * traffic.priority)
         self.set_bounds(self.broken, 0, np.inf if traffic.priority else 0)
         bands = np.arange(len(traffic.tails) * len(BANDS))
         self.bands = self._add(len(bands), (np.repeat(self.arc_rows, len(BANDS)), bands, -1))
@@ -242,16 +243,14 @@ class Program:
         """Whether `values` and `duals` now hold a solution."""
         for _ in range(2):
             self.highs.run()
-            steps, rows = (
-                max(0, self.highs.getInfoValue("simplex_iteration_count")[1]),
-                self.highs.getNumRow(),
-            )
-            self.work += 700 + 0.5 * (rows + self.highs.getNumCol()) + steps * (5 + rows / 40)
+            self.steps = max(0, self.highs.getInfoValue("simplex_iteration_count")[1])
+            rows = self.highs.getNumRow()
+            self.work += 1500 + 0.5 * (rows + self.highs.getNumCol()) + self.steps * (5 + rows / 40)
             reaction = REACTIONS.get(self.highs.getModelStatus().name, "retry")
-            if reaction == "use":
-                solution = self.highs.getSolution()
+            if reaction == "use" and (solution := self.highs.getSolution()).dual_valid:
                 self.values, self.duals = np.array(solution.col_value), np.array(solution.row_dual)
-                return True
+                if np.isfinite(self.values).all() and np.isfinite(self.duals).all():
+                    return True
             if reaction == "out of memory":
                 raise MemoryError("the linear program of a failure state does not fit in memory")
             if reaction == "interrupted":

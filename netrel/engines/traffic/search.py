@@ -99,6 +99,7 @@ class Search:
     def tally(self) -> Tally:
         boxes, floor = self.boxes, self.floor()
         core, fringe = boxes.core, np.where(boxes.is_split, 0.0, boxes.fringe)
+        assert abs(core.sum() + fringe.sum() - 1) < 1e-9, "the boxes must hold every state once"
         met, missed, undecided = np.zeros((3, self.traffic.curves, len(self.allowed)))
         for curve, level in np.ndindex(met.shape):
             meets, misses, lost = (
@@ -152,6 +153,8 @@ class Search:
         allowance = min(float(np.clip(self.work / 3, *ROUND_WORK)), self.budget - self.work)
         chosen = np.sort(order[: 1 + np.searchsorted(np.cumsum(costs[order]), allowance)])
         solves, splits = chosen[chosen < len(to_solve)], chosen[chosen >= len(to_solve)]
+        # A solve changes what a box needs, so it cannot be split in the same round.
+        splits = splits[~np.isin(to_split[splits - len(to_solve)], to_solve[solves])]
         size = max(allowance / BATCHES, 2 * ROUND_WORK[0])
         solve_rows = _in_batches(to_solve[solves], costs[solves], size)
         split_rows = _in_batches(to_split[splits - len(to_solve)], costs[splits], size)

@@ -7,7 +7,7 @@ one queue at a time (branch and bound) improves the proof.
 """
 
 import heapq
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,7 +22,8 @@ from netrel.engines.traffic.repair import Routing
 EXACT = 1e-9  # bounds on a loss that are this close count as one figure
 HELD_TO = 1e-6  # under priority, how close to its best share a higher class must be kept
 ROUNDS = 200
-RADII = (0.12, 0.03, 0.005, 0.0)  # at 0 the queues can only be overstated, so the routing passes
+# Of the ranges around a solution. A last step at 0 can only overstate the queues, so its routing passes.
+FIRST_RADIUS, LAST_RADIUS, NEAR_STEPS = 0.12, 0.005, 12
 FIRST_FILLS = np.array([0, 0.2, 0.4, 0.55, 0.7, 0.8, 0.88, 0.94, 0.98, 0.995, 1])
 
 
@@ -108,10 +109,11 @@ class _Branch:
 
     least: Floats
     most: Floats
-    low: float
-    higher: Floats  # the fills in its solution
+    low: float  # proven
+    loss: float  # in its solution
+    higher: Floats  # the fills in that solution
     own: Floats
-    understated: Floats  # by how much each queue's mix falls short of the true queue, at its price
+    understated: Floats  # how far each queue's mix falls short of the true queue, as shedding
 
 
 class _Stage:
@@ -158,6 +160,7 @@ class _Stage:
                 program.add_points(prices.points)
             if not program.run():
                 return None
+            stalled = prices is not None and not program.steps
             prices = Prices(program, self.capacities, least, most)
             if (proven := prices.loss(self.fixed)) > low:
                 low, best = proven, prices
@@ -170,15 +173,15 @@ class _Stage:
                 break
             # More rounds are pointless once their gain is small beside the program's own error.
             error = max(0.0, self.high - loss) if most.any() else 0.0
-            if prices.gain > (max(0.03 * LOSS_COST * error, roomy) if loss > TIE else 0.2 * (error > 0)):
+            enough = max(0.03 * LOSS_COST * error, roomy) if loss > TIE else 0.2 * (error > 0)
+            if prices.gain > enough and not stalled:
                 continue
             if not roomy or loss <= TIE or loss - low < 0.1 * error:
                 break
             program.prefer_room(roomy := False)
-        assert prices is not None
         if whole and best is not None:
             self._keep_proof(best)
-        return self._branch(least, most, low, prices)
+        return self._branch(least, most, low, loss)
 
     def _offer(self, routing: Routing) -> None:
         loss = float(routing.lost[self.sought].max())
@@ -194,19 +197,27 @@ class _Stage:
         if not self.traffic.priority and (bound := prices.bound()):
             self.bounds = [bound]
 
-    def _branch(self, least: Floats, most: Floats, low: float, prices: Prices) -> _Branch | None:
+    def _branch(self, least: Floats, most: Floats, low: float, loss: float) -> _Branch | None:
         program, traffic = self.program, self.traffic
         if not most.any():
             return None
-        higher, own = fills(loads_of(program, path_shares(program)), self.capacities)
-        higher, own = higher[traffic.limited].ravel().clip(least, most), own[traffic.limited].ravel()
+        higher, own = self._fills(loads_of(program, path_shares(program)))
+        higher = higher.clip(least, most)
         own = np.minimum(own, most_own_fill(program, self.capacities, higher))
-        mixed = sums(
-            program.points.queues, program.values[program.point_columns] * program.point_queues, len(own)
-        )
-        weights = (prices.weights + 1e-3 * (prices.weights.max() + 1)) / traffic.budgets
-        understated = (queue(higher, own) - mixed) * np.repeat(weights[traffic.limited], len(self.capacities))
-        return _Branch(least, most, low, higher, own, np.where(most - least > 1e-9, understated, 0))
+        mix = program.values[program.point_columns] * program.point_queues
+        shape = len(traffic.limited), -1
+        mixed, true = sums(program.points.queues, mix, len(own)).reshape(shape), queue(higher, own).reshape(shape)
+        # Near saturation a little shedding cures a long queue, so weigh each class by the shedding it needs.
+        eased = queue(0.97 * higher, 0.97 * own).reshape(shape).sum(axis=1) / 0.97
+        carried = 1 - np.broadcast_to(program.values[program.losses], traffic.totals.shape)
+        late = true.sum(axis=1) > traffic.budgets[traffic.limited] * carried[traffic.limited]
+        weights = np.where(late, 1, 1e-6) / (true.sum(axis=1) - eased + 1e-300)
+        understated = ((true - mixed).clip(0) * (true > 0) * weights[:, None]).ravel()
+        return _Branch(least, most, low, loss, higher, own, np.where(most - least > 1e-7, understated, 0))
+
+    def _fills(self, loads: Floats) -> tuple[Floats, Floats]:
+        higher, own = fills(loads, self.capacities)
+        return higher[self.traffic.limited].ravel(), own[self.traffic.limited].ravel()
 
     def _narrowed(self, branch: _Branch, least: Floats, most: Floats, low: float) -> _Branch | None:
         """Relaxes new ranges, with points at their ends that keep the branch's solution in reach."""
@@ -219,14 +230,27 @@ class _Stage:
         self.program.add_points(Points(queues, higher[wanted], own[wanted], capacities[queues]))
         return self._relax(least, most, low=low)
 
-    def _search_near(self, branch: _Branch | None, root: _Branch) -> None:
-        for radius in RADII:
-            if branch is None or self._done(self.low):
+    def _search_near(self, branch: _Branch, root: _Branch) -> None:
+        """Narrow ranges around a solution make the program nearly exact there. They shrink as it settles."""
+        radius = FIRST_RADIUS
+        for _ in range(NEAR_STEPS):
+            if self._done(self.low):
                 return
-            least, most = np.maximum(branch.higher - radius, 0), np.minimum(branch.higher + radius, root.most)
-            branch = self._narrowed(branch, least, most, 0.0)
-            if branch and self._done(branch.low):  # nothing nearby is better by enough to matter
+            least, most = (np.clip(branch.higher + way * radius, 0, root.most) for way in (-1, 1))
+            found = self._narrowed(branch, least, most, 0.0)
+            if found is None or not radius:
                 return
+            at_edge = ((found.higher >= most) & (most < root.most)) | ((found.higher <= least) & (least > 0))
+            if found.loss > self.high + EXACT and branch.loss < self.high:  # a false trail: go back
+                higher, own = self._fills(self.routing.loads)
+                branch = replace(found, loss=self.high, higher=higher.clip(0, root.most), own=own)
+                continue
+            moving = at_edge.any() and self.high < branch.loss - 0.02 * radius
+            if not moving and self._done(found.low):  # nothing nearby is better by enough to matter
+                return
+            branch = found
+            if not moving:
+                radius = radius / 4 if radius > LAST_RADIUS else 0.0
 
     def _split(self, root: _Branch) -> None:
         """Every routing lies in one of the open branches, so the least of their bounds holds."""
