@@ -44,7 +44,7 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
         for number, application in enumerate(applications)
     ]
     if analysis.explain:
-        _add_flows(entries, applications, structure)
+        _add_flows(entries, applications, layout)
         slopes = structure.slopes(walks, structure.effects(walks, down))
         for entry, (elements, slope) in zip(entries, slopes, strict=True):
             entry["ranking"] = _ranking(layout, elements, slope, down, entry["unreliability"])
@@ -58,15 +58,11 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
         structure=structure,
         is_down=None,
         details={"settings": {"applications": names}, "applications": dict(zip(names, entries, strict=True))},
-        assumptions=_assumptions(network, layout),
+        assumptions=_assumptions(layout),
     )
 
 
-def _add_flows(
-    entries: list[Json], applications: tuple[Application, ...], structure: ApplicationStructure
-) -> None:
-    layout = structure.layout
-    arrivals = structure.walks(np.zeros(len(layout.elements))).arrivals
+def _add_flows(entries: list[Json], applications: tuple[Application, ...], layout: Layout) -> None:
     hops = np.diff(layout.chains.arc_offsets)
     for rank, number in enumerate(np.argsort(-layout.weights, kind="stable")):
         request, mirrored = layout.requests[number], applications[number].response is None
@@ -77,8 +73,8 @@ def _add_flows(
             entries[number]["flows_omitted"] = f"a flow of over {MAX_DESCRIBED_HOPS:,} hops is not drawn"
         else:
             entries[number]["flows"] = {
-                "request": describe(layout, request, arrivals, False),
-                "response": describe(layout, response, arrivals, mirrored),
+                "request": describe(layout, request, False),
+                "response": describe(layout, response, mirrored),
             }
 
 
@@ -97,14 +93,14 @@ def _ranking(layout: Layout, elements: Ints, slope: Floats, down: Floats, failur
     ]
 
 
-def _assumptions(network: Network, layout: Layout) -> tuple[str, ...]:
+def _assumptions(layout: Layout) -> tuple[str, ...]:
     assumptions = [
         "Every traversal is an independent trial, so hardware that both the request and the response use "
         "counts twice. For hardware that stays down through a whole exchange, this overstates failure.",
         "Traffic keeps to its shares and does not reroute around a failure, so a second path or a parallel "
         "link spreads the risk and does not remove it.",
     ]
-    if any(name in network.risks for name in layout.elements):
+    if layout.members.nnz > len(layout.elements):  # some gate has more than itself
         assumptions.append("A risk counts afresh at each node and link that it lies under.")
     if any(flow.derived for flow in layout.flows):
         assumptions.append("Derived hops take the fewest hops, split evenly among the next nodes.")

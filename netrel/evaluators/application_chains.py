@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from netrel.engines.chains import Chains, Floats, Ints, index_ranges
+from netrel.engines.chains import Chains, Floats, Ints, Walks, index_ranges
 from netrel.model.application import Application, Flow
 from netrel.model.network import Network
 from netrel.model.result import Json
@@ -122,21 +122,21 @@ class _Builder:
         return tail * len(self.number) + head
 
 
-def describe(layout: Layout, chain: int, arrivals: Floats, mirrored: bool) -> Json:
+def describe(layout: Layout, chain: int, mirrored: bool) -> Json:
     """Where a flow's traffic goes while nothing fails, with its routes added together."""
-    chains = layout.chains
-    states = range(*chains.state_offsets[chain : chain + 2])
-    node = {state: layout.elements[chains.state_gate[state]] for state in states}
+    own = layout.chains.copies(np.array([chain]), np.array([0]))
+    arrivals = Walks(own, np.zeros(len(layout.elements)), loops=False).arrivals
+    nodes = [layout.elements[gate] for gate in own.state_gate.tolist()]
     starts: dict[str, float] = defaultdict(float)
     ends: dict[str, float] = defaultdict(float)
-    for state in states:
-        starts[node[state]] += chains.start[state]
-        ends[node[state]] += chains.complete[state] * arrivals[state]
+    for node, start, end in zip(nodes, own.start.tolist(), (own.complete * arrivals).tolist(), strict=True):
+        starts[node] += start
+        ends[node] += end
+    tails, heads = (own.head, own.tail) if mirrored else (own.tail, own.head)
+    arcs = list(zip(tails.tolist(), heads.tolist(), (arrivals[own.tail] * own.share).tolist(), strict=True))
     traffic: dict[tuple[str, str], float] = defaultdict(float)
-    arcs = range(*chains.arc_offsets[chain : chain + 2])
-    for arc in reversed(arcs) if mirrored else arcs:
-        tail, head = node[chains.tail[arc]], node[chains.head[arc]]
-        traffic[(head, tail) if mirrored else (tail, head)] += arrivals[chains.tail[arc]] * chains.share[arc]
+    for first, second, amount in reversed(arcs) if mirrored else arcs:
+        traffic[nodes[first], nodes[second]] += amount
     leaving: dict[str, float] = defaultdict(float)
     for (tail, _), amount in traffic.items():
         leaving[tail] += amount

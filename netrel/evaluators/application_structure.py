@@ -90,6 +90,7 @@ class ApplicationStructure:
         passes = self._passes
         chain = np.repeat(np.arange(passes.shape[0]), np.diff(passes.indptr))
         slopes = self._by_gate(*walks.slopes()) @ self._gate_slopes(down)
+        slopes.sum_duplicates()  # also sorts each row, without which every look-up scans it
         return Effects(passes.indptr, passes.indices, np.asarray(slopes[chain, passes.indices]).reshape(-1))
 
     def slopes(self, walks: Walks, effects: Effects) -> Iterator[tuple[Ints, Floats]]:

@@ -1,14 +1,13 @@
 """Runs the outage log through the topology, to find the down time that the service really had."""
 
 from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
 from netrel.evaluators.answer import Floats, Oracle
 from netrel.insights.spans import Ints, as_spans, joined, ranges
 from netrel.model.case import Case
-from netrel.model.log import Interval
+from netrel.model.log import Interval, iso_time
 from netrel.model.result import Json
 from netrel.runtime import progress
 
@@ -59,7 +58,7 @@ def replay(
         "predicted_downtime_minutes": unreliability * log.observed_seconds / 60,
         "complete": bool(judged.all()),
         "covered_share": 1 - float(seconds[~judged[state]].sum() / seconds.sum()),
-        "intervals": [[_iso(start), _iso(end)] for start, end in spells[listed].tolist()],
+        "intervals": [[iso_time(start), iso_time(end)] for start, end in spells[listed].tolist()],
         "intervals_omitted": len(spells) - len(listed),
         "unlogged": [
             name
@@ -100,8 +99,3 @@ def _sets(names: Sequence[str], outages: Sequence[Floats], moments: Floats) -> I
             down[bounds[at] : bounds[at + 1]].tolist()
             for at in range(start, min(start + BATCH, len(moments)))
         ]
-
-
-def _iso(seconds: float) -> str:
-    moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=seconds)
-    return moment.isoformat(timespec="seconds").replace("+00:00", "Z")

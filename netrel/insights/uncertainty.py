@@ -2,8 +2,8 @@
 
 An element's down time is a sum of outages that arrive at random. For the lower limit, that sum is
 replaced by a gamma variable with its mean and variance. The upper limit adds one outage that the log may
-have just missed, which for outages of equal length gives the exact Poisson interval. Adding one to every
-element would pile up along a series, so a network shares out as many as its cuts have elements.
+have just missed, as the exact Poisson interval does, and makes it a long one. Adding one to every element
+would pile up along a series, so a network shares out as many as its cuts have elements.
 """
 
 from collections.abc import Sequence
@@ -24,7 +24,7 @@ SHORT_BY_CHANCE = 0.2  # the missed outage allows for seen repairs that were as 
 
 DRAWS = 2000  # for each limit
 FEWEST_DRAWS = 200
-MOST_NUMBERS = 4_000_000  # elements times draws
+MOST_NUMBERS = 400_000  # elements times draws
 WORK_BUDGET = 1e8  # multiply-adds for evaluating every draw, at effort 1
 SCREENED = 16  # past that budget, the draws evaluated for each limit
 
@@ -81,9 +81,10 @@ def uncertainty(case: Case, analysis: Analysis, structure: Structure) -> Json | 
         seen, with_missed = _near_quantile(seen, slope, TAIL), _near_quantile(with_missed, slope, 1 - TAIL)
     # Screened draws all stand near the limit; their outer quartile allows for the screen's own error.
     tail = 0.25 if screened else TAIL
-    own_low, own_high = model.failure(evidence.down[:, None])
-    low = min(np.quantile(model.failure(seen)[0], tail), own_low[0])
-    high = max(np.quantile(model.failure(with_missed)[1], 1 - tail), own_high[0])
+    lows, highs = model.failure(np.column_stack([seen, evidence.down, with_missed]))
+    own = seen.shape[1]
+    low = min(np.quantile(lows[:own], tail), lows[own])
+    high = max(np.quantile(highs[own + 1 :], 1 - tail), highs[own])
     lowest, highest = evidence.limits()
     swing = slope * (highest - lowest)
     fields: Json = {
@@ -130,14 +131,16 @@ def _missed_shares(model: _Model, evidence: _Evidence) -> tuple[Floats, Floats]:
     elements that never failed, and with a few spread thinly, so that many such cuts hide no smaller one.
     """
     count = len(evidence.names)
-    floor = model.failure(np.zeros((count, 1)))[0][0]
+    # Kept away from 1, where one element that is always down would flatten every other slope.
+    most = (1 + np.minimum(evidence.down, 0.98)) / 2
+    additions = dict.fromkeys([1.0, min(1.0, 3 / count)])
+    points = [np.minimum(evidence.down + added * evidence.missed, most) for added in additions]
+    floor, *failures = model.failure(np.column_stack([np.zeros(count), *points]))[0]
     shares, slope = np.zeros(count), np.zeros(count)
-    for added in dict.fromkeys([1.0, min(1.0, 3 / count)]):
-        # Kept away from 1, where one element that is always down would flatten every other slope.
-        down = np.minimum(evidence.down + added * evidence.missed, (1 + np.minimum(evidence.down, 0.98)) / 2)
+    for down, failure in zip(points, failures, strict=True):
         slope = model.slope(down)
         if (effect := slope * evidence.missed).any():
-            rise = model.failure(down[:, None])[0][0] - floor
+            rise = failure - floor
             power = max(1.0, (slope * down).sum() / rise) if rise > 1e-12 * floor else 1.0
             # Shared by its square too, a large effect is not diluted by hundreds of slight ones.
             for weight in (effect, (effect / effect.max()) ** 2):
