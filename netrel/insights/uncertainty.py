@@ -83,13 +83,13 @@ def uncertainty(case: Case, analysis: Analysis, structure: Structure) -> Json | 
     tail = 0.25 if screened else TAIL
     lows, highs = model.failure(np.column_stack([seen, evidence.down, with_missed]))
     own = seen.shape[1]
-    low = min(np.quantile(lows[:own], tail), lows[own])
-    high = max(np.quantile(highs[own + 1 :], 1 - tail), highs[own])
+    low = min(float(np.quantile(lows[:own], tail)), float(lows[own]))
+    high = max(float(np.quantile(highs[own + 1 :], 1 - tail)), float(highs[own]))
     lowest, highest = evidence.limits()
     swing = slope * (highest - lowest)
     fields: Json = {
         "confidence": CONFIDENCE,
-        "unreliability_interval": [float(low), min(1.0, float(high))],
+        "unreliability_interval": [low, min(1.0, high)],
         "matters_most": evidence.names[int(np.argmax((swing / swing.max()).round(9)))],
         "draws": draws,
         "accuracy": "sampled",
