@@ -118,7 +118,22 @@ class Walks:
         self.done = self.state_up * chains.complete
         on_arcs = chains.by_tail(chains.share * down[chains.arc_gate])
         self.loss = down[chains.state_gate] + self.state_up * on_arcs
-        self._factors = _factor(chains, self.step, 1.0)
+
+    @cached_property
+    def _factors(self) -> Any:
+        return _factor(self.chains, self.step, 1.0)
+
+    def surely_short(self) -> bool:
+        """Whether no chain can be `too_long`, shown without a second factorisation.
+
+        If from every state a walker succeeds with chance s or more, and stops after m steps or fewer on
+        average, it completes within 2m/s steps with chance s/2. With no failures it needs at most 4m/s².
+        """
+        try:
+            steps = self._factors.solve(np.ones(len(self.chains.chain)))
+        except RuntimeError:  # singular: the way out of a loop rounds to nothing
+            return False
+        return bool(4 * np.abs(steps).max() < MAX_STEPS * min(1.0, self._state_success.min()) ** 2)
 
     @cached_property
     def failure(self) -> Floats:

@@ -23,12 +23,12 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
     assert isinstance(analysis.question, ApplicationQuestion)
     applications = analysis.question.applications
     layout = lay_out(network, applications)
-    for chain in too_long(layout.chains):
-        message = f"this flow can go round its loops for over {MAX_STEPS:,.0f} hops, so it never completes"
-        raise refusal(layout.flows[chain].place, f"{message}; raise the share that is served or leaves them")
     down = np.array([network.elements[name].figure.unavailability for name in layout.elements])
     structure = ApplicationStructure(layout, down, analysis.effort)
     walks = structure.walks(down)
+    for chain in () if walks.surely_short() else too_long(layout.chains):
+        message = f"this flow can go round its loops for over {MAX_STEPS:,.0f} hops, so it never completes"
+        raise refusal(layout.flows[chain].place, f"{message}; raise the share that is served or leaves them")
     success = np.where(walks.failure < 0.5, 1 - walks.failure, walks.success)  # from the one with more digits
     request, response = success[layout.requests], success[layout.responses]
     failure = either(walks.failure[layout.requests], walks.failure[layout.responses])

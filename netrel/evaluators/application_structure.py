@@ -42,22 +42,17 @@ class ApplicationStructure:
         self.layout, self.down, self.effort = layout, down, effort
         self.elements = layout.elements
         self.work = WORK_PER_ENTRY * int(layout.chains.sizes.sum())
-        self._own_failure: Floats | None = None
 
     def walks(self, down: Floats) -> Walks:
-        walks = Walks(self.layout.chains, self._log_up(down), bool(self.layout.chains.loops.any()))
-        if np.array_equal(down, self.down):
-            self._own_failure = walks.failure
-        return walks
+        return Walks(self.layout.chains, self._log_up(down), bool(self.layout.chains.loops.any()))
 
     def failure(self, down: Floats) -> tuple[Floats, Floats]:
-        own = self.walks(self.down).failure if self._own_failure is None else self._own_failure
         weights, failure = self.layout.weights[:, None], np.zeros(down.shape[1])
         width = max(1, BATCH // max(len(self.elements), len(weights)))
         for first in range(0, down.shape[1], width):
             columns = down[:, first : first + width]
             chain, column = np.nonzero(self._passes @ (columns != self.down[:, None]))
-            of_chains = np.repeat(own[:, None], columns.shape[1], axis=1)
+            of_chains = np.repeat(self._own_failure[:, None], columns.shape[1], axis=1)
             of_chains[chain, column] = self._solve(chain, column, columns)
             of_applications = either(of_chains[self.layout.requests], of_chains[self.layout.responses])
             failure[first : first + width] = np.minimum(1.0, (weights * of_applications).sum(axis=0))
@@ -169,6 +164,10 @@ class ApplicationStructure:
         gate = np.concatenate([chains.state_gate, chains.arc_gate])
         values = np.concatenate([of_states, of_arcs])
         return csr_array((values, (chain, gate)), shape=(chains.count, len(self.elements)))
+
+    @cached_property
+    def _own_failure(self) -> Floats:
+        return self.walks(self.down).failure
 
     @cached_property
     def _passes(self) -> Any:

@@ -222,10 +222,11 @@ def test_a_loop_that_is_seldom_left_keeps_its_digits(tmp_path):
     assert entry["unreliability"] == close(float(1 - success**2))
 
 
-def test_a_loop_that_is_all_but_endless_is_refused_with_its_place(tmp_path):
-    request = one("a", hops={"a": {"b": 1}, "b": {"a": 1}}, served={"b": 1e-30})
+@pytest.mark.parametrize(("served", "down"), [(1e-30, 0), (1e-12, 0), (1e-12, 0.01)])
+def test_a_loop_that_is_all_but_endless_is_refused_with_its_place(tmp_path, served, down):
+    request = one("a", hops={"a": {"b": 1}, "b": {"a": 1}}, served={"b": served})
     with pytest.raises(CaseError, match=r"case.yaml:1:\d+: .*never completes"):
-        answer_to(tmp_path, spec({"a": 0, "b": 0}, [("a", "b", 0)], request))
+        answer_to(tmp_path, spec({"a": 0, "b": 0}, [("a", "b", down)], request))
 
 
 def test_a_hop_splits_evenly_over_parallel_links(tmp_path):
