@@ -26,13 +26,11 @@ def _tied(shares: list[tuple[str, float]]) -> list[str]:
 def advice(name: str, result: Json) -> list[str]:
     """The most urgent step comes first."""
     analysis = result["analyses"][name]
-    steps = [
-        _never_works(analysis),
-        _undecided(analysis),
-        _hidden_risk(analysis, result),
-        plan_outcome(analysis) if "plan" in analysis else _weakest(analysis),
-        _best_scenario(name, result),
-    ]
+    hidden = _hidden_risk(analysis, result)
+    fix = plan_outcome(analysis) if "plan" in analysis else _weakest(analysis)
+    if fix and hidden and analysis.get("plan", {}).get("reached"):
+        fix = f"{fix.removesuffix('.')}, if that pair shares nothing."
+    steps = [_never_works(analysis), _undecided(analysis), hidden, fix, _best_scenario(name, result)]
     return [step for step in steps if step]
 
 
@@ -55,7 +53,13 @@ def fitting_share(analysis: Json) -> str:
 def _undecided(analysis: Json) -> str | None:
     if outline.verdict(analysis) != "undecided":
         return None
-    return "Raise effort, or lower tolerance: the bounds lie on both sides of the target."
+    return f"{how_to_narrow(analysis)}: the bounds lie on both sides of the target."
+
+
+def how_to_narrow(analysis: Json) -> str:
+    if "state_kinds" in analysis:
+        return "Remove “failures: paper”"
+    return "Lower the tolerance" if analysis.get("tolerance_met", True) else "Raise effort"
 
 
 def _hidden_risk(analysis: Json, result: Json) -> str | None:

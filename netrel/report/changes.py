@@ -1,5 +1,6 @@
 """How one figure, or one element, differs from another: for scenarios and for `netrel diff`."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -42,6 +43,15 @@ def _size(old: Json, new: Json) -> str:
         return f"fails {about}{numbers.number(before / after, digits)} times less"
     percentage = numbers.number(100 * abs(after - before) / before, digits)
     return f"fails {about}{percentage}% {'more' if after > before else 'less'}"
+
+
+def element_changes(
+    base: Mapping[str, Json], changed: Mapping[str, Json | None], unit: str | None
+) -> list[tuple[str, str]]:
+    """A scenario's elements that differ from the base in more than a label or an interval."""
+    return [
+        (name, how) for name, new in changed.items() if (how := element_change(base.get(name), new, unit))
+    ]
 
 
 def element_change(old: Json | None, new: Json | None, unit: str | None) -> str:

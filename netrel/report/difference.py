@@ -37,6 +37,7 @@ class Difference:
     scenarios: list[Row]
     inputs: list[tuple[str, str]]  # what, and how it changed
     warnings: list[str]  # those that are new
+    yearly: bool  # whether every figure is a share of time
 
     @property
     def regressions(self) -> list[Row]:
@@ -56,6 +57,9 @@ def compare(old: Result, new: Result) -> Difference:
         scenarios=[row for row in scenarios if row.direction != "same"],
         inputs=[*_question_changes(old, new), *_element_changes(old, new), *_file_changes(old, new)],
         warnings=[warning for warning in new.warnings if warning not in old.warnings],
+        yearly=all(
+            "downtime_minutes_per_year" in one for side in (old, new) for one in side.analyses.values()
+        ),
     )
 
 

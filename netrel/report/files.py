@@ -16,7 +16,7 @@ def write_report(result: Result, folder: Path, templates: Path | None = None) ->
 
     files = render(result, templates) | {"result.json": result.to_json()}
     written = {folder / name: content for name, content in files.items()}
-    write_together(written)
+    _write_together(written)
     for image in (folder / IMAGES).glob("*.svg"):
         with suppress(OSError):
             if image not in written and image.read_bytes().startswith(os.fsencode(signature(image.name))):
@@ -24,9 +24,9 @@ def write_report(result: Result, folder: Path, templates: Path | None = None) ->
     return [folder / name for name in ("report.html", "report.md", "result.json")]
 
 
-def write_together(files: Mapping[Path, str]) -> None:
+def _write_together(files: Mapping[Path, str]) -> None:
     """Write every file beside its place, and move them in only when all are written."""
-    drafts = {path: path.with_name(f".{path.name}.{os.getpid()}.tmp") for path in files if path.name}
+    drafts = {path: path.with_name(f".{path.name}.{os.getpid()}.tmp") for path in files}
     try:
         for path, content in files.items():
             if path.is_dir():

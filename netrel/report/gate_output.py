@@ -5,7 +5,6 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from netrel.model.problems import Place, relative_name
-from netrel.report.files import write_together
 from netrel.report.gate import NO_TARGET, Checked, Gate
 from netrel.report.terminal import console, figure_cells, plain, print_table
 from netrel.report.text import one_line, printable
@@ -100,7 +99,8 @@ def summary(gate: Gate) -> str:
 
 def write_files(gate: Gate, junit_file: Path | None, summary_file: Path | None) -> None:
     if junit_file:
-        write_together({junit_file: junit(gate)})
+        junit_file.parent.mkdir(parents=True, exist_ok=True)
+        junit_file.write_bytes(junit(gate).encode())
     if summary_file:
         summary_file.parent.mkdir(parents=True, exist_ok=True)
         with summary_file.open("a", encoding="utf-8", newline="\n") as file:  # other commands add to it too

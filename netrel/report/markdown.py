@@ -69,8 +69,7 @@ def _blocks(parent: _Node) -> str:
 
 def _block(node: _Node) -> str:
     if node.tag in _HEADINGS:
-        line = _line(node)
-        return f"{_HEADINGS[node.tag]} {line[:-1] + '&#35;' if line.endswith(' #') else line}"
+        return f"{_HEADINGS[node.tag]} {_line(node)}"
     body = _WRITERS.get(node.tag, _blocks)(node)
     if node.has("callout"):
         return "\n".join(f"> {line}".rstrip() for line in body.split("\n"))

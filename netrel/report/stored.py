@@ -107,7 +107,8 @@ def _stored(path: Path) -> Result | None:
             f"this result is in format {shortened(repr(data['netrel']), 20)}, and this netrel reads {FORMAT}"
         )
         raise refusal(Place(path), f"{message}; upgrade netrel, or give the case in its place")
-    for error in Draft202012Validator(_RESULT).iter_errors(data):
+    if errors := list(Draft202012Validator(_RESULT).iter_errors(data)):
+        error = min(errors, key=lambda one: one.json_path)  # they come in no fixed order
         where = ".".join(map(str, error.absolute_path)) or "the top"
         raise refusal(
             Place(path), f"this result is damaged at {where}: {shortened(error.message, 120)}; {_REMEDY}"

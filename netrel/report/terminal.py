@@ -11,13 +11,7 @@ from netrel.report import advice, numbers, outline
 from netrel.report.changes import change
 from netrel.report.text import joined, one_line
 
-COLOURS = {
-    "met": "green",
-    "missed": "bold red",
-    "undecided": "bold yellow",
-    "better": "green",
-    "worse": "red",
-}
+_COLOURS = {"met": "green", "missed": "bold red", "undecided": "bold yellow"}
 _FIGURES = {"Reliability", "Unreliability", "Down a year", "Target"}
 _PIPE_WIDTH = 200  # a log or a pipe has no edge to wrap at
 
@@ -61,6 +55,10 @@ def print_summary(result: Result) -> None:
         steps.insert(
             0, f"Main causes: {joined([f'{name} ({numbers.share(part)})' for name, part in shares])}."
         )
+    steps += [
+        f"{name} meets its target in the model, but did not in the log."
+        for name, _ in advice.missed_in_the_log(result.to_dict())
+    ]
     if steps:
         terminal.print(plain(terminal, outline.title(lead, result.analyses[lead]), "bold"))
     for step in steps:
@@ -79,7 +77,7 @@ def print_table(terminal: Console, rows: list[Row]) -> None:
     for heading in headings:
         table.add_column(heading, justify="right" if heading in _FIGURES else "left", overflow="fold")
     for row in rows:
-        styles = {"Verdict": COLOURS.get(row.get("Verdict", ""), "")}
+        styles = {"Verdict": _COLOURS.get(row.get("Verdict", ""), "")}
         table.add_row(*(plain(terminal, row[heading], styles.get(heading, "")) for heading in headings))
     terminal.print(table)
 

@@ -5,7 +5,7 @@ import unicodedata
 
 # Control characters, halves of surrogate pairs, what XML forbids, and marks that reorder the text after them.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
-_MARKDOWN_SIGNS = re.compile(r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])")
+_MARKDOWN_SIGNS = re.compile(r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])|#$")
 # GitHub finds mentions, references, emoji and bare addresses after it has undone escapes.
 _GITHUB_LINKS = re.compile(
     r"@(?=\w)|#(?=\d)|:(?=//|[\w+-]+:)(?!\d\d:)|\bwww(?=\.)|\bGH(?=-\d)", re.IGNORECASE

@@ -113,3 +113,8 @@ def test_names_stay_text(tmp_path):
     markdown = netrel_command("diff", old, new).stdout
     assert f"Link {samples.LINK} availability" in words(on_github(markdown))
     assert "<script" not in markdown and "@team" not in markdown
+
+
+def test_a_figure_without_repair_has_no_down_time_a_year(tmp_path):
+    case = write_case(tmp_path, two_links().replace("availability: 0.9", "mtbf: 10 y, mission: 1 y"))
+    assert "Down a year" not in diff(case, case)[1]

@@ -5,8 +5,7 @@ import sys
 
 import pytest
 
-from netrel.runtime.shipped import shipped
-from tests.report.samples import two_links
+from tests.report.samples import AWKWARD, two_links
 from tests.support import netrel_command, write_case
 
 
@@ -27,6 +26,7 @@ def report(folder, case=None, overrides=None):
 
 
 def test_the_same_input_gives_the_same_bytes_in_any_process(tmp_path):
+    case = write_case(tmp_path, AWKWARD)
     for seed in "12":
         subprocess.run(
             [
@@ -34,7 +34,7 @@ def test_the_same_input_gives_the_same_bytes_in_any_process(tmp_path):
                 "-m",
                 "netrel",
                 "report",
-                shipped("cases") / "campus_applications.yaml",
+                case,
                 "--out",
                 seed,
             ],

@@ -30,7 +30,7 @@ def test_the_everyday_example_tells_its_story_on_the_first_screen(example):
         assert answer in text
     assert "swansea-a (link, single point of failure) 59%" in text
     assert "Find what hq-a and hq-b share" in text
-    assert re.search(r"Duplicate swansea-a and norwich-b, at a cost of 9,300\. .* meets the target", text)
+    assert re.search(r"Duplicate swansea-a and norwich-b, at a cost of 9,300\. .* target, if that pair", text)
     assert "Met in the model, but not in the log: Head office" in text
 
 
@@ -171,3 +171,14 @@ def test_each_level_and_class_has_its_figures(tmp_path):
     assert "traffic, 50% of traffic ✓ met" in first_screen(files)
     assert ">gold<" in files["report-images/traffic-levels.svg"]
     assert "A real IGP may do worse" in words(files["report.html"])
+
+
+def test_levels_carry_through_plans_sweeps_and_scenarios(tmp_path):
+    more = (
+        "plan: {target: {100: 0.95}}, vary: {parameter: topology.links.*.availability, values: [0.8, 0.99]}"
+    )
+    case = SURVIVABILITY % (10, more) + "scenarios: {spare: {topology: {links: {north: {ends: [A, B]}}}}}"
+    text = words(pages(tmp_path, case)["report.html"])
+    assert "100% 98.01% 95% ✓ met" in text  # 0.99², with both links duplicated
+    assert "Varying the availability of every link" in text and "0.8 64.00%" in text
+    assert "traffic, 100% of traffic 81.00% 97.20%" in text  # two of three links

@@ -54,6 +54,8 @@ def plan_chart(analysis: Json) -> Json:
 def parameter_name(variation: Json) -> str:
     """`topology.links.*.availability` as `availability of every link`; other paths stay as typed."""
     parameter: str = variation["parameter"]
+    if hop := re.fullmatch(r"applications\.([^.]+)\.(request|response)\.hops\.([^.]+)\.([^.]+)", parameter):
+        return "hop from {2} to {3} in the {1} of {0}".format(*hop.groups())
     found = re.fullmatch(r"(?:topology\.(node|link|risk)s|demands)\.(.+)\.([a-z_]+)", parameter)
     if not found or (not found[1] and found[3] not in ("amount", "max_delay")):
         return parameter

@@ -14,8 +14,9 @@ _SIZES = {"wide": 14, "narrow": 30}  # a phone shrinks the map, so it gets fewer
 _MOST_NODES = 70
 _MOST_FOR_ALL_NAMES = 24
 _CAUSES = 6
+_LONGEST = 22
 _SIDES = ((0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1))
-_ALONG = (0.5, 0.4, 0.6, 0.3, 0.7, 0.22, 0.78)
+_ALONG = (0.5, 0.4, 0.6, 0.3, 0.7, 0.22, 0.78, 0.85, 0.15)
 
 
 @dataclass(frozen=True)
@@ -49,10 +50,16 @@ def map_labels(
     wishes = [
         _Wish(name, label, elements[name]["kind"], spots[name], marks[name]["size"], name in urgent)
         for name in dict.fromkeys(named)
-        for label in [text.shortened(elements[name].get("label", name), 22)]
+        for label in [_label(name, elements[name])]
     ]
     ink = _Ink(elements, marks, spots)
     return {screen: _placed(wishes, ink, size, page) for screen, size in _SIZES.items()}
+
+
+def _label(name: str, element: Json) -> str:
+    """A label that is really a description gives way to the name."""
+    label = element.get("label", name)
+    return text.shortened(label if len(label) <= _LONGEST else min(label, name, key=len), _LONGEST)
 
 
 class _Ink:

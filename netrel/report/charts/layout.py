@@ -44,9 +44,9 @@ def place_nodes(
 
 def _thickened(points: Points) -> Points:
     """Widen a network that lies nearly along one line, or its links would cover each other."""
-    points = points - points.mean()
-    turn = np.exp(0.5j * np.angle((points**2).sum()))
-    flat = points / turn
+    centred = points - points.mean()
+    turn = np.exp(0.5j * np.angle((centred**2).sum()))
+    flat = centred / turn
     length, breadth = flat.real.std(), flat.imag.std()
     if not 0.01 * length < breadth < 0.3 * length:
         return points

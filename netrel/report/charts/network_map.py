@@ -14,6 +14,7 @@ from netrel.report.charts.layout import place_nodes
 WIDTH = 1000
 MOST_NODES = 2000
 MOST_LINKS = 5000
+_MOST_TETHERED = 100  # uses of a risk; a line through more would only be a scribble
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ def network_map(elements: Mapping[str, Json], importance: Mapping[str, Json], re
     for name, at in places.items():
         marks[name] |= {"x": round(at.real, 1), "y": round(at.imag, 1)}
     for name, row in beads.items():
-        tether = "M" + "L".join(map(_xy, _chained(row))) if len(row) > 1 else None
+        tether = "M" + "L".join(map(_xy, _chained(row))) if 1 < len(row) <= _MOST_TETHERED else None
         marks[name] |= {"tether": tether, "path": "".join(_diamond(at, marks[name]["size"]) for at in row)}
     spots = {name: [at] for name, at in places.items()} | beads
     spots |= {name: [curve.at(step / 40) for step in range(1, 40)] for name, curve in curves.items()}
