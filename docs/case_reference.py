@@ -50,7 +50,7 @@ def _rows(part: Schema, prefix: str) -> Iterator[str]:
         if entry is True:  # a key of any analysis, listed there
             continue
         notes = [entry["description"]]
-        if "enum" in entry:
+        if "enum" in entry and key != "netrel":
             notes.append("One of " + ", ".join(f"`{choice}`" for choice in entry["enum"]) + ".")
         if "default" in entry:
             notes.append(f"Default: `{json.dumps(entry['default']).strip(chr(34))}`.")

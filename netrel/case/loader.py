@@ -12,15 +12,12 @@ from netrel.case.applications import read_applications
 from netrel.case.demands import read_demand
 from netrel.case.elements import ElementReader
 from netrel.case.layers import merge_layers, read_layers, scenario_layers
-from netrel.case.outage_section import read_outage_section
 from netrel.case.reader import Reader
 from netrel.case.schema import schema_problems
 from netrel.case.scope import Scope
 from netrel.case.tables import element_tables
 from netrel.case.variations import read_variation
-from netrel.importers.catalog import read_catalog
 from netrel.importers.records import TopologyRecords
-from netrel.importers.topology import read_topology
 from netrel.importers.yaml_tree import Value
 from netrel.model.case import Analysis, Case
 from netrel.model.log import OutageLog
@@ -66,7 +63,10 @@ def _scenario(scenario: Case, base: Case) -> Case:
 
 @dataclass
 class _Builder:
-    """Builds a case and its variants, reading each imported file and each log only once."""
+    """Builds a case and its variants, reading each imported file and each log only once.
+
+    The readers of other tools' files are imported on need, which keeps the start of a run short.
+    """
 
     path: Path
     imports: dict[str, TopologyRecords] = field(default_factory=dict)
@@ -149,9 +149,13 @@ class _Builder:
         if file and catalog:
             raise refusal(catalog.head, "the topology has both 'file' and 'catalog'; keep one")
         if file:
+            from netrel.importers.topology import read_topology
+
             path = reader.file(file)
             key, read = f"file {path}", partial(read_topology, path)
         elif catalog:
+            from netrel.importers.catalog import read_catalog
+
             key, read = f"catalog {catalog.text}", partial(read_catalog, catalog.text, catalog.place)
         else:
             return None
@@ -161,6 +165,8 @@ class _Builder:
         return self.imports[key]
 
     def _log(self, section: Value, names: Collection[str], reader: Reader) -> OutageLog:
+        from netrel.case.outage_section import read_outage_section
+
         files = section["file"].one_or_many() if "file" in section.entries else ()
         key = json.dumps([_texts(section), [str(file.place.file) for file in files]])
         log, known = self.logs.get(key, (None, frozenset()))

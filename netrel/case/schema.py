@@ -88,7 +88,7 @@ def _worded(error: ValidationError, value: Value) -> Iterator[Problem]:
             for key in (key for key in rule if key not in value.entries):
                 remedy = f"start it with 'netrel: {FORMAT}'" if key == "netrel" else "add it"
                 yield Problem(value.head, f"{subject} has no '{key}'; {remedy}")
-        case "const":
+        case "enum" if keys == ["netrel"]:
             message = f"this netrel reads format {FORMAT}, not '{value.text}'"
             yield Problem(value.place, f"{message}; write 'netrel: {FORMAT}', or upgrade netrel")
         case "enum" if isinstance(rule, list):

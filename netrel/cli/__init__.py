@@ -1,7 +1,9 @@
 """The commands: arguments in, text out."""
 
 import gc
+import io
 import os
+import sys
 from typing import Annotated
 
 import typer
@@ -26,6 +28,8 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A large case is millions of small objects with no cycles, which the collector would keep rescanning.
     gc.set_threshold(200_000, 50, 100)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal cannot show must not end the run
+        sys.stdout.reconfigure(errors="backslashreplace")
     application()(prog_name="netrel")
 
 

@@ -92,8 +92,7 @@ def sweep(
     for number, step in enumerate(steps):
         if not len(mass):
             break
-        if number % 16 == 0:
-            progress.note(f"sweep at step {number + 1} of {len(steps)}, {len(mass):,} states")
+        progress.note(f"sweep at step {number + 1} of {len(steps)}, {len(mass):,} states")
         work -= len(mass) * costs[number]
         table, flags, verdict = _branch(np.array(graph.parts.values(step.part)), step, rules, table, flags)
         mass = np.multiply.outer(chances[step.part], mass).ravel()
@@ -147,10 +146,14 @@ def _branch(
 
 def _settle(result: Pass, verdict: Table, mass: Floats) -> None:
     decided = np.flatnonzero(verdict != UNDECIDED)
-    if len(decided):
-        flows, group = np.unique(verdict[decided], return_inverse=True)
-        for flow, total in zip(flows.tolist(), np.bincount(group, mass[decided]).tolist(), strict=True):
-            result.flows[flow] += total
+    flows, mass = verdict[decided], mass[decided]
+    if not len(flows):
+        return
+    # Counting by flow is quickest, but the flows of a large demand are too far apart for that.
+    values, group = (np.arange(256), flows) if flows.max() < 256 else np.unique(flows, return_inverse=True)
+    totals = np.bincount(group, mass)
+    for index in np.flatnonzero(totals).tolist():
+        result.flows[int(values[index])] += float(totals[index])
 
 
 def _costs(graph: Reduced, steps: Sequence[Step], rules: Rules) -> list[float]:

@@ -20,7 +20,6 @@ from netrel.model.questions import CapacityQuestion, Demand
 from netrel.model.result import Json
 
 MAX_UNITS = 1 << 48  # so that sums of capacities stay inside 64 bits
-COARSE_UNITS = 24  # in a demand, where exact capacities leave too many distinct states
 CURVE_POINTS = 60
 
 _PREFIXES = ((10**12, "T"), (10**9, "G"), (10**6, "M"), (10**3, "k"))
@@ -34,17 +33,11 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
     if not demand.amount:
         answer = problem.answer("sweep", Estimate.from_masses(1, 0), None)
     elif problem.graph.goal > MAX_UNITS:
-        answer = _rounded(network, analysis, demand, MAX_UNITS) or _too_fine(analysis)
+        answer = _rounded(network, analysis, demand)
     elif analysis.method == "paths":
         answer = by_paths(problem, analysis, demand, unit)
     else:
         answer = swept_or_sampled(problem, analysis)
-        if (
-            answer.method == "sweep"
-            and answer.estimate.gap > analysis.tolerance
-            and problem.graph.goal > 2 * COARSE_UNITS
-        ):
-            answer = _tightened(answer, _rounded(network, analysis.figure_only(), demand, COARSE_UNITS))
     details: Json = {"settings": _settings(demand)}
     if (
         analysis.explain
@@ -76,36 +69,24 @@ def _amount(amount: Fraction, network: Network) -> str:
     return f"{float(amount / scale):.12g} {prefix}b/s"
 
 
-def _rounded(network: Network, analysis: Analysis, demand: Demand, units: int) -> Answer | None:
-    """Bounds from capacities rounded down and up to a unit that divides the demand into about `units`."""
+def _rounded(network: Network, analysis: Analysis, demand: Demand) -> Answer:
+    """For capacities with too many digits: bounds from rounding them down and up to a unit that fits."""
     whole = common_unit([demand.amount, *fixed_parts(demand)])
-    if demand.amount / whole > units:
-        return None
-    unit = whole / (units * whole // demand.amount)
-    worse, better = (
-        swept(_posed(network, analysis, demand, unit, way), analysis) for way in (math.floor, math.ceil)
-    )
-    if worse is None or better is None:
-        return None
-    if worse.estimate == better.estimate:
-        return worse
-    return replace(
-        worse,
-        estimate=Estimate.between(better.estimate.low, worse.estimate.high),
-        structure=None,
-        trials=None,
-        is_down=None,
-    )
-
-
-def _tightened(answer: Answer, other: Answer | None) -> Answer:
-    if other is None:
-        return answer
-    low, high = max(answer.estimate.low, other.estimate.low), min(answer.estimate.high, other.estimate.high)
-    return replace(answer, estimate=Estimate.between(low, high))
-
-
-def _too_fine(analysis: Analysis) -> Answer:
+    if demand.amount / whole <= MAX_UNITS:
+        unit = whole / (MAX_UNITS * whole // demand.amount)
+        worse, better = (
+            swept(_posed(network, analysis, demand, unit, way), analysis) for way in (math.floor, math.ceil)
+        )
+        if worse and better:
+            if worse.estimate == better.estimate:
+                return worse
+            return Answer(
+                worse.question,
+                "sweep",
+                Estimate.between(better.estimate.low, worse.estimate.high),
+                None,
+                None,
+            )
     raise refusal(
         analysis.place, f"the amounts of '{analysis.name}' have too many digits; round them to 12 or fewer"
     )

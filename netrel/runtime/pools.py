@@ -22,9 +22,10 @@ class Pool:
     size: int
     start: Callable[[], Executor]
     stop: Callable[[Executor], None]
-    not_before: float = 0.0  # on the monotonic clock
+    delay: float = 0.0  # seconds from the first claim to the start
     remote: bool = False  # this process then only waits
     broken: bool = False
+    _first_claim: float | None = None
     _executor: Executor | None = None
     _lock: threading.Lock = field(default_factory=threading.Lock)
     _free: threading.Semaphore = field(default_factory=lambda: threading.Semaphore(0))
@@ -32,7 +33,9 @@ class Pool:
     def claim(self, seconds: float) -> bool:
         """Waits that long for a free worker. True means that `submit` must follow."""
         with self._lock:
-            if self._executor is None and not self.broken and time.monotonic() >= self.not_before:
+            now = time.monotonic()
+            self._first_claim = self._first_claim or now
+            if self._executor is None and not self.broken and now >= self._first_claim + self.delay:
                 self.open()
         return self._free.acquire(timeout=seconds)
 
@@ -77,7 +80,7 @@ def local_pool(size: int, delay: float) -> Pool:
             process.terminate()
         executor.shutdown(cancel_futures=True)
 
-    return Pool(size, start, stop, time.monotonic() + delay)
+    return Pool(size, start, stop, delay)
 
 
 def cluster_pool(address: str) -> Pool:

@@ -111,3 +111,15 @@ def test_a_case_as_windows_saves_it_gives_the_same_figures(tmp_path, encoding):
 def test_a_figure_that_equals_its_target_meets_it(tmp_path, target, verdict):
     result = run_case(tmp_path, SOUND.replace("demand: bulk", f"demand: bulk, target: {target}"))
     assert result["analyses"]["main"]["verdict"] == verdict
+
+
+def test_the_version_may_be_quoted(tmp_path):
+    assert "main" in run_case(tmp_path, SOUND.replace("netrel: 1", 'netrel: "1"'))["analyses"]
+
+
+def test_a_fault_in_one_of_many_like_links_is_found(tmp_path):
+    links = "".join(
+        f"    L{n}: {{ends: [A, B], availability: {'[1]' if n == 30 else 0.9}, capacity: 1}}\n"
+        for n in range(50)
+    )
+    assert [line for line, _ in problems(tmp_path, SOUND.replace("  links:\n", f"  links:\n{links}"))] == [35]

@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -69,3 +70,14 @@ def test_a_plain_run_loads_no_heavy_library():
     loaded = set(run.stdout.split())
     assert "numpy" in loaded
     assert loaded.isdisjoint({"scipy", "networkx", "highspy", "jinja2", "distributed", "python_calamine"})
+
+
+def test_a_terminal_that_knows_only_ascii_still_gets_its_table_and_utf_8_json(tmp_path):
+    command = [sys.executable, "-m", "netrel", "run", write_case(tmp_path, CASE % 0.9 + "title: Zürich")]
+    environment = os.environ | {"PYTHONIOENCODING": "ascii"}
+    table, data = (
+        subprocess.run([*command, *flags], env=environment, capture_output=True, check=True)
+        for flags in ([], ["--json"])
+    )
+    assert b"Z\\xfcrich" in table.stdout
+    assert json.loads(data.stdout)["case"]["title"] == "Zürich"
