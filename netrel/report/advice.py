@@ -29,7 +29,7 @@ def advice(name: str, result: Json) -> list[str]:
     hidden = _hidden_risk(analysis, result)
     fix = plan_outcome(analysis) if "plan" in analysis else _weakest(analysis)
     if fix and hidden and analysis.get("plan", {}).get("reached"):
-        fix = f"{fix.removesuffix('.')}, if that pair shares nothing."
+        fix = f"{fix.removesuffix('.')}, unless a shared risk is hidden."
     steps = [_never_works(analysis), _undecided(analysis), hidden, fix, _best_scenario(name, result)]
     return [step for step in steps if step]
 

@@ -30,7 +30,7 @@ def test_the_everyday_example_tells_its_story_on_the_first_screen(example):
         assert answer in text
     assert "swansea-a (link, single point of failure) 59%" in text
     assert "Find what hq-a and hq-b share" in text
-    assert re.search(r"Duplicate swansea-a and norwich-b, at a cost of 9,300\. .* target, if that pair", text)
+    assert re.search(r"Duplicate swansea-a and norwich-b, at a cost of 9,300\. .* target, unless a", text)
     assert "Met in the model, but not in the log: Head office" in text
 
 
