@@ -42,13 +42,15 @@ topology:
 
 analyses:
   three_buildings: &ring
+    title: Three buildings
     evaluator: dual-ring
     ring: [D1, D2, D3, D4, D5, D6, D7, D8, D9]
     port: {mtbf: 2.92e6 h, mission: 20 y}
     terminals: [D1, D4, D7]
-  whole_ring: {<<: *ring, terminals: [D1, D2, D3, D4, D5, D6, D7, D8, D9]}
-  office_to_servers: {<<: *ring, terminals: [S5, D1]}
+  whole_ring: {<<: *ring, title: All nine stations, terminals: [D1, D2, D3, D4, D5, D6, D7, D8, D9]}
+  office_to_servers: {<<: *ring, title: An office and the server room, terminals: [S5, D1]}
   any_server:  # over any working route, without the ports
+    title: An office reaches a server
     evaluator: connectivity
     terminals: [S5]
     any_of: [D1]

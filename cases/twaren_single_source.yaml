@@ -47,11 +47,11 @@ demands:
   d4: {from: TP, to: NY, amount: 4}
 
 analyses:
-  d16: {evaluator: capacity, demand: d16}
-  d16_published: {evaluator: capacity, demand: d16, shared_risks: independent, method: paths}
-  d12: {evaluator: capacity, demand: d12}
-  d12_published: {evaluator: capacity, demand: d12, shared_risks: independent, method: paths}
-  d8: {evaluator: capacity, demand: d8}
-  d8_published: {evaluator: capacity, demand: d8, shared_risks: independent, method: paths}
-  d4: {evaluator: capacity, demand: d4}
-  d4_published: {evaluator: capacity, demand: d4, shared_risks: independent, method: paths}
+  d16: {title: 16 units, evaluator: capacity, demand: d16}
+  d16_published: {title: 16 units as published, evaluator: capacity, demand: d16, shared_risks: independent, method: paths}
+  d12: {title: 12 units, evaluator: capacity, demand: d12}
+  d12_published: {title: 12 units as published, evaluator: capacity, demand: d12, shared_risks: independent, method: paths}
+  d8: {title: 8 units, evaluator: capacity, demand: d8}
+  d8_published: {title: 8 units as published, evaluator: capacity, demand: d8, shared_risks: independent, method: paths}
+  d4: {title: 4 units, evaluator: capacity, demand: d4}
+  d4_published: {title: 4 units as published, evaluator: capacity, demand: d4, shared_risks: independent, method: paths}
