@@ -68,7 +68,7 @@ def _run(folder: Path, write: Callable[[Outages], Iterator[str]], rows: int, zon
 
 
 def _outages(count: int) -> Outages:
-    """In time order through a year, each up to two minutes long, and clear of the hours when clocks change."""
+    """In time order through a year, each up to two minutes long, and clear of clock changes."""
     draw = random.Random(1)
     for index in range(count):
         start = START + timedelta(seconds=index * 364 * 86400 // count)

@@ -149,13 +149,11 @@ class FirstCase:
         self.lines.append("  timezone: UTC")
         if times.day_first is not None:
             order = "2 January" if times.day_first else "February 1"
-            self._assume(
-                f"02/01 is {order}, which the log does not show; check `day_first`, and `window` with it"
-            )
+            self._assume(f"02/01 is {order}, which the log does not show; check `day_first` and `window`")
             self.lines.append(f"  day_first: {str(times.day_first).lower()}")
         if times.year is not None:
             self._assume(
-                f"the log gives no year, and starts in {times.year} by the file's date; check `year`, and `window` with it"
+                f"the log has no year, and the file's date suggests {times.year}; check `year` and `window`"
             )
             self.lines.append(f"  year: {times.year}")
         self.lines += more

@@ -43,6 +43,7 @@ def read_outage_section(section: Value, names: Collection[str], reader: Reader) 
         _check_columns(section, logs, own)
         own.stop_on_errors()
         log = build_log(logs, Names(names, aliases), sole_element, estimate, own.warnings)
+        del logs
     reader.warnings += own.warnings
     return log
 

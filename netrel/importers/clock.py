@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
 
 from netrel.importers.dates import FIRST_YEAR, LAST_YEAR, Stamp, midnight, split_stamp
-from netrel.importers.quantities import DAY, YEAR
+from netrel.importers.quantities import DAY, HOUR, YEAR
 from netrel.importers.zones import abbreviated_offset, named_zone
 
 _EPOCH = datetime(1970, 1, 1)
@@ -16,7 +16,8 @@ _LAST_MOMENT = (LAST_YEAR - FIRST_YEAR) * YEAR
 _NUMBER = re.compile(r"([0-9]{5}|[0-9]{9,19})(?:[.,]([0-9]{1,20}))?")
 _COMPACT = re.compile(r"(?:19[7-9]|20[0-9])[0-9]{9}(?:[0-9]{2})?")
 _EITHER_WAY = re.compile(r"(?<![0-9/.:-])([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?[0-9]{2}")
-_CACHED = 200_000
+_MINUTES = re.compile(r":(?<![-+0-9][0-9]{2}:)([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?(?![:0-9])")
+_SCIENTIFIC = re.compile(r"[0-9][.,][0-9]+[eE]\+[0-9]+")
 
 
 class NeedsKey(ValueError):
@@ -45,8 +46,7 @@ class Clock:
         self.day_first = rules.day_first
         self.settled_by = f"`day_first` is {str(rules.day_first).lower()}"
         self.latest: tuple[int, int] | None = None  # the year and the midnight of the last date with no year
-        self.midnights: dict[str, int] = {}
-        self.times: dict[str, tuple[float, str]] = {}
+        self.hours: dict[tuple[str, str], float] = {}  # by the text before and after the minutes
         self.offsets: dict[float, float | None] = {}  # by day; None near a clock change
 
     def read(self, text: str, not_before: float = -math.inf) -> float:
@@ -60,23 +60,29 @@ class Clock:
                 if moment.tzinfo:
                     return moment.timestamp()
                 return self._local((moment - _EPOCH).total_seconds(), text, not_before)
-        head, _, tail = text.partition(" ")
-        if head in self.midnights and tail in self.times:
-            start, (seconds, zone) = self.midnights[head], self.times[tail]
+        # Times in the same hour differ only in their minutes and seconds, so each hour is worked out once.
+        if minutes := _MINUTES.search(text):
+            hour = text[: minutes.start()], text[minutes.end() :]
+            seconds = 60 * int(minutes[1]) + float(minutes[2] or 0)
+            if hour in self.hours:
+                return self.hours[hour] + seconds
         elif (number := _NUMBER.fullmatch(text)) and not _COMPACT.fullmatch(text):
             return self._number(number[1], float(f"{number[1]}.{number[2] or 0}"), text, not_before)
-        elif "E+" in text.upper() and text[:1].isdigit():
+        elif _SCIENTIFIC.fullmatch(text):
             raise ValueError(
                 f"a spreadsheet has cut the digits of '{text}'; export the times as dates or text"
             )
-        else:
-            stamp = split_stamp(text)
-            start, seconds, zone = self._midnight(stamp, text), stamp.seconds, stamp.zone
-            if stamp.year and stamp.date_text == head + " " and len(self.times) < _CACHED:
-                self.midnights[head], self.times[tail] = start, (seconds, zone)
-        if zone:
-            return self._zoned(start + seconds, zone.strip("()[] "), text)
-        return self._local(start + seconds, text, not_before)
+        stamp = split_stamp(text)
+        wall = self._midnight(stamp, text) + stamp.seconds
+        time = (
+            self._zoned(wall, stamp.zone.strip("()[] "), text)
+            if stamp.zone
+            else self._local(wall, text, not_before)
+        )
+        is_steady = self.offsets.get(wall // DAY, 0) is not None and stamp.seconds < DAY
+        if minutes and is_steady and math.isclose(stamp.seconds % HOUR, seconds, abs_tol=1e-6):
+            self.hours[hour] = round(time - seconds, 0)
+        return time
 
     def next_day(self, time: float) -> float:
         """The same time on the wall, a day later."""
@@ -84,7 +90,7 @@ class Clock:
 
     def _number(self, digits: str, value: float, text: str, not_before: float) -> float:
         if len(digits) == 5 and value >= _SERIAL_OF_1970:
-            return self._local(round((value - _SERIAL_OF_1970) * DAY), text, not_before)
+            return self._local(round((value - _SERIAL_OF_1970) * DAY, 0), text, not_before)
         for per_second in (1, 10**3, 10**6, 10**9):
             if 10**8 <= value / per_second < _LAST_MOMENT:
                 return value / per_second
@@ -147,6 +153,8 @@ class Clock:
             self.doubts.append(
                 ("year", f"'{text}' does not follow from the row before, and is read as in {year}; {remedy}")
             )
+        if about != previous:
+            self.hours.clear()  # the same text may now be in another year
         self.latest = year, midnight(year, month, day, text)
         return self.latest[1]
 

@@ -55,7 +55,6 @@ class Stamp(NamedTuple):
     either_way: str  # the separator of a date such as 02/01/2026, whose day and month may be swapped
     seconds: float  # since midnight
     zone: str
-    date_text: str  # with the separator that follows it
 
 
 def split_stamp(text: str) -> Stamp:
@@ -84,7 +83,7 @@ def split_stamp(text: str) -> Stamp:
     if number is not None and len(year) == 2:
         number += 2000 if number < 70 else 1900
     mark = parts["mark"] if "other" in parts else ""
-    return Stamp(number, month_number, int(parts["day"]), mark, seconds, zone, match[0])
+    return Stamp(number, month_number, int(parts["day"]), mark, seconds, zone)
 
 
 def split_time(text: str) -> tuple[float, str] | None:

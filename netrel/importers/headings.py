@@ -22,7 +22,7 @@ class Heading:
 
 @lru_cache(maxsize=4096)
 def heading(text: str) -> Heading:
-    text = text.strip()[:100]
+    text = unicodedata.normalize("NFKC", text.strip()[:100])
     if match := _BRACKETS.fullmatch(text):
         return Heading(squeezed(text), squeezed(match[1]), match[2].strip())
     if (match := _LAST_WORD.fullmatch(text)) and _is_unit(match[2].lower()):
@@ -42,7 +42,7 @@ def squeezed(text: str) -> str:
 
 def folded(name: str) -> str:
     """A name without the differences that typing makes: letter case and stray spaces."""
-    return " ".join(name.casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def is_blank(cell: str) -> bool:

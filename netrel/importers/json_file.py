@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ from netrel.model.problems import CaseError, Place, refusal
 MAX_DEPTH = 64
 
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
+_NESTED = {dict, list}
 _SPACE = re.compile(r"\s*")
 _OPENING = re.compile(r'\s*(\{\s*["}]|\[\s*[{\[\]])')
 _HALF_A_PAIR = re.compile("[\ud800-\udfff]")
@@ -27,7 +28,17 @@ class JsonList:
 
     file: Path
     text: str
-    offsets: list[int]
+    offsets: list[int] = field(default_factory=list)
+    keys: set[str] = field(default_factory=set)
+    telling: list[int] = field(default_factory=list)  # the offsets of enough records to show every column
+
+    def add(self, offset: int, item: object) -> None:
+        self.offsets.append(offset)
+        if isinstance(item, dict) and not (
+            item.keys() <= self.keys and _NESTED.isdisjoint(map(type, item.values()))
+        ):
+            self.keys.update(item)
+            self.telling.append(offset)
 
     def __iter__(self) -> Iterator[tuple[int, Any]]:
         line, counted = 1, 0
@@ -49,17 +60,17 @@ def parse_json(text: str, file: Path) -> JsonList | dict[str, Any]:
     """A list, or the lines of JSON Lines; or one object, whose lists are JsonLists."""
     scanner = _Scanner(text, file)
     start = scanner.skip()
-    root = scanner.items() if scanner.take("[") else scanner.members()
+    root = scanner.items(JsonList(file, text)) if scanner.take("[") else scanner.members()
     if scanner.skip() == len(text):
         return root
-    offsets = [start] if isinstance(root, dict) else root.offsets
+    records, scanner.position = JsonList(file, text), start
     while scanner.skip() < len(text):
-        if scanner.take("["):
-            offsets += scanner.items().offsets
+        if text[scanner.position] == "[":  # pages of a list, one after another
+            scanner.take("[")
+            scanner.items(records)
         else:
-            offsets.append(scanner.position)
-            scanner.value()
-    return JsonList(file, text, offsets)
+            records.add(scanner.position, scanner.value())
+    return records
 
 
 def flattened(record: dict[str, Any], place: Place, prefix: str = "", depth: int = 0) -> dict[str, str]:
@@ -111,25 +122,23 @@ class _Scanner:
             if key in members:
                 raise refusal(self.place(), f"the key '{key}' is repeated; remove one")
             self.expect(":")
-            members[key] = self.items() if self.take("[") else self.value()
+            members[key] = self.items(JsonList(self.file, self.text)) if self.take("[") else self.value()
             if not self.take(","):
                 self.expect("}")
                 break
         return members
 
-    def items(self) -> JsonList:
-        offsets = []
+    def items(self, records: JsonList) -> JsonList:
         while not self.take("]"):
-            offsets.append(self.position)
-            self.value()
+            records.add(self.position, self.value())
             if not self.take(","):
                 self.expect("]")
                 break
-        return JsonList(self.file, self.text, offsets)
+        return records
 
     def value(self) -> Any:
         try:
-            value, self.position = _DECODER.raw_decode(self.text, self.skip())
+            value, self.position = _DECODER.raw_decode(self.text, self.position)
         except json.JSONDecodeError as error:
             self.position = error.pos
             raise self.invalid(error.msg.removesuffix(" at").removesuffix(" starting").lower()) from None

@@ -79,7 +79,8 @@ def _listed(table: Table) -> Iterator[DemandRecord]:
     unit = _unit_in(header[amount])
     for line, cells in table.rows():
         text = _with_unit(cells[amount], unit if unit_column is None else cells[unit_column])
-        yield DemandRecord(cells[source], cells[target], text, Place(table.file, line))
+        if (cells[source] and cells[target]) or not any(map(is_total, cells)):
+            yield DemandRecord(cells[source], cells[target], text, Place(table.file, line))
 
 
 def _square_table(source: Source) -> Table | None:
@@ -111,13 +112,22 @@ def _square(table: Table) -> Iterator[DemandRecord]:
     if table.header[0] and [cells[0] for _, cells in rows] == top and len(rows[0][1]) > len(table.header):
         table = replace(table, header=["", *table.header])  # R leaves the corner out
     corner, *targets = table.header
+    for line, cells in rows:
+        if any(table.header[len(cells) :]) and not cells[0].startswith("#"):
+            message = (
+                f"this row has {len(cells)} cells, and the header has {len(table.header)}; fill it up with 0"
+            )
+            raise refusal(Place(table.file, line), message)
     unit = _unit_in(corner)
     _refuse_repeats([(table.line, name) for name in targets if name], table)
     _refuse_repeats([(line, cells[0]) for line, cells in table.rows()], table)
+    sources = {cells[0]: cells[0] for _, cells in table.rows()}
+    sources = {folded(name): name for name in sources} | sources  # a header is often in capitals
+    targets = [sources.get(name) or sources.get(folded(name), name) for name in targets]
     for line, (source, *amounts) in table.rows():
         for target, amount in zip(targets, amounts, strict=True):
-            on_diagonal = folded(source) == folded(target) and amount.lower() == "x"
-            if not (is_blank(amount) or on_diagonal or is_total(source) or is_total(target)):
+            is_empty = not amount.strip("-–—") or (source == target and (is_blank(amount) or amount in "xX"))
+            if not (is_empty or is_total(source) or is_total(target)):
                 yield DemandRecord(source, target, _with_unit(amount, unit), Place(table.file, line))
 
 

@@ -17,6 +17,7 @@ from netrel.importers.json_file import JsonList, flattened, looks_like_json, par
 from netrel.importers.text import decode, read_bytes
 from netrel.model.problems import CaseError, Place, Problem, listing, refusal
 
+MAX_LINES = 5_000_000
 MAX_TITLE_ROWS = 50
 MAX_COLUMNS = 5000
 MAX_ROW_ERRORS = 20
@@ -74,6 +75,10 @@ class Source:
             self.sheets = read_sheets(data, path)
         else:
             self.text = decode(data, path, warnings)
+        if self.text.count("\n") > MAX_LINES:
+            raise refusal(
+                Place(path), f"this file is past the limit of {MAX_LINES:,} lines; filter or split it"
+            )
 
     @cached_property
     def json(self) -> JsonList | dict[str, Any] | None:
@@ -116,7 +121,7 @@ class Source:
                 if last > line and careful:
                     # A quote that is never closed would swallow the rows below it.
                     list(csv.reader(self._lines[line - 1 : last], reader.dialect, strict=True))
-                cells = [cell.strip() for cell in cells]
+                cells = list(map(str.strip, cells))
                 if any(cells):
                     yield line, cells
                 line = last + 1
@@ -143,7 +148,8 @@ class Source:
         root = self.json
         if isinstance(root, dict):
             lists = [value for value in root.values() if isinstance(value, JsonList)]
-            lists.append(JsonList(self.path, self.text, [self.text.index("{")]))  # JSON Lines of one line
+            start = [self.text.index("{")]
+            lists.append(JsonList(self.path, self.text, start, telling=start))  # JSON Lines of one line
         else:
             lists = [root] if root else []
         for records in lists:
@@ -155,9 +161,8 @@ class Source:
 def _json_table(records: JsonList, first_line: int) -> Table:
     place = Place(records.file, first_line)
     columns: dict[str, str] = {}
-    for _, record in records.objects():
-        if not record.keys() <= columns.keys():
-            columns |= flattened(record, place)
+    for _, record in JsonList(records.file, records.text, records.telling).objects():
+        columns |= flattened(record, place)
         if len(columns) > MAX_COLUMNS:
             raise refusal(
                 place, f"these records are past the limit of {MAX_COLUMNS:,} keys; drop unused ones"

@@ -20,6 +20,9 @@ _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding=["']([\w.-]{1,40})["']"
 _LATIN_PAGES = ("cp1252", "cp1250", "cp850", "mac_roman")  # likeliest first
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
+_BINARY = re.compile(r"[\x01-\x06\x0e-\x19]")
+_COLOUR = re.compile(r"\x1b\[[0-9;]*[mK]")  # as in a copy of a terminal
+_NOT_TEXT = "this is not a text file; export it as CSV or plain text"
 _SAMPLE_BYTES = 64 * 1024
 
 
@@ -64,12 +67,16 @@ def decode(data: bytes, path: Path, warnings: list[Problem] | None = None) -> st
             message = f"this {encoding.upper()} file is damaged or cut short; save it again as UTF-8"
             raise refusal(Place(path), message) from None
         text = _legacy_text(data.removeprefix(codecs.BOM_UTF8), path, warnings)
-    text = text.rstrip("\x00\x1a")  # padding, and the end-of-file mark of `copy /a`
     if "\x00" in text:
-        raise refusal(Place(path), "this is not a text file; export it as CSV or plain text")
+        if _BINARY.search(text):
+            raise refusal(Place(path), _NOT_TEXT)
+        text = text.replace("\x00", "")  # the hole that a crash leaves in a log
+    text = text.rstrip("\x1a")  # the end-of-file mark of `copy /a`
+    if "\x1b" in text:
+        text = _COLOUR.sub("", text)
     if not text.isascii():
         # Files that were joined have a mark in the middle too; macOS splits accents from their letters.
-        text = unicodedata.normalize("NFC", text.replace("\ufeff", ""))
+        text = unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\xa0", " "))
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text
@@ -89,8 +96,8 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _legacy_text(data: bytes, path: Path, warnings: list[Problem] | None) -> str:
-    if b"\x00" in data.rstrip(b"\x00"):
-        return "\x00 "  # binary: the caller refuses it
+    if b"\x00" in data and _BINARY.search(data[:_SAMPLE_BYTES].decode("latin-1")):
+        raise refusal(Place(path), _NOT_TEXT)
     if declared := _DECLARED.match(data):
         try:
             return data.decode(declared[1].decode())

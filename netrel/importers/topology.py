@@ -5,7 +5,7 @@ from pathlib import Path
 
 from netrel.importers.graphs.containerlab import is_containerlab, read_containerlab
 from netrel.importers.graphs.draft import Draft
-from netrel.importers.graphs.edge_list import end_columns, read_bare_pairs, read_edge_list
+from netrel.importers.graphs.edge_list import end_columns, is_only_a_link, read_bare_pairs, read_edge_list
 from netrel.importers.graphs.gml import is_gml, read_gml
 from netrel.importers.graphs.graphml import read_graphml
 from netrel.importers.graphs.netbox import is_netbox, read_netbox
@@ -45,7 +45,8 @@ def _draft(source: Source) -> Draft:
             return read_sndlib_text(text, path)
         if is_gml(text):
             return read_gml(text, path)
-    if table := source.table(lambda header: is_netbox(header) or end_columns(header) is not None):
+    table = source.table(lambda header: is_netbox(header) or end_columns(header) is not None)
+    if table and not is_only_a_link(table, source):
         return read_netbox(table) if is_netbox(table.header) else read_edge_list(table)
     if source.json is None and (draft := read_bare_pairs(source)):
         return draft

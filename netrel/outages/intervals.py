@@ -37,6 +37,10 @@ def without(interval: Interval, gaps: Sequence[Interval]) -> list[Interval]:
     return [(start, end) for start, end in zip(edges[::2], edges[1::2], strict=True) if start < end]
 
 
-def seconds_in(intervals: Iterable[Interval]) -> float:
+def length_of(interval: Interval) -> float:
     """To the microsecond, which is all that a float keeps of a time since 1970."""
-    return math.fsum([round(end - start, 6) for start, end in intervals])
+    return round((interval[1] - interval[0]) * 1e6) / 1e6
+
+
+def seconds_in(intervals: Iterable[Interval]) -> float:
+    return math.fsum(map(length_of, intervals))

@@ -8,11 +8,10 @@ from netrel.importers.headings import folded
 from netrel.importers.logs.records import Event, LogRecords, Outage, Subject
 from netrel.model.log import UnknownName
 from netrel.model.problems import Place, Problem, listing, nearest, refusal
-from netrel.outages.names import Names
+from netrel.outages.names import NO_NAME, Names
 
 MAX_UNKNOWN_NAMES = 1000  # that are listed; all their rows are counted
 MAX_SUGGESTIONS = 30
-NO_NAME = "(no name)"
 
 
 @dataclass
@@ -79,7 +78,7 @@ def _meanings(
             )
             warnings.append(Problem(Place(log.file), f"{message}; to count only some, use `aliases`"))
         return dict.fromkeys(meanings, sole)
-    if meanings and not any(subject.name for subject in meanings):
+    if meanings and not any(subject.name or element for subject, element in meanings.items()):
         remedy = (
             "name its column under `outages.columns.element`, or set `outages.element` if it is all about one"
         )

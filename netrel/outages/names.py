@@ -7,6 +7,8 @@ from fnmatch import translate
 from netrel.importers.headings import folded
 from netrel.importers.logs.records import Subject
 
+NO_NAME = "(no name)"  # how a row with an empty name is shown, and what an alias calls it
+
 
 class Names:
     """An exact name wins over one that differs in case or spaces, and that over a pattern."""
@@ -25,7 +27,7 @@ class Names:
     def element_of(self, subject: Subject) -> str | None:
         name, device, detail = subject
         if not (device or detail):
-            return self._plain(name) or self._by_pattern(name)
+            return self._plain(name or NO_NAME) or self._by_pattern(name)
         whole, part = (device, name) if device else (name, detail)
         both = f"{whole}:{part}", f"{whole} {part}"
         return (

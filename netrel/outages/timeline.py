@@ -7,7 +7,7 @@ from operator import itemgetter
 
 from netrel.importers.logs.records import OPEN, Event
 from netrel.model.log import Interval
-from netrel.outages.intervals import inside, seconds_in
+from netrel.outages.intervals import inside, length_of, seconds_in
 
 FATES = ("used", "merged", "clipped", "outside_window", "ignored", "no_outage", "unknown_element")
 
@@ -54,9 +54,13 @@ class Timeline:
         down: list[Interval] = []
         lengths = []
         for span in spans:
-            parts = [span] if low <= span[0] and span[1] <= high else inside(span, observed)
-            down += parts
-            lengths.append(seconds_in(parts))
+            if low <= span[0] and span[1] <= high:
+                down.append(span)
+                lengths.append(length_of(span))
+            else:
+                parts = inside(span, observed)
+                down += parts
+                lengths.append(seconds_in(parts))
         return tuple(down), tuple(lengths)
 
     def reports(self, events: Iterable[Event]) -> Iterator[Report]:

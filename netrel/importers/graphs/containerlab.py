@@ -7,7 +7,7 @@ from netrel.importers.graphs.draft import Draft
 from netrel.importers.yaml_tree import Value, parse_yaml
 from netrel.model.problems import refusal
 
-_OPENING = re.compile(r"""^["']?topology["']?[ \t]*:""", re.MULTILINE)
+_OPENING = re.compile(r"""^["']?topology["']?[ \t]*:[ \t]*(?:[{#&]|$)""", re.MULTILINE)
 _OUTSIDE = ("host", "mgmt-net", "macvlan")  # ends that are not nodes of the lab
 
 

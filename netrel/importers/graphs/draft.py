@@ -9,7 +9,7 @@ from pathlib import Path
 from netrel.importers.graphs.attributes import Keys, element_keys, position_of
 from netrel.importers.records import DemandRecord, ElementRecord, TopologyRecords
 from netrel.importers.tables import RowErrors
-from netrel.model.problems import Place, Problem, listing, refusal
+from netrel.model.problems import CaseError, Place, Problem, listing, refusal
 
 MAX_ELEMENTS = 200_000
 
@@ -105,10 +105,7 @@ class Draft:
 
     def _check_size(self, line: int) -> None:
         if len(self.nodes) + len(self.links) >= MAX_ELEMENTS:
-            message = (
-                f"this topology is past the limit of {MAX_ELEMENTS:,} nodes and links; model a part of it"
-            )
-            raise refusal(Place(self.file, line), message)
+            raise too_large(Place(self.file, line))
 
     def _check_ends(self) -> None:
         uses = [(link.line, link.ends) for link in self.links]
@@ -155,6 +152,12 @@ class Draft:
 
     def _record(self, name: str, entry: _Entry) -> ElementRecord:
         return ElementRecord(name, Place(self.file, entry.line), entry.keys)
+
+
+def too_large(place: Place) -> CaseError:
+    return refusal(
+        place, f"this topology is past the limit of {MAX_ELEMENTS:,} nodes and links; model a part"
+    )
 
 
 def _mirrored(links: tuple[ElementRecord, ...]) -> tuple[Problem, ...]:

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from itertools import islice
 
 from netrel.importers.graphs.attributes import LINK_KEYS, recognised
-from netrel.importers.graphs.draft import MAX_ELEMENTS, Draft
-from netrel.importers.headings import find_column, folded, heading, is_blank, squeezed, synonyms
+from netrel.importers.graphs.draft import MAX_ELEMENTS, Draft, too_large
+from netrel.importers.headings import find_column, folded, heading, is_blank, is_total, squeezed, synonyms
 from netrel.importers.quantities import decimal_mark_of, parse_number, with_decimal_point
 from netrel.importers.tables import Row, Source, Table
 from netrel.model.problems import refusal
@@ -52,11 +52,27 @@ def end_columns(header: list[str]) -> tuple[int, int] | None:
     return next(((keys[a], keys[b]) for a, b in _END_PAIRS if a in keys and b in keys), None)
 
 
+def is_only_a_link(table: Table, source: Source) -> bool:
+    """Whether a header such as A,B is in fact a link, in a file with no header or an unknown one."""
+    ends = end_columns(table.header) or ()
+    names = {table.header[end] for end in ends}
+    if not names or max(map(len, names)) > 1:
+        return False
+    above = source.tables(lambda cells: sum(map(bool, cells)) >= sum(map(bool, table.header)))
+    return above[0].line < table.line or any(cells[end] in names for _, cells in table.rows() for end in ends)
+
+
 def read_edge_list(table: Table) -> Draft:
     ends = end_columns(table.header)
     assert ends is not None
     draft = Draft(table.file, "edge list")
-    rows = list(islice(table.rows(), MAX_ELEMENTS))
+    rows = [
+        (line, cells)
+        for line, cells in islice(table.rows(), MAX_ELEMENTS + 1)
+        if all(cells[end] for end in ends) or not any(map(is_total, cells))
+    ]
+    if len(rows) >= MAX_ELEMENTS:
+        raise too_large(table.place)
     header = [name if index not in ends else "" for index, name in enumerate(table.header)]
     _settle_columns(header, rows, table, draft)
     spelling = _spellings(((line, cells[end]) for line, cells in rows for end in ends), draft)
@@ -88,9 +104,9 @@ def read_edge_list(table: Table) -> Draft:
 def read_bare_pairs(source: Source) -> Draft | None:
     """Two names on each line and no header, as networkx writes. A header would name no node again."""
     for delimiter in ",;\t ":
-        rows = islice(source.split(delimiter, careful=False), MAX_ELEMENTS)
-        pairs = [(line, [cell for cell in cells if cell not in ("", "{}")]) for line, cells in rows]
-        pairs = [(line, cells) for line, cells in pairs if cells and not cells[0].startswith("#")]
+        rows = source.split(delimiter, careful=False)
+        named = ((line, [cell for cell in cells if cell not in ("", "{}")]) for line, cells in rows)
+        pairs = list(islice((row for row in named if row[1] and row[1][0][0] != "#"), MAX_ELEMENTS + 1))
         if len(pairs) > 1 and all(len(cells) == 2 for _, cells in pairs):
             if not any(name in cells for name in pairs[0][1] for _, cells in pairs[1:]):
                 return None

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from itertools import islice
 
-from netrel.importers.graphs.draft import MAX_ELEMENTS, Draft
+from netrel.importers.graphs.draft import MAX_ELEMENTS, Draft, too_large
 from netrel.importers.headings import find_column, is_blank, squeezed, synonyms
 from netrel.importers.quantities import decimal_mark_of, with_decimal_point
 from netrel.importers.tables import Table
@@ -34,6 +34,8 @@ def read_netbox(table: Table) -> Draft:
         return "" if index is None or is_blank(cells[index]) else cells[index]
 
     rows = list(islice(table.rows(), MAX_ELEMENTS))
+    if len(rows) == MAX_ELEMENTS:
+        raise too_large(table.place)
     if find_column(table.header, synonyms(_DEVICE.format("a"))) is None:
         draft.errors.add(
             table.line, "this export does not name the devices; add the columns Device A and Device B"

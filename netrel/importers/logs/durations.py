@@ -9,7 +9,7 @@ from netrel.importers.tables import Table
 
 MAX_YEARS = 100
 
-_PLAIN = re.compile(r"[-+]?[0-9.,' ]+(?:[eE][-+]?[0-9]+)?")
+_PLAIN = re.compile(r"[-+]?[0-9.,'’\s]+(?:[eE][-+]?[0-9]+)?")
 _EITHER_MARK = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}(?![0-9])")
 
 

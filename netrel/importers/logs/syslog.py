@@ -5,6 +5,8 @@ An interface is down while its link or its line protocol is.
 
 import math
 import re
+from functools import lru_cache
+from typing import NamedTuple
 
 from netrel.importers.clock import Clock
 from netrel.importers.logs.records import Event, LogRecords, LogRules, Subject, ignoring
@@ -17,11 +19,9 @@ _CHANGE = re.compile(
     re.IGNORECASE,
 )
 _MONTH = r"(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
-_CLOCK = r"[0-9]{1,2}:[0-9]{2}:[0-9]{2}(?:\.[0-9]+)?"
 _STAMP = re.compile(
-    rf"(?:[0-9]{{4}}-[0-9]{{2}}-[0-9]{{2}}[T ]{_CLOCK}(?:Z|[-+][0-9]{{2}}:?[0-9]{{2}})?"
-    rf"|(?:\b(?:19|20)[0-9]{{2}} )?{_MONTH} +[0-9]{{1,2}} (?:[0-9]{{4}} )?{_CLOCK})"
-    r"(?: [A-Z]{3,5}(?= ?:)| [-+][0-9]{2}(?::?[0-9]{2})?\b)?"
+    rf"((?:[0-9]{{4}}-[0-9]{{2}}-[0-9]{{2}}[T ]|(?:\b20[0-9]{{2}} )?{_MONTH} +[0-9]{{1,2}} +(?:[0-9]{{4}} )?)"
+    r"[0-9]{1,2}:[0-9]{2}:[0-9]{2}(?:\.[0-9]+)?(?:Z| [A-Z]{3,5}(?= ?:)| ?[-+][0-9]{2}(?::?[0-9]{2})?\b)?)"
 )
 _NOT_A_HOST = re.compile(
     r"<[0-9]+>.*|[0-9]+|[-*.]*|(?:RP|LC)/.*|.*\[[0-9]+\]|(?:local[0-7]|daemon|user)\.\w+", re.IGNORECASE
@@ -30,6 +30,13 @@ _YEAR = re.compile(r"(?:^| )[0-9]{4}[ -]")
 _UPTIME = re.compile(r"[0-9][wdy][0-9]|[0-9]{2}:[0-9]{2}:[0-9]{2}")
 _COLUMNS = ["host", "interface", "state", "message"]
 _PROTOCOL_DELAY = 60  # seconds in which the line protocol follows its link
+_LONGEST = 500  # characters that are looked at, before the message and in it
+
+
+class _Change(NamedTuple):
+    watched: str
+    interface: str  # empty in a message that is cut short
+    state: str
 
 
 def is_syslog(text: str) -> bool:
@@ -42,49 +49,67 @@ def read_syslog(source: Source, rules: LogRules) -> LogRecords:
     is_ignored = ignoring(rules, _COLUMNS)
     time, after_banner = -math.inf, False
     for line, row in enumerate(lines_of(source.text), 1):
-        if not (row := row.strip()):
+        if row.isspace():
             continue
-        is_cut, after_banner = after_banner or line == 1, row.startswith("Log Buffer")
-        tag = _TAG.search(row, 0, 500)
-        watched = _watched(tag[1], tag[2]) if tag else ""
-        prefix = row[: tag.start()] if tag else row[:60]
-        stamp = _best_stamp(prefix) if tag else _STAMP.match(prefix)
-        change = _CHANGE.search(row, tag.end(), tag.end() + 500) if tag and watched else None
+        prefix, percent, message = row.partition("%")
+        # A device's buffer wraps in the middle of a line, and so may a copy of a file.
+        may_be_cut = after_banner or (line == 1 and not _UPTIME.search(prefix))
+        after_banner = row.startswith("Log Buffer")
+        change = _change(percent + message[:_LONGEST])
+        pieces = _STAMP.split(prefix[:_LONGEST])
         try:
-            if stamp:  # other messages, too, show where the year turns
-                time = clock.read(" ".join(stamp[0].split()), time)
-                records.saw(time)
-            if watched and not stamp and is_cut and not (_UPTIME.search(prefix) and line == 1):
+            if len(pieces) > 1 and (
+                percent or not pieces[0]
+            ):  # other messages, too, show where the year turns
+                time = clock.read(pieces[1] if len(pieces) == 3 else _best_stamp(pieces[1::2]), time)
+            elif change and may_be_cut:
                 records.warn("cut", line, "the start of this message is cut off, so it is left out")
                 change = None
-            elif watched and not stamp:
+            elif change:
+                raise ValueError("this link message has no date; set `service timestamps log datetime`")
+            if change and not change.interface:
                 raise ValueError(
-                    "this link message has no date; set `service timestamps log datetime` on the device"
-                )
-            elif watched and not change and tag and tag[2] == "UPDOWN":
-                raise ValueError(
-                    "this link message is cut short; it should end with 'changed state to up' or 'down'"
+                    "this link message is cut short; end it with 'changed state to up' or 'down'"
                 )
         except ValueError as error:
-            if watched:
+            if change:
                 records.unreadable(line, error)
                 continue
         if clock.doubts:
             records.take_doubts(clock, line)
-        if not change or change[2].lower() == "reset":
+        if change is None:
             records.ignored[None] += 1
+            if time > -math.inf:
+                records.saw(time)
             continue
-        host, state = _host(_STAMP.sub(" ", prefix)), change[2].lower()
-        ignored = bool(is_ignored and is_ignored([host, change[1], state, row[len(prefix) :]]))
-        records.add_event(Subject(change[1], host), watched, Event(time, state != "up", line), ignored)
-    _follow_links(records)
+        subject = _subject(change.interface, " ".join(pieces[::2]))
+        ignored = bool(
+            is_ignored and is_ignored([subject.device, subject.name, change.state, percent + message])
+        )
+        records.add_event(subject, change.watched, Event(time, change.state != "up", line), ignored)
+    _follow_links(records, max(records.last, time))
     return records
 
 
-def _best_stamp(prefix: str) -> re.Match[str] | None:
+@lru_cache(maxsize=50_000)
+def _change(message: str) -> _Change | None:
+    tag = _TAG.search(message)
+    if not tag or not (watched := _watched(tag[1], tag[2])):
+        return None
+    if change := _CHANGE.search(message, tag.end()):
+        state = change[2].lower()
+        return None if state == "reset" else _Change(watched, change[1], state)
+    return _Change(watched, "", "") if tag[2] == "UPDOWN" else None
+
+
+def _best_stamp(stamps: list[str]) -> str:
     """The first with a year, or else the first: a server's clock, unlike a device's, never resets."""
-    stamps = list(_STAMP.finditer(prefix))
-    return next((stamp for stamp in stamps if _YEAR.search(stamp[0])), stamps[0] if stamps else None)
+    return next((stamp for stamp in stamps if _YEAR.search(stamp)), stamps[0])
+
+
+@lru_cache(maxsize=50_000)
+def _subject(interface: str, prefix: str) -> Subject:
+    return Subject(interface, _host(prefix))
 
 
 def _watched(facility: str, mnemonic: str) -> str:
@@ -103,7 +128,7 @@ def _host(prefix: str) -> str:
     return next((word for word in words if not _NOT_A_HOST.fullmatch(word.strip(":*."))), "")
 
 
-def _follow_links(records: LogRecords) -> None:
+def _follow_links(records: LogRecords, end: float) -> None:
     """Ties the two kinds of message together where one of them is missing."""
     for (subject, watched), protocol in list(records.events.items()):
         link = records.events.get((subject, "link"))
@@ -113,7 +138,7 @@ def _follow_links(records: LogRecords) -> None:
         if (
             protocol[-1].down
             and not link[-1].down
-            and protocol[-1].time <= link[-1].time > records.last - _PROTOCOL_DELAY
+            and protocol[-1].time <= link[-1].time > end - _PROTOCOL_DELAY
         ):
             protocol.append(link[-1]._replace(is_row=False))
         # A protocol that is up proves that its link is, though a virtual interface may not log that.

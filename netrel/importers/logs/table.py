@@ -27,11 +27,12 @@ _IS_DOWN = dict.fromkeys(_DOWN.split(), True) | dict.fromkeys(_UP.split(), False
 _STILL_OPEN = {"ongoing", "open", "active", "now", "present", "still down", "still open", "unresolved"}
 _STILL_OPEN |= {"problem", "in progress", "tbd"}
 _NO_TIME = {"0", "0000-00-00", "0000-00-00 00:00:00"}  # how databases write a time that is not set
+_A_DATE = re.compile(r"[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}\b")
 _STATUS_MESSAGE = re.compile(r"status changed to (up|down)\b", re.IGNORECASE)  # in LibreNMS's event log
 
 
 def is_log_header(header: list[str], rules: LogRules) -> bool:
-    if len(header) < 2:
+    if len(header) < 2 or any(map(_A_DATE.match, header)):  # as in a title: Start, 2026-01-01, End, ...
         return False
     layout = layout_of(header, rules.columns)
     return layout.has_outages or layout.has_events
@@ -88,7 +89,7 @@ class _TableReader:
                 progress.note(f"reading line {line:,} of {table.file.name}")
 
     def _holds_events(self) -> bool:
-        """With a duration but no end, rows that say up and down are events: an up's duration is no outage's."""
+        """With a duration but no end, rows that say up and down are events, whatever the duration."""
         layout = self.layout
         if not layout.has_outages or {"time", "state"} <= self.rules.columns.keys():
             return layout.has_events
