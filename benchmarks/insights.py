@@ -69,9 +69,7 @@ def measure() -> list[Row]:
 def _importance(case: netrel.Case) -> None:
     answer = evaluators.answer(case.network, case.analyses["main"].figure_only(keep_structure=True))
     assert answer.structure is not None
-    down = down_of(
-        answer.structure, {name: element.figure for name, element in case.network.elements.items()}
-    )
+    down = down_of(answer.structure, case.network.figures)
     assert (
         len(importance(answer.structure, down, answer.structure.sensitivity(down), answer.estimate.low))
         == 396

@@ -48,6 +48,24 @@ def reduced(graph: Graph, top: int | None = None, *, simplify: bool = True) -> R
     )
 
 
+def as_connectivity(graph: Graph) -> Graph:
+    """A flow that any one working route can carry only asks for a route, which is far cheaper to sweep."""
+    if not graph.is_flow or any(edge.capacities[0] < graph.goal for edge in graph.edges):
+        return graph
+    source, sink = graph.terminals
+    starts = {
+        source,
+        *(edge.head for edge in graph.edges if edge.tail == source and edge.trial is None and not edge.needs),
+    }
+    # No route gains by going back into where it could have started, or on from the sink.
+    if any(edge.one_way and edge.tail not in starts and edge.head != sink for edge in graph.edges):
+        return graph
+    edges = tuple(
+        replace(edge, capacities=(1,) * len(edge.capacities), one_way=False) for edge in graph.edges
+    )
+    return replace(graph, edges=edges, is_flow=False, goal=1)
+
+
 class _Reducer:
     def __init__(self, graph: Graph, top: int, contract: bool) -> None:
         self.top = top

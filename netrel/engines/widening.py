@@ -11,7 +11,7 @@ from netrel.engines.diagram import Diagram
 from netrel.engines.graph import Graph
 from netrel.engines.ordering import Order, frontier_sizes, quick_orders, searched_orders
 from netrel.engines.partitions import Partitions
-from netrel.engines.reduction import Reduced, reduced
+from netrel.engines.reduction import Reduced, as_connectivity, reduced
 from netrel.engines.sweep import Limits, Pass, Rules, steps_of, sweep
 
 FIRST_WORK = 1.2e6
@@ -68,6 +68,7 @@ class Sweeper:
 
 def solve(graph: Graph, tolerance: float, effort: float, keep: bool) -> Swept | None:
     """None where the frontier is too wide for a single state to fit."""
+    graph = as_connectivity(graph)
     sweeper = Sweeper(reduced(graph), graph.goal)
     if not sweeper.orders:
         return None

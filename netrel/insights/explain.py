@@ -23,6 +23,7 @@ from netrel.runtime import progress
 REPLAY_WORK = 5e7  # distinct states × elements, at effort 1
 SLOW_REPLAY_STATES = 2000  # for survivability, where each state takes a linear programme
 
+_NOT_A_RECORD = "'longest-outage' does not treat the log as a complete record"
 _NOT_BY_STATE = "a state of the elements does not settle this outcome"
 
 
@@ -43,9 +44,7 @@ def explain(case: Case, analysis: Analysis, answer: Answer) -> Json:
             most = math.ceil(states * analysis.effort)
             fields["replay"] = replay(case, answer.is_down, answer.estimate.unreliability, most_states=most)
     elif case.log:
-        omitted["replay"] = omitted["uncertainty"] = (
-            "'longest-outage' does not treat the log as a complete record"
-        )
+        omitted["replay"] = omitted["uncertainty"] = _NOT_A_RECORD
     question = analysis.question
     if isinstance(question, ConnectivityQuestion) and question.servers:
         fields |= server_sites(case.network, analysis, question, fields.get("importance", {}))
@@ -84,7 +83,16 @@ def _covering(network: Network, analysis: Analysis, answer: Answer) -> Answer:
     covering = evaluate(network.with_unavailability(raised), asked)
     if covering.structure is None or covering.estimate.accuracy == "sampled":
         return answer
-    return replace(covering, estimate=answer.estimate, is_down=answer.is_down, trials=answer.trials)
+    trials = answer.trials
+    if not covering.structure.multilinear:  # a raised element may bring several trials with it
+        trials = trials or _elements_as_trials(network, answer)
+    return replace(covering, estimate=answer.estimate, is_down=answer.is_down, trials=trials)
+
+
+def _elements_as_trials(network: Network, answer: Answer) -> Trials | None:
+    if answer.structure and answer.structure.multilinear and answer.is_down:
+        return Trials(answer.structure, network.figures, answer.is_down)
+    return None
 
 
 def _from_structure(
@@ -96,8 +104,7 @@ def _from_structure(
     omitted: dict[str, str],
 ) -> None:
     progress.note("importance")
-    figures = {name: element.figure for name, element in case.network.elements.items()}
-    down = down_of(structure, figures)
+    down = down_of(structure, case.network.figures)
     low, high = (float(bound[0]) for bound in structure.failure(down[:, None]))
     sensitivity = structure.sensitivity(down)
     accuracy = "bounded" if high > low or sensitivity.slope_bounds else "exact"
@@ -108,9 +115,7 @@ def _from_structure(
     if np.isnan(sensitivity.if_down).any():
         omitted["raw and rrw"] = "the effort did not reach every element; raise 'effort'"
 
-    trials = answer.trials
-    if trials is None and answer.is_down and structure.multilinear:
-        trials = Trials(structure, figures, answer.is_down)
+    trials = answer.trials or _elements_as_trials(case.network, answer)
     if trials is None:
         omitted["cuts"] = omitted["frequency"] = _NOT_BY_STATE
     elif answer.estimate.reliability == 0:
@@ -120,7 +125,7 @@ def _from_structure(
         fields |= cuts(trials, analysis.effort)
         if answer.trials:
             sensitivity = trials.structure.sensitivity(down_of(trials.structure, trials.figures))
-        found = _frequency(case.network, analysis, trials, sensitivity.slope, low)
+        found = _frequency(case, analysis, trials, sensitivity.slope, low)
         if isinstance(found, str):
             omitted["frequency"] = found
         else:
@@ -133,14 +138,14 @@ def _from_structure(
             fields["uncertainty"] = uncertainty(case, analysis, structure)
 
 
-def _frequency(
-    network: Network, analysis: Analysis, trials: Trials, slope: Floats, failure: float
-) -> Json | str:
+def _frequency(case: Case, analysis: Analysis, trials: Trials, slope: Floats, failure: float) -> Json | str:
     """The frequency, or the reason why there is none."""
     names = trials.structure.elements
     by_capacity = analysis.evaluator in ("capacity", "survivability")
-    if by_capacity and any(len(link.up_states) > 1 for link in network.links.values()):
+    if by_capacity and any(len(link.up_states) > 1 for link in case.network.links.values()):
         return "it is not known how often a multi-state link changes its capacity"
+    if case.log and case.log.estimator == "longest-outage" and case.log.histories:
+        return _NOT_A_RECORD
     if lacking := without_repair_time(names, trials.figures, slope):
         return f"no repair time is known for {listing(lacking, 5)}; give each an 'mttr'"
     if not trials.structure.monotone:

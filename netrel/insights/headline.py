@@ -28,11 +28,7 @@ def headline(case: Case, analysis: Analysis, answer: Answer) -> Json:
     estimates = [answer.estimate, *(level.estimate for level in answer.levels.values())]
     fields["tolerance_met"] = all(estimate.gap <= analysis.tolerance for estimate in estimates)
     fields["assumptions"] = list(answer.assumptions)
-    figures = (
-        answer.trials.figures.values()
-        if answer.trials
-        else (e.figure for e in case.network.elements.values())
-    )
+    figures = (answer.trials or case.network).figures.values()
     if all(figure.repaired for figure in figures):
         fields["downtime_minutes_per_year"] = answer.estimate.unreliability * MINUTES_PER_YEAR
     else:

@@ -3,10 +3,9 @@
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from netrel.evaluators import answer as evaluate
 from netrel.evaluators.answer import Answer, Structure
+from netrel.insights.importance import down_of
 from netrel.model.case import Analysis, Point, Variation
 from netrel.model.estimate import Estimate
 from netrel.model.network import Network
@@ -95,8 +94,7 @@ def _reused(network: Network, analysis: Analysis, answer: Answer, point: Point) 
 
 
 def _read_off(structure: Structure, network: Network) -> Estimate:
-    down = np.array([network.elements[name].figure.unavailability for name in structure.elements], np.float64)
-    low, high = structure.failure(down[:, None])
+    low, high = structure.failure(down_of(structure, network.figures)[:, None])
     return Estimate.between(float(low[0]), float(high[0]))
 
 

@@ -73,6 +73,10 @@ class Network:
     def risks(self) -> Mapping[str, Element]:
         return self._of_kind("risk")
 
+    @cached_property
+    def figures(self) -> Mapping[str, Figure]:
+        return {name: element.figure for name, element in self.elements.items()}
+
     def _of_kind(self, kind: Kind) -> dict[str, Element]:
         return {name: element for name, element in self.elements.items() if element.kind == kind}
 

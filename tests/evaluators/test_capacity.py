@@ -129,3 +129,23 @@ def test_units_mix_freely(tmp_path):
     for analysis in result["analyses"].values():
         assert analysis["unreliability"] == pytest.approx(0.001 * (1 - 0.99**2), rel=1e-12)
         assert analysis["settings"]["amount"] == 2.6e9
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_demand_that_fits_on_every_link_agrees_with_brute_force(seed):
+    network = brute.random_network(
+        seed, nodes=(4, 6), links=(6, 9), capacities=True, directed=seed % 3 == 0, trials=6
+    )
+    demand = brute.random_demand(seed, network)
+    demand = Demand(
+        "d", dict.fromkeys(demand.sources), dict.fromkeys(demand.sinks), Fraction(1), demand.transit
+    )
+    truth = below(brute.flow_distribution(network, demand), 1)
+    assert ask(network, demand).estimate.unreliability == pytest.approx(truth, rel=1e-10, abs=0)
+
+
+def test_such_a_demand_keeps_proven_bounds_on_a_mesh_too_wide_for_cut_tables():
+    demand = Demand("d", {"0_0": None}, {"16_16": None}, Fraction(1))
+    estimate = ask(brute.grid(17, 1e-4), demand).estimate
+    assert estimate.accuracy == "bounded"
+    assert estimate.unreliability == pytest.approx(2e-8, rel=1e-3)  # either corner's two links

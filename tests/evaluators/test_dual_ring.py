@@ -112,3 +112,9 @@ def test_a_link_across_the_ring_is_not_ignored_in_silence(tmp_path):
 def test_what_is_not_a_dual_ring_is_refused(tmp_path, extra, message):
     with pytest.raises(netrel.CaseError, match=message):
         netrel.load(write_case(tmp_path, ring_case(5, ["S", "D0"], extra_links=extra)))
+
+
+def test_a_ring_with_perfect_fibres_and_ports_still_has_cuts(tmp_path):
+    text = ring_case(4, ["D0", "D2"], port=1).replace("0.97", "1")
+    cuts = run_case(tmp_path, text)["analyses"]["main"]["cuts"]
+    assert [cut["elements"] for cut in cuts] == [["D0"], ["D2"], ["D1", "D3"]]
