@@ -79,6 +79,8 @@ def flattened(record: dict[str, Any], place: Place, prefix: str = "", depth: int
         raise _too_deep(place)
     cells: dict[str, str] = {}
     for key, value in record.items():
+        if not key.isascii():
+            key = as_text(key)
         if type(value) is str and value.isascii():
             cells[prefix + key] = value.strip()
             continue

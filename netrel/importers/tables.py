@@ -72,7 +72,7 @@ class Source:
         if data.startswith(_WORKBOOK_MARKS):
             from netrel.importers.workbook import read_sheets
 
-            self.sheets = read_sheets(data, path)
+            self.sheets = read_sheets(data, path, warnings)
         else:
             self.text = decode(data, path, warnings)
         if self.text.count("\n") > MAX_LINES:

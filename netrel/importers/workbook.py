@@ -8,20 +8,22 @@ import zlib
 from pathlib import Path
 
 from netrel.importers.text import MAX_BYTES
-from netrel.model.problems import Place, refusal
+from netrel.model.problems import Place, Problem, refusal
 
 MAX_CELLS = 20_000_000  # in the rectangle around a sheet's cells, which is what takes memory
 
 _COLUMN = re.compile(rb"""\br=["']([A-Za-z]{1,7})[0-9]""")
+_CELL = re.compile(rb'r="([A-Z]{1,3}([0-9]{1,7}))"')
+_NO_VALUE = re.compile(rb' t="e"|</f><v ?/>|</f></c>')
 _ROW = re.compile(rb"""\br=["'][A-Za-z]{0,7}([0-9]{1,12})["']""")
 
 
-def read_sheets(data: bytes, path: Path) -> dict[str, list[list[str]]]:
+def read_sheets(data: bytes, path: Path, warnings: list[Problem]) -> dict[str, list[list[str]]]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
         if data.startswith(b"PK"):
-            _check_size(data, path)
+            _check_archive(data, path, warnings)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
         return {
@@ -33,7 +35,7 @@ def read_sheets(data: bytes, path: Path) -> dict[str, list[list[str]]]:
         raise refusal(Place(path), message) from None
 
 
-def _check_size(data: bytes, path: Path) -> None:
+def _check_archive(data: bytes, path: Path, warnings: list[Problem]) -> None:
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
         message = f"unpacked, this spreadsheet is past the limit of {MAX_BYTES // 2**20} MB; save it as CSV"
@@ -46,6 +48,13 @@ def _check_size(data: bytes, path: Path) -> None:
             )
         if b"sheetData" not in content:
             continue
+        if (broken := _NO_VALUE.search(content)) and (
+            cell := _CELL.search(content, content.rfind(b"<c ", 0, broken.start()))
+        ):
+            message = (
+                f"the cell {cell[1].decode()} holds an error or a formula with no value, and is read as empty"
+            )
+            warnings.append(Problem(Place(path, int(cell[2])), f"{message}; mend it and any like it"))
         columns = max((_column_number(letters) for letters in set(_COLUMN.findall(content))), default=0)
         rows = max(map(int, set(_ROW.findall(content))), default=0)
         if rows * columns > MAX_CELLS:

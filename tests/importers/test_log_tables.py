@@ -76,6 +76,12 @@ def test_a_spreadsheet_with_a_sheet_for_each_month(tmp_path):
     assert "not read: Notes" in warnings
 
 
+@pytest.mark.parametrize("cell", ["#DIV/0!", "=B2+1"])
+def test_a_spreadsheet_cell_with_no_value_is_reported(tmp_path, cell):
+    content = workbook(Log=[["Link", "Start", "End"], ["wan", datetime(2026, 1, 2), cell]])
+    assert "log:2: the cell C2 holds an error" in read(tmp_path, content)[1]
+
+
 def test_a_spreadsheet_past_its_limits(tmp_path):
     book, far = openpyxl.Workbook(), io.BytesIO()
     book.active["A1"] = book.active["XFD1048576"] = "x"
@@ -131,6 +137,7 @@ def test_a_row_that_cannot_be_read_is_an_error_with_its_line(tmp_path, rows, mes
         (f'[{{"start": {"[" * 100_000}', "nested past the limit"),
         (f"start,end\n{ROW}", "outages.element"),
         ("", "it is empty"),
+        ('[{"half \\ud800": 1}]', "its header has half \ufffd"),
     ],
 )
 def test_other_refusals(tmp_path, content, message):

@@ -73,6 +73,12 @@ def test_names_risks_and_what_an_edge_list_leaves_out(tmp_path):
         assert words in warned(topology)
 
 
+def test_columns_that_may_not_mean_what_they_are_read_as(tmp_path):
+    topology = read(tmp_path, "from,to,cost,status\nA,B,10,live\nA,B,20,Planned")
+    assert [link.keys["cost"] for link in topology.links] == ["10", "20"]
+    assert "routing metric" in warned(topology) and "3: this link is 'Planned'" in warned(topology)
+
+
 def test_pairs_with_no_header_and_links_listed_from_both_ends(tmp_path):
     topology = read(tmp_path, "# neighbours\n1 2\n2 1\n")
     assert list(ends(topology)) == ["1--2", "2--1"]
@@ -138,7 +144,7 @@ def test_graphml_defaults_groups_and_drawn_labels(tmp_path):
               <y:ShapeNode><y:Geometry x="10" y="20"/><y:NodeLabel>Core</y:NodeLabel></y:ShapeNode>
             </data></node></graph></node>
             <node id="b"/>
-            <edge id="wan" source="site::a" target="b"/>
+            <edge id="wan" source="site::a" target="b"><data key="label">Leased line</data></edge>
             <edge source="site::a" target="b"><data key="k">10G</data></edge>
           </graph>
         </graphml>

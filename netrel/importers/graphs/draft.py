@@ -1,6 +1,7 @@
 """Gathers a file's nodes and links, and gives each a name that no other element has."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -12,6 +13,8 @@ from netrel.importers.tables import RowErrors
 from netrel.model.problems import CaseError, Place, Problem, listing, refusal
 
 MAX_ELEMENTS = 200_000
+
+_SERIAL = re.compile(r"e?[0-9]*")
 
 
 @dataclass
@@ -62,6 +65,19 @@ class Draft:
         self._check_size(line)
         self.links.append(_Entry(" ".join(name.split()), line, element_keys(attributes, link=True), (a, b)))
         return self.links[-1].keys
+
+    def add_edge(self, a: str, b: str, line: int, attributes: Mapping[str, str], id: str = "") -> None:
+        """A link of a graph file, named by the most telling of its name, its id and its label.
+
+        A number is no name, since networkx gives one to each parallel edge. Nor is e7 as an attribute,
+        which the Topology Zoo leaves on some edges.
+        """
+        label = text_of(attributes, "label")
+        telling = [each for each in (id, text_of(attributes, "id")) if not _SERIAL.fullmatch(each)]
+        name = text_of(attributes, "name") or next(iter(telling), label) or ("" if id.isdigit() else id)
+        keys = self.add_link(a, b, line, name, attributes)
+        if label and label != name:
+            keys["label"] = label
 
     def add_link_and_ends(
         self, a: str, b: str, line: int, name: str = "", attributes: Mapping[str, str] = {}

@@ -44,6 +44,7 @@ _NAME = synonyms(
     "name, link, link name, link id, circuit, circuit id, circuit name, cid, line, edge, id, leitung"
 )
 _LABEL = synonyms("label, description")
+_IDLE = ("plan", "order", "decom", "deprov", "ceased", "cancel", "inactive", "retired", "disconnected")
 _NUMERIC = ("availability", "unavailability", "mtbf", "mttr", "fit", "cost", "capacity", "length")
 
 
@@ -79,6 +80,7 @@ def read_edge_list(table: Table) -> Draft:
     name_column, label_column = find_column(header, _NAME), find_column(header, _LABEL)
     if name_column is None and (name_column := find_column(header, ("label",))) is not None:
         label_column = find_column(header, ("description",))
+    _warn_of_idle_links(header, rows, draft)
     named: dict[str, int] = {}
     for line, cells in rows:
         a, b = (spelling[folded(cells[end])] for end in ends)
@@ -173,6 +175,14 @@ def _settle_percentages(header: list[str], index: int, rows: list[Row], table: T
         header[index] = "availability (%)"
     elif plain and min(plain) <= 1:
         header[index] = "availability"  # a mix: those above 1 are refused, each with its line
+
+
+def _warn_of_idle_links(header: list[str], rows: list[Row], draft: Draft) -> None:
+    if (status := find_column(header, ("status", "state"))) is not None:
+        idle = [(line, cells[status]) for line, cells in rows if cells[status].lower().startswith(_IDLE)]
+        if idle:
+            message = f"this link is '{idle[0][1]}', and counts as in service ({len(idle)} such)"
+            draft.warn(idle[0][0], f"{message}; remove the rows of links that carry no traffic")
 
 
 def _spellings(names: Iterable[tuple[int, str]], draft: Draft) -> dict[str, str]:

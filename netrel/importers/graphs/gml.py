@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from netrel.importers.graphs.draft import Draft, text_of
-from netrel.importers.graphs.graphml import own_id
 from netrel.importers.graphs.xml_tree import MAX_DEPTH, MAX_TAGS
 from netrel.model.problems import Place, refusal
 
@@ -47,8 +46,7 @@ def read_gml(text: str, file: Path) -> Draft:
         draft.add_node(id, node.line, text_of(node.values, "label", "name"), drawn | node.values)
     for edge in graph.named("edge"):
         values = edge.values
-        name = text_of(values, "name", "label") or own_id(text_of(values, "id"))
-        draft.add_link(text_of(values, "source"), text_of(values, "target"), edge.line, name, values)
+        draft.add_edge(text_of(values, "source"), text_of(values, "target"), edge.line, values)
     return draft
 
 

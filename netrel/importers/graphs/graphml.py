@@ -1,6 +1,5 @@
 """GraphML, with the labels and positions that yEd keeps in its own tags."""
 
-import re
 from pathlib import Path
 
 from netrel.importers.graphs.draft import Draft, text_of
@@ -33,16 +32,9 @@ def read_graphml(root: Tag, file: Path) -> Draft:
         draft.add_node(node.get("id"), node.line, label, attributes)
     for edge in edges:
         attributes = _attributes(edge, keys)
-        id = "" if edge.get("id").isdigit() else edge.get("id")  # networkx numbers parallel edges so
-        name = text_of(attributes, "name", "label") or edge.text_below("EdgeLabel") or id
-        name = name or own_id(text_of(attributes, "id"))
-        draft.add_link(edge.get("source"), edge.get("target"), edge.line, name, attributes)
+        attributes.setdefault("label", edge.text_below("EdgeLabel"))
+        draft.add_edge(edge.get("source"), edge.get("target"), edge.line, attributes, edge.get("id"))
     return draft
-
-
-def own_id(id: str) -> str:
-    """An edge's id attribute, unless it is a serial number such as the Topology Zoo leaves on some edges."""
-    return "" if re.fullmatch(r"e?[0-9]+", id) else id
 
 
 def _is_directed(graph: Tag, edges: list[Tag], file: Path) -> bool:

@@ -39,12 +39,10 @@ def read_node_link(root: dict[str, Any], file: Path) -> Draft:
         ends = (link.get("source", link.get("from")), link.get("target", link.get("to")))
         ids = (as_text(end.get("id") if isinstance(end, dict) else end) for end in ends)
         a, b = (id if id in draft.nodes else by_index.get(id, id) for id in ids)
-        own = [text_of(attributes, key) for key in ("name", "label", "id", "key")]
-        name = own[0] or own[1] or next((id for id in own[2:] if id and not id.isdigit()), "")
-        draft.add_link(a, b, line, name, attributes)
+        draft.add_edge(a, b, line, attributes, text_of(attributes, "id", "key"))
     graph = root.get("graph")
     demands = graph.get("demands") if isinstance(graph, dict) else None
     for source, row in demands.items() if isinstance(demands, dict) else ():
         for target, amount in row.items() if isinstance(row, dict) else ():
-            draft.add_demand(source, target, as_text(amount), 1)
+            draft.add_demand(as_text(source), as_text(target), as_text(amount), 1)
     return draft
