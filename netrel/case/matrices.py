@@ -1,6 +1,8 @@
 """A demand with a `matrix`: one class of traffic."""
 
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from netrel.case.reader import Reader, parsed, parsed_text, unknown
@@ -18,7 +20,7 @@ _IMPORTED = ("topology", "catalog")
 def read_traffic_class(
     name: str, value: Value, network: Network, imported: Sequence[DemandRecord], reader: Reader
 ) -> TrafficClass:
-    rows = _rows(value["matrix"], imported, reader)
+    rows = _rows(value["matrix"], network, imported, reader)
     share = parsed(parse_share, value["share"]) if "share" in value.entries else Fraction(1)
     if not share:
         raise refusal(value["share"].place, f"a share of 0 leaves '{name}' no traffic; give one above 0")
@@ -30,7 +32,9 @@ def read_traffic_class(
     return TrafficClass(name, matrix, _max_delay(value.get("max_delay"), network))
 
 
-def _rows(value: Value, imported: Sequence[DemandRecord], reader: Reader) -> Sequence[DemandRecord]:
+def _rows(
+    value: Value, network: Network, imported: Sequence[DemandRecord], reader: Reader
+) -> Sequence[DemandRecord]:
     if value.shape == "list":
         return [
             DemandRecord(row.items[0].text, row.items[1].text, row.items[2].text, row.place)
@@ -41,9 +45,20 @@ def _rows(value: Value, imported: Sequence[DemandRecord], reader: Reader) -> Seq
             remedy = "give rows or a CSV file, or use a network that has them, such as sndlib/germany50"
             raise refusal(value.place, f"the topology came with no demands; {remedy}")
         return imported
+    from netrel.importers.headings import folded
     from netrel.importers.matrix import read_matrix
 
-    return read_matrix(reader.file(value))
+    # A spreadsheet may spell a node with other capitals or spaces. Where two nodes fit, neither is taken.
+    counts = Counter(folded(node) for node in network.nodes)
+    spelt = {folded(node): node for node in network.nodes if counts[folded(node)] == 1}
+    return [
+        replace(
+            row,
+            source=spelt.get(folded(row.source), row.source),
+            target=spelt.get(folded(row.target), row.target),
+        )
+        for row in read_matrix(reader.file(value), reader.warnings)
+    ]
 
 
 def _unit(value: Value | None) -> str | None:

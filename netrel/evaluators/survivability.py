@@ -1,4 +1,4 @@
-"""`evaluator: survivability`: the probability that each level of traffic is carried within its delay limits."""
+"""`evaluator: survivability`: how likely each level of traffic is to be carried within its delay limits."""
 
 import math
 from collections.abc import Collection, Sequence
@@ -96,7 +96,7 @@ def _structure(search: Search, level: int, owners: Sequence[str | None]) -> Leve
 
 
 def _undecided_early(search: Search) -> bool:
-    """Whether the highest level is undecided with nothing failed or after a single failure, despite a solve."""
+    """Whether a solve left the highest level undecided, intact or after a single failure."""
     boxes = search.boxes
     tried = (boxes.solves > 0) & (np.bitwise_count(boxes.down).sum(axis=1) <= 1)
     return bool(straddles(boxes.low[tried, 0], boxes.high[tried, 0], search.allowed[-1:]).any())

@@ -64,13 +64,12 @@ def failure_fields(posed: Posed, search: Search) -> Json:
 def _failure(posed: Posed, failure: Failure) -> Json:
     causes = [posed.causes[trial] for trial in np.flatnonzero(failure.down)]
     low = failure.low if failure.low > SOME_LOSS else 0.0
-    lost = (low + failure.high) / 2
     fields: Json = {
         "elements": sorted(cause.name for cause in causes),
         "probability": failure.probability,
-        "lost_share": lost,
+        "lost_share": failure.lost,
         "lost_share_bounds": [low, failure.high],
-        "expected_loss": failure.probability * lost,
+        "expected_loss": failure.probability * failure.lost,
         "bottlenecks": sorted({posed.arc_links[arc] for arc in np.flatnonzero(failure.bottlenecks)}),
     }
     degraded = {cause.name: float(cause.capacity) for cause in causes if cause.capacity}
@@ -78,7 +77,7 @@ def _failure(posed: Posed, failure: Failure) -> Json:
 
 
 def kind_fields(question: SurvivabilityQuestion, search: Search, paper: PaperKinds) -> list[Json]:
-    """The count and the probability of a kind are those of all its states, whether the effort reached them or not."""
+    """A kind's count and probability cover all its states, whether the effort reached them or not."""
     boxes, traffic = search.boxes, search.traffic
     counts, chances = np.zeros((2, 2, 4))  # by nodes down and links down
     counts[0, 0] = chances[0, 0] = 1

@@ -33,9 +33,8 @@ class Posed:
         self.total = sum((sum(each.matrix.values()) for each in question.classes), Fraction(0))
         number = {name: row for row, name in enumerate(network.nodes)}
         links = [link for link in network.links.values() if link.capacity and len(set(link.ends)) == 2]
-        arcs = [
-            (link, *ends) for link in links for ends in (link.ends, link.ends[::-1])[: 2 - network.directed]
-        ]
+        ways = ((0, 1),) if network.directed else ((0, 1), (1, 0))
+        arcs = [(link, link.ends[tail], link.ends[head]) for link in links for tail, head in ways]
         self.arc_links = [link.name for link, _, _ in arcs]
         self.arcs_under: dict[str, list[int]] = {name: [] for name in network.elements}
         for arc, (link, tail, head) in enumerate(arcs):

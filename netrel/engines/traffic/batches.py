@@ -19,7 +19,7 @@ CELLS = 1 << 18  # states × arcs at one time
 
 @dataclass(frozen=True, eq=False)
 class PaperKinds:
-    """Keeps to states with up to three links down, or a node and up to one link. Nodes are the first trials."""
+    """Keeps to up to three links down, or a node and up to one link. Nodes are the first trials."""
 
     is_node: Flags  # by trial; anything else counts as a link
     groups: Indices  # by trial; the steps of one multi-state link share a number, worst step first
@@ -38,7 +38,6 @@ class PaperKinds:
 @dataclass(frozen=True, eq=False)
 class Context:
     traffic: Traffic
-    allowed: Floats
     paper: PaperKinds | None
     start: Start | None
     pool: Bound
@@ -179,11 +178,13 @@ class Solving:
             if solution.bounds and solution.low[0] > known + EXACT:
                 bounds += solution.bounds
                 pooled = np.maximum(pooled, Bound.joined(traffic, solution.bounds).loss(traffic, capacities))
-            routings.append(solution.routing if adopt(context, box, solution, capacities[row]) else None)
+            routings.append(
+                solution.routing if adopt(context, box, solution, capacities[row], goal.allowed) else None
+            )
         return Boxes.joined(settled), routings, bounds, solver.program.work
 
 
-def adopt(context: Context, box: Boxes, solution: Solution, capacities: Floats) -> bool:
+def adopt(context: Context, box: Boxes, solution: Solution, capacities: Floats, allowed: Floats) -> bool:
     """Puts a solution into its box, and says whether the box took its routing."""
     traffic = context.traffic
     box.solves += 1
@@ -191,7 +192,7 @@ def adopt(context: Context, box: Boxes, solution: Solution, capacities: Floats) 
     new = box.rows(np.array([0]))
     new.low, new.high = np.maximum(box.certain, solution.low), solution.high[None]
     loads = solution.routing.loads.sum(axis=0)
-    if straddles(new.low, new.high, context.allowed).any():
+    if straddles(new.low, new.high, allowed).any():
         loads = loads + np.inf  # the core is this state alone, so a later attempt may route as it likes
     context.with_needs(new, loads[None], capacities[None])
     fits = not (box.is_split[0] and (new.needed & ~box.needed).any())

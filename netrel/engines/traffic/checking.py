@@ -22,7 +22,7 @@ def checked(program: Program, capacities: Floats, fixed: Floats) -> Routing:
     carried = sums(pairs, shares, len(traffic.amounts))
     if ((carried > 1 - NEARLY_ALL) | (carried == 0)).all():
         full = _within_capacity(program, shares / np.where(carried > 0, carried, 1)[pairs], capacities)[0]
-        if np.array_equal(full.lost, _lost(traffic, 1.0 * (carried > 0))) and _is_quick(
+        if np.array_equal(full.lost, _lost(traffic, np.sign(carried))) and _is_quick(
             traffic, full, capacities
         ):
             return full

@@ -1,10 +1,11 @@
 """Single states, asked for by name: whether one misses a level, and which ones lose most."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from netrel.engines.traffic.boxes import Bits, packed, product, unpacked
+from netrel.engines.traffic.boxes import Bits, packed, unpacked
 from netrel.engines.traffic.model import Flags, Floats, Traffic
 from netrel.engines.traffic.program import Start
 from netrel.engines.traffic.proofs import cut_off
@@ -15,6 +16,7 @@ from netrel.engines.traffic.solver import EXACT, Goal, Solver
 SHOWN = 10
 MOST_SOLVES = 150  # for one ranking
 BOTTLENECK = 0.05  # of the greatest worth of any arc
+RANKING_SPLITS = 3
 AT_ONCE = 500
 
 
@@ -26,9 +28,13 @@ class Failure:
     high: float
     bottlenecks: Flags  # by arc
 
+    @property
+    def lost(self) -> float:
+        return self.high if self.high - self.low <= EXACT else (self.low + self.high) / 2
+
 
 def rough_loss(traffic: Traffic, intact: Routing, capacities: Floats) -> Floats:
-    """An upper bound for each state, from repairing the intact routing. Under priority only 0 says anything."""
+    """An upper bound for each state, by repair of the intact routing. Under priority it is 0 or 1."""
     losses = [np.zeros(0)]
     for first in range(0, len(capacities), AT_ONCE):
         some = capacities[first : first + AT_ONCE]
@@ -76,12 +82,16 @@ class Ranking:
         boxes = self.search.boxes
         rows = np.flatnonzero(boxes.counted & (boxes.parent >= 0))
         # A state's own probability is at most its core's.
-        return self._ranked(boxes.down[rows], boxes.core[rows], self._overall(boxes.high[rows]), True)
+        found = self._ranked(boxes.down[rows], boxes.core[rows], self._overall(boxes.high[rows]), True)
+        unexplored = boxes.fringe[~boxes.is_split & (boxes.certain.min(axis=1) < 1)].max(initial=0)
+        if unexplored > (found[-1].probability * found[-1].lost if len(found) == SHOWN else 0):
+            self.complete = False
+        return found
 
     def _ranked(self, down: Bits, weights: Floats, most: Floats, by_cost: bool) -> list[Failure]:
         def score(failure: Failure) -> float:
             # Equal but for the solver's rounding counts as equal, so that the order of the trials decides.
-            return float(f"{(failure.low + failure.high) / 2 * (failure.probability if by_cost else 1):.8e}")
+            return float(f"{failure.lost * (failure.probability if by_cost else 1):.8e}")
 
         rows = np.flatnonzero(most > self.intact.high + self.precision * (self.intact.high > 0))
         rows = rows[np.argsort(-weights[rows] * most[rows], kind="stable")]
@@ -96,41 +106,43 @@ class Ranking:
             failure = self._failure(unpacked(down[row], len(self.groups)))
             if failure.probability or not by_cost:
                 found += [failure] if self._needs_all(failure) else []
-                found = sorted(found, key=lambda each: -score(each))[:SHOWN]
+                found = sorted(found, key=lambda each: (-score(each), (~each.down).tobytes()))[:SHOWN]
         return found
 
     def _needs_all(self, failure: Failure) -> bool:
         """Whether it loses more than it would with any one of its trials up."""
         for trial in np.flatnonzero(failure.down):
             fewer = self._failure(failure.down & (np.arange(len(self.groups)) != trial))
-            if failure.low <= fewer.high + EXACT * (fewer.high > 0):
+            if failure.lost <= fewer.lost + self.precision * (fewer.high > 0):
                 return False
         return True
 
     def _failure(self, down: Flags) -> Failure:
         if down.tobytes() not in self.known:
-            traffic = self.traffic
-            capacities = traffic.capacities(down[None])[0]
-            if down.any():
-                solution = self.solver.solve(capacities, Goal(np.zeros(1), self.precision))
-            else:
-                solution = self.search.intact
-            low, high = self._overall(np.stack([solution.low, solution.high]))
-            # The milder steps of a link that is degraded or down make no difference.
-            hidden = (
-                (self.groups[:, None] == self.groups[down])
-                & (np.arange(len(down))[:, None] > np.flatnonzero(down))
-            ).any(axis=1)
-            chance = product(packed(down[None]), traffic.down) * product(
-                packed(~(down | hidden)[None]), traffic.up
-            )
-            worth = np.where(capacities > 0, solution.worth, 0)
-            bottlenecks = (worth > max(1e-4 * min(1, high), BOTTLENECK * worth.max())) & (low > 0)
-            apart = cut_off(traffic, capacities[None])[0]
-            # Where all that is lost is cut off, more capacity would save nothing.
-            bottlenecks &= high > self._overall(np.append(apart.max(), apart)[None])[0] + EXACT * apart.any()
-            self.known[down.tobytes()] = Failure(down, float(chance[0]), float(low), float(high), bottlenecks)
+            self.known[down.tobytes()] = self._solved(down)
         return self.known[down.tobytes()]
+
+    def _solved(self, down: Flags) -> Failure:
+        traffic, boxes = self.traffic, self.search.boxes
+        capacities = traffic.capacities(down[None])[0]
+        solution = self.search.intact
+        if down.any():
+            solution = self.solver.solve(capacities, Goal(np.zeros(1), self.precision, RANKING_SPLITS))
+        own = boxes.rows(np.flatnonzero((boxes.down == packed(down)).all(axis=1)))
+        high = float(self._overall(np.vstack([solution.high, own.high])).min())
+        low = min(high, float(self._overall(np.vstack([solution.low, own.low])).max()))
+        worth = np.where(capacities > 0, solution.worth, 0)
+        bottlenecks = worth > max(1e-4 * high, BOTTLENECK * worth.max())
+        # Where all that is lost is cut off, more capacity would save nothing.
+        apart = cut_off(traffic, capacities[None])[0]
+        bottlenecks &= low > self._overall(np.append(apart.max(), apart)[None])[0] + EXACT * apart.any()
+        return Failure(down, self._probability(down), low, high, bottlenecks)
+
+    def _probability(self, down: Flags) -> float:
+        chances = np.where(down, self.traffic.down, self.traffic.up)
+        for trial in np.flatnonzero(down):  # the milder steps of the same link make no difference
+            chances[trial + 1 :][self.groups[trial + 1 :] == self.groups[trial]] = 1
+        return math.prod(chances.tolist())
 
     def _overall(self, by_curve: Floats) -> Floats:
         if not self.traffic.priority:

@@ -131,4 +131,5 @@ def most_own_fill(program: Program, capacities: Floats, higher: Floats) -> Float
     traffic = program.traffic
     budgets = np.repeat(np.maximum(traffic.budgets[traffic.limited], 1), len(capacities))
     all_traffic = np.tile(2 / np.where(capacities > 0, capacities, np.inf), len(traffic.limited))
-    return np.minimum((1 - higher) * (1 - np.maximum(1 / (LONGEST_QUEUE * budgets), 1e-11)), all_traffic)
+    fullest = 1 - np.maximum(1 / (LONGEST_QUEUE * budgets), 1e-11)
+    return np.asarray(np.minimum((1 - higher) * fullest, all_traffic))

@@ -33,6 +33,7 @@ _OPTIONS = {
     "simplex_strategy": 0,  # primal after new columns, dual after new bounds
     "simplex_scale_strategy": 0,  # rows and columns are shares already
     "simplex_dual_edge_weight_strategy": 1,
+    "dual_simplex_cost_perturbation_multiplier": 0.0,  # it would swamp the small costs
     "primal_feasibility_tolerance": 1e-10,
     "small_matrix_value": 1e-12,
     "simplex_iteration_limit": ITERATION_LIMIT,
@@ -107,6 +108,7 @@ class Program:
         self.paths, self.path_columns = Paths(), _no_indices()
         self.points, self.point_columns, self.point_queues = Points(), _no_indices(), np.zeros(0)
         self.values, self.duals = np.zeros(0), np.zeros(0)
+        self.is_solved = False
         if start:
             self.add_paths(start.paths)
             self.add_points(start.points)
@@ -154,6 +156,7 @@ class Program:
     def _add(self, count: int, *entries: Entries) -> Indices:
         parts = [np.broadcast_arrays(*entry) for entry in entries]
         rows, columns, values = (np.concatenate([part[axis] for part in parts]) for axis in range(3))
+        values = values.clip(-1e12, 1e12)  # HiGHS refuses much larger entries
         order = np.argsort(columns, kind="stable")
         order = order[np.abs(values[order]) > 1e-12]
         starts = np.searchsorted(columns[order], np.arange(count))
@@ -202,6 +205,17 @@ class Program:
         self.point_queues = np.append(self.point_queues, waiting)
         self.points = Points(*(np.append(old, vars(new)[name]) for name, old in vars(self.points).items()))
 
+    def forget_points(self, kept: int) -> None:
+        """Drops all but the first `kept` points and the basic ones. Pricing brings back any it misses."""
+        basic = self.highs.getBasicVariables()[1]
+        stays = np.isin(self.point_columns, basic) | (np.arange(len(self.point_columns)) < kept)
+        dropped = self.point_columns[~stays]
+        self.highs.deleteCols(len(dropped), dropped)
+        self.path_columns = self.path_columns - np.searchsorted(dropped, self.path_columns)
+        self.point_columns = (self.point_columns - np.searchsorted(dropped, self.point_columns))[stays]
+        self.point_queues = self.point_queues[stays]
+        self.points = Points(*(column[stays] for column in vars(self.points).values()))
+
     def set_costs(self, columns: Indices, costs: Floats | float) -> None:
         self.highs.changeColsCost(len(columns), columns, costs + np.zeros(len(columns)))
 
@@ -241,6 +255,10 @@ class Program:
 
     def run(self) -> bool:
         """Whether `values` and `duals` now hold a solution."""
+        self.is_solved = self._run()
+        return self.is_solved
+
+    def _run(self) -> bool:
         for _ in range(2):
             self.highs.run()
             self.steps = max(0, self.highs.getInfoValue("simplex_iteration_count")[1])
@@ -260,7 +278,9 @@ class Program:
                 break
         return False
 
-    def start(self) -> Start:
+    def start(self) -> Start | None:
+        if not self.is_solved:
+            return None
         basis = self.highs.getBasis()
         codes = np.array([int(status) for status in basis.col_status])
         fixed = np.arange(self.margin[0] + 1)

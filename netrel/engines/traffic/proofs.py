@@ -28,7 +28,7 @@ class Bound:
 
 
 def shortfall(traffic: Traffic, capacities: Floats) -> Floats:
-    """The share of each arc that is gone. Delay is not linear in capacity, so there only a dead arc counts."""
+    """The share of each arc that is gone. Delay is not linear in capacity, so it counts only dead arcs."""
     if traffic.has_delay:
         return np.where(capacities > 0, 0.0, 1.0)
     return 1 - np.minimum(capacities, 1.0) / traffic.scale

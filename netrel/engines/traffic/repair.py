@@ -79,7 +79,7 @@ def _detour(
     narrowest = np.full(len(arcs), np.inf)
     np.minimum.at(narrowest, paths, room[steps, paths])
     taken = np.where(np.isfinite(narrowest), narrowest, 0) * (SHARE_OF_ROOM if traffic.has_delay else 1)
-    moved = np.minimum(1.0, taken / need)
+    moved: Floats = np.minimum(1.0, taken / need)
     loads[states[paths], :, steps] += (stranded * moved[:, None])[paths]
     return moved
 

@@ -51,7 +51,7 @@ class Search:
         )
         self.work = solver.program.work
         self.context = Context(
-            traffic, allowed, paper, solver.program.start(), Bound.joined(traffic, self.intact.bounds)
+            traffic, paper, solver.program.start(), Bound.joined(traffic, self.intact.bounds)
         )
         self.solve_work = [self.work / 4, 1.0]  # the sum and the count, for the mean of a first attempt
         self.routings = [self.intact.routing]
@@ -73,10 +73,10 @@ class Search:
             yes,
             yes,
         ).rows(index)
-        adopt(self.context, self.boxes, self.intact, traffic.capacity)
+        adopt(self.context, self.boxes, self.intact, traffic.capacity, allowed)
 
     def run(self, tolerance: float, refine_mean: bool) -> None:
-        """With `refine_mean`, states that weigh on the expected share are solved although their levels are known."""
+        """`refine_mean` also solves states whose levels are known, if they weigh on the expected share."""
         trials = len(self.traffic.down)
         finishing = next((share for most, share in FINISHING if trials <= most), 0.0) * self.budget
         while self.work < self.budget:
@@ -93,7 +93,7 @@ class Search:
                 return
 
     def floor(self) -> Floats:
-        """The loss that counts for each fringe. The paper's sum takes no credit for states that it leaves out."""
+        """The loss that counts for each fringe. The paper's sum knows nothing of states left out."""
         return self.boxes.certain * (self.paper is None)
 
     def tally(self) -> Tally:
@@ -129,9 +129,12 @@ class Search:
             undecided |= (boxes.low[:, curve] <= allowed) & (boxes.high[:, curve] > allowed)
             spared |= floor[:, curve] <= allowed
         width = (boxes.high - boxes.low).max(axis=1)
-        vague = np.where((width > EXACT) & (boxes.solves == 0) & ~boxes.is_split, boxes.core * width, 0)
+        untried = (boxes.solves == 0) & ~boxes.is_split
+        # Under delay limits a second attempt can still narrow the share, at several times the cost.
+        again = (boxes.solves == 1) * self.traffic.has_delay * (width > 1e-3) / SPLITS[1]
+        vague = boxes.core * width * np.where(untried, width > EXACT, again)
         # A first solve also opens the way to the fringe, which matters where the best state is unlikely.
-        stake = boxes.core + boxes.fringe * ((boxes.solves == 0) & ~boxes.is_split)
+        stake = boxes.core + boxes.fringe * untried
         solving = np.where(undecided, stake, np.where(vague > grain, vague, 0))
         solving *= boxes.counted & (boxes.solves < self.attempts)
         unknown = boxes.fringe * (1 - floor.min(axis=1))
@@ -180,10 +183,9 @@ class Search:
         finest = 1e-4 if self.traffic.has_delay else EXACT
         with np.errstate(over="ignore"):
             precisions = np.clip(grain / np.maximum(boxes.core, 1e-300), finest, 1.0)
+        allowed, left = self.allowed[wanted.any(axis=0)], (self.budget - self.work) / 2
         goals = [
-            Goal(self.allowed[wanted.any(axis=0)], 1.0, SPLITS[solves])
-            if solves
-            else Goal(self.allowed, precision)
+            Goal(allowed, precision if solves < 2 else 1.0, SPLITS[solves], left)
             for solves, precision in zip(boxes.solves.tolist(), precisions.tolist(), strict=True)
         ]
         return Solving(self.context, boxes, goals, most_work)
@@ -192,9 +194,7 @@ class Search:
         boxes = self.boxes.rows(rows)
         kept = [self.routings[number] for number in boxes.routing.tolist()]
         routings = Routing(np.stack([each.loads for each in kept]), np.stack([each.lost for each in kept]))
-        return Splitting(
-            Context(self.traffic, self.allowed, self.paper, None, self.context.pool), boxes, routings
-        )
+        return Splitting(Context(self.traffic, self.paper, None, self.context.pool), boxes, routings)
 
     def _take_solved(
         self, rows: Indices, solved: Boxes, routings: list[Routing | None], bounds: list[Bound], work: float
@@ -211,7 +211,7 @@ class Search:
             column[rows] = vars(solved)[name]
         if bounds and len(self.context.pool.constant) < MOST_BOUNDS:
             pool = Bound.joined(self.traffic, [self.context.pool, *bounds])
-            self.context = Context(self.traffic, self.allowed, self.paper, self.context.start, pool)
+            self.context = Context(self.traffic, self.paper, self.context.start, pool)
 
     def _take_split(self, rows: Indices, routings: Routing, children: Boxes) -> Boxes:
         self.boxes.is_split[rows] = True

@@ -32,6 +32,7 @@ class Goal:
     allowed: Floats  # the loss that each level allows; none may lie between the bounds
     precision: float = 1.0  # how far apart the bounds may stay besides
     splits: int = 0
+    most_work: float = np.inf  # for those splits
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +71,7 @@ class Solver:
     def _solve_in_turn(self, capacities: Floats, goal: Goal, low: Floats, routing: Routing) -> Solution:
         """Each class in turn gets the most that it can while the higher ones keep theirs."""
         high, fixed, worth = np.ones(len(low)), np.ones(len(low)), np.zeros(len(capacities))
-        tight = Goal(goal.allowed, HELD_TO / 4 if self.traffic.has_delay else EXACT, goal.splits)
+        tight = replace(goal, precision=HELD_TO / 4 if self.traffic.has_delay else EXACT)
         sure = True
         for number in range(len(low)):
             fixed[number] = np.nan
@@ -206,7 +207,10 @@ class _Stage:
         own = np.minimum(own, most_own_fill(program, self.capacities, higher))
         mix = program.values[program.point_columns] * program.point_queues
         shape = len(traffic.limited), -1
-        mixed, true = sums(program.points.queues, mix, len(own)).reshape(shape), queue(higher, own).reshape(shape)
+        mixed, true = (
+            sums(program.points.queues, mix, len(own)).reshape(shape),
+            queue(higher, own).reshape(shape),
+        )
         # Near saturation a little shedding cures a long queue, so weigh each class by the shedding it needs.
         eased = queue(0.97 * higher, 0.97 * own).reshape(shape).sum(axis=1) / 0.97
         carried = 1 - np.broadcast_to(program.values[program.losses], traffic.totals.shape)
@@ -254,12 +258,16 @@ class _Stage:
 
     def _split(self, root: _Branch) -> None:
         """Every routing lies in one of the open branches, so the least of their bounds holds."""
-        first_low = self.low
+        program, first_low, first_work = self.program, self.low, self.program.work
+        first_points = len(program.point_columns)
         branches = [(max(root.low, self.low), 0, root)]
         for number in range(1, self.goal.splits + 1):
             low, _, branch = branches[0]
-            if self._done(low) or branch.understated.max() <= 0:
+            spent = program.work - first_work > self.goal.most_work
+            if self._done(low) or branch.understated.max() <= 0 or spent:
                 break
+            if program.is_solved and len(program.point_columns) > 1.5 * first_points + 300:
+                program.forget_points(first_points)
             heapq.heappop(branches)
             if number & (number - 1) == 0 and number >= 8:
                 self._search_near(branch, root)

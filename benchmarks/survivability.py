@@ -1,0 +1,51 @@
+"""Survivability of germany50 with its own demands, and the example with delay limits."""
+
+from math import comb
+
+from benchmarks.harness import ROOT, Row, netrel, scratch
+from benchmarks.networks import evaluated, write
+
+LINKS, LINK_UP, NODES, NODE_UP = 88, 0.999, 50, 0.9999
+CAPACITY = 150  # all 662 demands fit, and some single link failures lose traffic
+
+
+def gap_of_the_paper() -> float:
+    """The probability of every state but the 118,103 of its kinds."""
+
+    def exactly(down: int, count: int, up: float) -> float:
+        return comb(count, down) * (1 - up) ** down * up ** (count - down)
+
+    kinds = (0, 0), (0, 1), (1, 0), (0, 2), (1, 1), (0, 3)
+    return 1 - sum(exactly(nodes, NODES, NODE_UP) * exactly(links, LINKS, LINK_UP) for nodes, links in kinds)
+
+
+def measure() -> list[Row]:
+    defaults = {"link": {"availability": LINK_UP, "capacity": CAPACITY}, "node": {"availability": NODE_UP}}
+    with scratch() as folder:
+        case = write(
+            folder,
+            {"catalog": "sndlib/germany50", "defaults": defaults},
+            {"evaluator": "survivability", "classes": ["all"], "explain": True},
+            demands={"all": {"matrix": "topology"}},
+        )
+        (one, main), (every, _) = evaluated(case, "--jobs", 1), evaluated(case)
+    gap = max(
+        high - low for low, high in (level["unreliability_bounds"] for level in main["levels"].values())
+    )
+    paper, speed_up = gap_of_the_paper(), one.seconds / every.seconds
+    example = netrel("run", ROOT / "cases" / "mpls_backbone.yaml", "--json")
+    return [
+        Row(
+            "survivability of germany50, 662 demands",
+            f"{every}; widest gap {gap:.1e}, {main['states_solved']:,} of {main['states_examined']:,} states solved",
+            f"60 s, 2 GB, the paper's gap of {paper:.1e}",
+            every.seconds < 60 and every.megabytes < 2048 and gap <= paper,
+        ),
+        Row(
+            "the same, on one core and on all",
+            f"{one.seconds:.1f} s and {every.seconds:.1f} s: {speed_up:.2f} ×",
+            "1.7 × on two, same bytes",
+            speed_up >= 1.7 and one.stdout == every.stdout,
+        ),
+        Row("the MPLS example, with delay limits and its sweep", str(example), "20 s", example.seconds < 20),
+    ]

@@ -1,0 +1,45 @@
+import highspy
+import numpy as np
+import pytest
+
+from netrel.engines.traffic import program
+from netrel.engines.traffic.model import Traffic
+from netrel.engines.traffic.solver import Goal, Solver
+
+
+def one_arc():
+    """It has room for 60% of the traffic."""
+    zero, none = np.zeros(1, dtype=np.intp), np.zeros(0)
+    pair = zero, zero, zero + 1, np.ones(1)
+    return Traffic(
+        2, zero, zero + 1, np.array([0.6]), *pair, np.array([np.inf]), False, np.zeros((0, 1)), none, none
+    )
+
+
+def solve_with(monkeypatch, statuses):
+    """HiGHS reports these statuses first, and its own after them."""
+    real = highspy.Highs.getModelStatus
+    monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda self: next(statuses, None) or real(self))
+    solution = Solver(one_arc()).solve(np.array([0.6]), Goal(np.zeros(1), 1e-9))
+    return [solution.low[0], solution.high[0]]
+
+
+def test_every_status_of_highs_has_a_reaction():
+    assert set(program.REACTIONS) >= set(highspy.HighsModelStatus.__members__)
+
+
+def test_numerical_trouble_gets_a_cold_start(monkeypatch):
+    assert solve_with(monkeypatch, iter([highspy.HighsModelStatus.kSolveError])) == pytest.approx([0.4, 0.4])
+
+
+@pytest.mark.parametrize("name", ["kIterationLimit", "kInfeasible", "kModelError"])
+def test_a_solver_that_gives_up_proves_nothing(monkeypatch, name):
+    assert solve_with(monkeypatch, iter([getattr(highspy.HighsModelStatus, name)] * 9)) == [0, 1]
+
+
+@pytest.mark.parametrize(
+    ("name", "error"), [("kMemoryLimit", MemoryError), ("kInterrupt", KeyboardInterrupt)]
+)
+def test_what_no_retry_can_cure_is_raised(monkeypatch, name, error):
+    with pytest.raises(error):
+        solve_with(monkeypatch, iter([getattr(highspy.HighsModelStatus, name)]))
