@@ -3,7 +3,7 @@ CASE ?= twaren_two_source
 BIN := .venv/bin
 
 # CASE is a path, or the name of a file in cases/.
-CASE_FILE = "$$(if [ -f "$$CASE" ]; then echo "$$CASE"; else echo "cases/$${CASE%.yaml}.yaml"; fi)"
+CASE_FILE = "$$(case "$$CASE" in (*/*|*.yml) echo "$$CASE";; (*) [ -f "$$CASE" ] && echo "$$CASE" || echo "cases/$${CASE%.yaml}.yaml";; esac)"
 export CASE
 
 .DEFAULT_GOAL := help

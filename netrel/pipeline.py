@@ -42,7 +42,8 @@ def evaluate_all(cases: Sequence[Case]) -> list[Result]:
         [_result(variant, {name: next(analysed) for name in variant.analyses}) for variant in variants]
     )
     return [
-        _with_scenarios(next(results), {name: next(results) for name in case.scenarios}) for case in cases
+        _with_scenarios(case, next(results), {name: next(results) for name in case.scenarios})
+        for case in cases
     ]
 
 
@@ -87,11 +88,12 @@ def _result(case: Case, analysed: dict[str, _Analysed]) -> Result:
     )
 
 
-def _with_scenarios(base: Result, variants: dict[str, Result]) -> Result:
+def _with_scenarios(case: Case, base: Result, variants: dict[str, Result]) -> Result:
     scenarios = {}
     for name, variant in variants.items():
         names = dict.fromkeys([*base.elements, *variant.elements])
         scenarios[name] = {key: text for key, text in variant.case.items() if text != base.case.get(key)} | {
+            "edits": [{"key": key, "value": text} for key, text in case.scenarios[name].edits.items()],
             "changes": {
                 key: variant.elements.get(key)
                 for key in names

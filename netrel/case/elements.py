@@ -48,11 +48,15 @@ class ElementReader:
             entry.head,
             label=keys["label"].text if "label" in keys else None,
             cost=parsed(parse_number, keys["cost"]) if "cost" in keys else None,
-            via=known_names(keys["via"], self.tables["risk"], "risk") if "via" in keys else (),
             position=_position(keys["position"]) if "position" in keys else None,
         )
+        if "via" in keys:
+            element = replace(element, via=tuple(risk.text for risk in keys["via"].one_or_many()))
+            with self.reader.gathering():
+                known_names(keys["via"], self.tables["risk"], "risk")
         if kind == "link":
-            element = self._with_route(element, keys, earlier)
+            with self.reader.gathering():
+                element = self._with_route(element, keys, earlier)
         figure_keys = completed(entry.entries, defaults)
         element = replace(element, figure=self._figure(element, entry, figure_keys))
         if kind != "link":

@@ -57,6 +57,8 @@ def read_figure(
 ) -> Figure:
     _check_combination(keys, name, place)
     basis = ", ".join(f"{key} {keys[key].text}".strip() for key in FIGURE_KEYS if key in keys)
+    file = next(iter(keys.values())).place.file
+    basis += "" if file.suffix in (".yaml", ".yml") else f", from {file.name}"
     mttr = _hours(keys["mttr"]) if "mttr" in keys else None
     if any(key in keys for key in DIRECT):
         down = _direct_unavailability(keys, reader)

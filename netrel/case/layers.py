@@ -1,6 +1,6 @@
 """`extends` and scenarios: a case is a stack of layers, each merged over those below it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -112,3 +112,12 @@ def as_table(value: Value) -> Value:
 
 def _holds_a_figure(path: tuple[str, ...]) -> bool:
     return len(path) == 3 and (path[0] == "topology" or (path[0], path[2]) == ("analyses", "port"))
+
+
+def edits(layer: Value, path: tuple[str, ...] = ()) -> Iterator[tuple[str, str | None]]:
+    """What a layer sets, by dotted key and as typed. None deletes."""
+    for key, value in layer.entries.items():
+        if value.entries:
+            yield from edits(value, (*path, key))
+        elif path or key not in ("title", "description"):
+            yield ".".join((*path, key)), None if value.is_null else value.as_typed()

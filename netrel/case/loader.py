@@ -1,7 +1,6 @@
 """From a file to a frozen Case: merge the layers, check the schema, then cross-check each section."""
 
 import hashlib
-import json
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -10,9 +9,10 @@ from pathlib import Path
 from netrel.case.analyses import read_analysis
 from netrel.case.applications import read_applications
 from netrel.case.demands import read_demand
+from netrel.case.doubts import doubts
 from netrel.case.elements import ElementReader
-from netrel.case.layers import merge_layers, read_layers, scenario_layers
-from netrel.case.reader import Reader
+from netrel.case.layers import edits, merge_layers, read_layers, scenario_layers
+from netrel.case.reader import Reader, file_remedy
 from netrel.case.schema import schema_problems
 from netrel.case.scope import Scope
 from netrel.case.tables import element_tables
@@ -22,13 +22,13 @@ from netrel.importers.yaml_tree import Value
 from netrel.model.case import Analysis, Case
 from netrel.model.log import OutageLog
 from netrel.model.network import Network
-from netrel.model.problems import Place, Problem, listing, refusal, relative_name
+from netrel.model.problems import CaseError, Place, Problem, listing, refusal, relative_name
 from netrel.model.questions import Question
 
 
 def load_case(path: Path) -> Case:
     if not path.is_file():
-        raise refusal(None, f"{path}: there is no such case file; check the path")
+        raise refusal(None, f"{path}: there is no such case file; {file_remedy(path, 'check the path')}")
     reader = Reader()
     layers = read_layers(path, reader)
     scenarios = scenario_layers(layers, reader)
@@ -36,19 +36,18 @@ def load_case(path: Path) -> Case:
     case = builder.case(layers, reader)
     built = {}
     for name, changes in scenarios.items():
-        within = Reader(files=reader.files)
-        with within.gathering():
-            built[name] = _scenario(builder.case([*layers, *changes], within, changes), case)
-        reader.errors += [
-            replace(error, message=f"in the scenario '{name}', {error.message}")
-            for error in dict.fromkeys(within.errors)
-        ]
+        try:
+            scenario = builder.case([*layers, *changes], Reader(files=reader.files), changes)
+            built[name] = _scenario(scenario, case, changes)
+        except CaseError as error:
+            for problem in error.problems:
+                reader.error(problem.place, f"in the scenario '{name}', {problem.message}")
     reader.stop_on_errors()
     inputs = {relative_name(file, path.parent): _sha256(file) for file in dict.fromkeys(reader.files)}
     return replace(case, scenarios=built, inputs=inputs)
 
 
-def _scenario(scenario: Case, base: Case) -> Case:
+def _scenario(scenario: Case, base: Case, changes: Sequence[Value]) -> Case:
     warnings = [warning for warning in scenario.warnings if warning not in base.warnings]
     unproven = [
         name
@@ -58,7 +57,8 @@ def _scenario(scenario: Case, base: Case) -> Case:
     if unproven:
         message = f"what this scenario adds has no figure and so never fails ({listing(unproven)})"
         warnings.append(Problem(None, f"{message}; give each an 'availability'"))
-    return replace(scenario, warnings=tuple(warnings))
+    typed = {key: text for layer in changes for key, text in edits(layer)}
+    return replace(scenario, warnings=tuple(warnings), edits=typed)
 
 
 @dataclass
@@ -86,8 +86,7 @@ class _Builder:
                 with reader.gathering():
                     analyses[name] = self._varied(analyses[name], layers, root, scope.network)
         reader.stop_on_errors()
-        if not analyses:
-            reader.warn(None, "the case has no 'analyses', so there is nothing to evaluate; add one")
+        reader.warnings += doubts(scope.network, analyses)
         description = root["description"].text.strip() if "description" in root.entries else None
         case = Case(self.path, "", description, scope.network, analyses, log)
         title = root["title"].text if "title" in root.entries else case.name
@@ -96,10 +95,13 @@ class _Builder:
     def _sections(self, layers: Sequence[Value], reader: Reader) -> tuple[Value, Scope, OutageLog | None]:
         """Everything but the analyses."""
         root = merge_layers(layers, reader)
-        reader.errors += schema_problems(root)
+        problems, excused = schema_problems(root)
+        reader.errors += problems
         if "topology" not in root.entries:
             reader.error(root.place, "the case has no 'topology'; add one, or 'extends'")
-        reader.stop_on_errors()
+        if excused is None or len(reader.errors) > len(problems):
+            reader.stop_on_errors()
+        reader.excuse(excused or ())
         network, log, imported = self._network(root, layers, reader)
         demands = {}
         for name, value in (root["demands"].entries if "demands" in root.entries else {}).items():
@@ -123,9 +125,14 @@ class _Builder:
         self, root: Value, layers: Sequence[Value], reader: Reader
     ) -> tuple[Network, OutageLog | None, TopologyRecords | None]:
         topology = root["topology"]
-        imported = self._imported(topology, reader)
+        try:
+            imported = self._imported(topology, reader)
+        except CaseError as error:
+            raise CaseError(*reader.errors, *error.problems) from None
+        before = len(reader.errors)
         tables = element_tables(layers, imported, reader)
-        reader.stop_on_errors()
+        if len(reader.errors) > before:
+            reader.stop_on_errors()
         log = None
         if "outages" in root.entries:
             # A stand-in, so that a log that cannot be read does not hide the faults in the elements.
@@ -168,7 +175,7 @@ class _Builder:
         from netrel.case.outage_section import read_outage_section
 
         files = section["file"].one_or_many() if "file" in section.entries else ()
-        key = json.dumps([_texts(section), [str(file.place.file) for file in files]])
+        key = f"{section.as_typed()} in {[file.place.file for file in files]}"
         log, known = self.logs.get(key, (None, frozenset()))
         # A scenario that deletes an element leaves the log as it was; one that adds may claim unknown rows.
         if log is None or (log.unknown_names and not known.issuperset(names)):
@@ -221,14 +228,6 @@ def _short(place: Place) -> str:
 def _sets_vary(layers: Sequence[Value], name: str) -> bool:
     sections = filter(None, (layer.get("analyses") for layer in layers))
     return any("vary" in section[name].entries for section in sections if name in section.entries)
-
-
-def _texts(value: Value) -> object:
-    return (
-        value.text
-        or [_texts(item) for item in value.items]
-        or {k: _texts(v) for k, v in value.entries.items()}
-    )
 
 
 def _sha256(file: Path) -> str:

@@ -1,5 +1,6 @@
 """Turns values into names and quantities, and gathers every problem instead of stopping at the first."""
 
+import os
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -21,6 +22,8 @@ class Reader:
     files: list[Path] = field(default_factory=list)  # every file that the case reads
     # The first capacity seen with a unit (True), and the first without (False).
     capacities: dict[bool, tuple[str, Place]] = field(default_factory=dict)
+    _excused: frozenset[Place] = frozenset()
+    _first: frozenset[Problem] = frozenset()
 
     @contextmanager
     def gathering(self) -> Iterator[None]:
@@ -38,19 +41,20 @@ class Reader:
 
     def stop_on_errors(self) -> None:
         if self.errors:
-            raise CaseError(*dict.fromkeys(self.errors))
+            raise CaseError(*(error for error in dict.fromkeys(self.errors) if self._stands(error)))
+
+    def excuse(self, places: Collection[Place]) -> None:
+        """Later errors at these places only follow from those found so far, and are left out."""
+        self._excused, self._first = frozenset(places), frozenset(self.errors)
+
+    def _stands(self, error: Problem) -> bool:
+        return error.place not in self._excused or error in self._first
 
     def file(self, value: Value) -> Path:
         """The file that a value names, relative to the file in which it was typed."""
         path = value.place.file.parent / value.text.replace("\\", "/")
-        try:
-            found = path.is_file()
-            siblings = [entry.name for entry in path.parent.iterdir()] if not found else []
-        except (OSError, ValueError):
-            found, siblings = False, []
-        if not found:
-            close = nearest(path.name, siblings, 1)
-            remedy = f"did you mean '{close[0]}'?" if close else "give its path from this file's folder"
+        if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises for a name that is too long)
+            remedy = file_remedy(path, "give its path from this file's folder")
             raise refusal(value.place, f"there is no file '{value.text}'; {remedy}")
         self.files.append(path)
         return path
@@ -61,6 +65,14 @@ class Reader:
         if amount:
             self.capacities.setdefault(has_unit, (text, place))
         return amount
+
+
+def file_remedy(missing: Path, otherwise: str) -> str:
+    try:
+        close = nearest(missing.name, sorted(entry.name for entry in missing.parent.iterdir()), 1)
+    except (OSError, ValueError):
+        close = []
+    return f"did you mean '{close[0]}'?" if close else otherwise
 
 
 def parsed(parse: Callable[[str], Parsed], value: Value) -> Parsed:

@@ -8,7 +8,7 @@ from typing import Any
 from jsonschema import Draft202012Validator, ValidationError
 
 from netrel.importers.yaml_tree import Value
-from netrel.model.problems import Problem, listing, nearest
+from netrel.model.problems import Place, Problem, listing, nearest
 from netrel.model.version import FORMAT
 from netrel.runtime.shipped import shipped
 
@@ -34,19 +34,32 @@ def _validator() -> Draft202012Validator:
     return Draft202012Validator(json.loads((shipped("schemas") / "case.schema.json").read_text("utf-8")))
 
 
-def schema_problems(root: Value) -> list[Problem]:
+def schema_problems(root: Value) -> tuple[list[Problem], set[Place] | None]:
+    """The problems and, if checking can go on past them, the places where other errors would only echo them.
+
+    It can go on past a stray key, unless that key may have held something that the rest depends on.
+    """
     plain = root.plain()
     if _validator().is_valid(_thinned(plain, ())):
-        return []
+        return [], set()
     problems: list[Problem] = []
+    echoes: set[Place] = set()
+    contained = True
     for error in _validator().iter_errors(plain):
         value = root
         for step in error.absolute_path:
             value = value.items[step] if isinstance(step, int) else value[step]
-        problems.extend(_worded(error, value))
-    return sorted(
-        problems, key=lambda p: (str(p.place.file), p.place.line, p.place.column) if p.place else ()
-    )
+        found = list(_worded(error, value))
+        problems += found
+        places = {problem.place for problem in found}
+        strays = [entry for entry in value.entries.values() if entry.head in places]
+        echoes |= {value.head, *(stray.head for stray in strays)}
+        path = list(error.absolute_path)
+        shared = path[:1] == ["topology"] and (len(path) < 3 or path[1] == "defaults")
+        whole_section = not path and any(stray.shape != "scalar" for stray in strays)
+        contained &= error.validator == "additionalProperties" and not shared and not whole_section
+    problems.sort(key=lambda p: (str(p.place.file), p.place.line, p.place.column) if p.place else ())
+    return problems, echoes if contained else None
 
 
 def _thinned(plain: Any, path: tuple[str, ...]) -> Any:
@@ -67,7 +80,7 @@ def _thinned(plain: Any, path: tuple[str, ...]) -> Any:
 def _shape(plain: Any) -> Hashable:
     if isinstance(plain, dict):
         return "mapping", *((key, _shape(entry)) for key, entry in plain.items())
-    return ("list", *map(_shape, plain)) if isinstance(plain, list) else type(plain)
+    return ("list", *map(_shape, plain)) if isinstance(plain, list) else type(plain).__name__
 
 
 def _worded(error: ValidationError, value: Value) -> Iterator[Problem]:

@@ -85,9 +85,9 @@ def _at_most(graph: Graph) -> Floats:
 
 
 def _repaired(levels: Levels, at_most: Floats, draws: Floats, step: float) -> Levels:
-    drawn = np.zeros(levels.shape, np.uint16)
+    drawn: Levels = np.zeros(levels.shape, np.uint16)
     for chance in at_most**step:
-        drawn += draws >= chance[:, None]
+        np.add(drawn, draws >= chance[:, None], out=drawn)
     np.maximum(levels, drawn, out=drawn)
     return drawn
 

@@ -54,6 +54,16 @@ class Value:
     def one_or_many(self) -> tuple["Value", ...]:
         return self.items if self.shape == "list" else (self,)
 
+    def as_typed(self) -> str:
+        """On one line, in YAML's flow style."""
+        if self.shape == "mapping":
+            return "{" + ", ".join(f"{key}: {value.as_typed()}" for key, value in self.entries.items()) + "}"
+        return (
+            "[" + ", ".join(item.as_typed() for item in self.items) + "]"
+            if self.shape == "list"
+            else self.text
+        )
+
     def plain(self) -> Any:
         """As dicts, lists and scalars, typed by the YAML 1.2 core schema."""
         if self.shape == "mapping":

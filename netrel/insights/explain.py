@@ -10,6 +10,7 @@ from netrel.evaluators.answer import Answer, Floats, Structure, Trials
 from netrel.insights.cuts import cuts
 from netrel.insights.frequency import frequency, without_repair_time
 from netrel.insights.importance import down_of, importance
+from netrel.insights.other_causes import other_causes
 from netrel.insights.replay import replay
 from netrel.insights.servers import server_sites
 from netrel.insights.uncertainty import uncertainty
@@ -48,6 +49,7 @@ def explain(case: Case, analysis: Analysis, answer: Answer) -> Json:
     question = analysis.question
     if isinstance(question, ConnectivityQuestion) and question.servers:
         fields |= server_sites(case.network, analysis, question, fields.get("importance", {}))
+    fields["other_causes"] = other_causes(case.network, analysis, answer.estimate) or None
     fields["omitted"] = omitted or None
     return {key: value for key, value in fields.items() if value is not None}
 
@@ -78,8 +80,6 @@ def _covering(network: Network, analysis: Analysis, answer: Answer) -> Answer:
     if answer.partial:
         worst = answer.details["worst_pairs"][0]
         asked = replace(asked, question=ConnectivityQuestion((worst["from"], worst["to"])))
-    if asked.method == "paths":
-        asked = replace(asked, method="auto")
     covering = evaluate(network.with_unavailability(raised), asked)
     if covering.structure is None or covering.estimate.accuracy == "sampled":
         return answer
@@ -119,7 +119,7 @@ def _from_structure(
     if trials is None:
         omitted["cuts"] = omitted["frequency"] = _NOT_BY_STATE
     elif answer.estimate.reliability == 0:
-        omitted["cuts"] = omitted["frequency"] = "it fails even with every element at its best"
+        omitted["cuts"] = omitted["frequency"] = "with these figures it never works"
     else:
         progress.note("cuts")
         fields |= cuts(trials, analysis.effort)

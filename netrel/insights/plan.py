@@ -26,8 +26,6 @@ def plan(network: Network, analysis: Analysis, request: PlanRequest, answer: Ans
     if not goals:
         return None
     asked = analysis.figure_only(keep_structure=answer.partial)
-    if asked.method == "paths":
-        asked = replace(asked, method="auto")
     settled = False
     for _ in range(ROUNDS):
         planner = Planner(goals, down, costs, analysis.effort)

@@ -62,7 +62,8 @@ class Analysis:
 
     def figure_only(self, keep_structure: bool = False) -> "Analysis":
         """The same question with nothing on top, for insights that ask it again."""
-        return replace(self, explain=False, plan=None, vary=(), keep_structure=keep_structure)
+        method = "auto" if self.method == "paths" else self.method  # the same figure, without the working
+        return replace(self, method=method, explain=False, plan=None, vary=(), keep_structure=keep_structure)
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,7 @@ class Case:
     scenarios: Mapping[str, "Case"] = field(default_factory=dict)
     inputs: Mapping[str, str] = field(default_factory=dict)  # file, from the case's folder: its SHA-256
     warnings: tuple[Problem, ...] = ()
+    edits: Mapping[str, str | None] = field(default_factory=dict)  # of a scenario: each key, as typed
 
     @property
     def name(self) -> str:

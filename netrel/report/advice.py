@@ -13,9 +13,15 @@ def causes(analysis: Json) -> list[tuple[str, float]]:
     return [(name, share) for name, share in shares if share and share > 0]
 
 
+def every_cause(analysis: Json) -> list[tuple[str, float]]:
+    """With the causes that are no element's failure, such as a ring's ports."""
+    others = [(entry["cause"], entry["criticality"]) for entry in analysis.get("other_causes", ())]
+    return sorted(causes(analysis) + others, key=lambda cause: -round(cause[1], 9))
+
+
 def main_cause(analysis: Json) -> str:
-    """The element with the greatest share, and how many tie with it."""
-    worst = _tied(causes(analysis))
+    """The cause with the greatest share, and how many tie with it."""
+    worst = _tied(every_cause(analysis))
     return joined(worst, 2 if len(worst) == 2 else 1)
 
 
@@ -30,17 +36,19 @@ def advice(name: str, result: Json) -> list[str]:
     fix = plan_outcome(analysis) if "plan" in analysis else _weakest(analysis)
     if fix and hidden and analysis.get("plan", {}).get("reached"):
         fix = f"{fix.removesuffix('.')}, unless a shared risk is hidden."
-    steps = [_never_works(analysis), _undecided(analysis), hidden, fix, _best_scenario(name, result)]
+    steps = [_never_works(analysis, result), _undecided(analysis), hidden, fix, _best_scenario(name, result)]
     return [step for step in steps if step]
 
 
-def _never_works(analysis: Json) -> str | None:
+def _never_works(analysis: Json, result: Json) -> str | None:
     if not analysis.get("intact", {"fits": True})["fits"]:
         return (
             "Add capacity, or ease the delay limits: even with nothing failed, the network is shown to "
             f"carry only {fitting_share(analysis)} of the traffic."
         )
     if analysis["reliability"] == 0:
+        if dead := [name for name, element in result["elements"].items() if element["availability"] == 0]:
+            return f"This never works. Check the figure of what is always down: {joined(dead, 4)}."
         return "Check the topology and the question: this never works, whichever elements are up."
     return None
 
@@ -127,18 +135,26 @@ def _aim(analysis: Json) -> str:
 
 
 def _weakest(analysis: Json) -> str | None:
-    shares = causes(analysis)
+    shares = every_cause(analysis)
     if not shares:
         return None
     worst = _tied(shares)
-    reduction = analysis["importance"][worst[0]]["rrw"]  # unlike the share, right for a part used twice
+    entry = analysis.get("importance", {}).get(worst[0], {})
+    reduction = entry.get("rrw")  # unlike the share, right for a part used twice
     gain = numbers.share(1 - 1 / reduction if reduction else min(1.0, shares[0][1]))
     if analysis.get("importance_accuracy", "exact") != "exact":
         gain = f"about {gain}"
+    gone = f"{gain} of the failures would go."
+    if pairs := analysis.get("worst_pairs"):
+        gone = f"{gain} of the failures between {pairs[0]['from']} and {pairs[0]['to']} would go."
+        if pairs[1:]:
+            gone += f" The next worst pair is at {numbers.percent(pairs[1])}."
+    if not entry:
+        return f"Deal with {worst[0]}. Without that cause, {gone}"
     if len(worst) > 1:
-        return f"Improve any of {joined(worst, 4)}. If one never failed, {gain} of the failures would go."
+        return f"Improve any of {joined(worst, 4)}. If one never failed, {gone}"
     alone = ", a single point of failure" if worst[0] in analysis.get("single_points_of_failure", ()) else ""
-    return f"Improve or duplicate {worst[0]}{alone}. If it never failed, {gain} of the failures would go."
+    return f"Improve or duplicate {worst[0]}{alone}. If it never failed, {gone}"
 
 
 def _best_scenario(name: str, result: Json) -> str | None:

@@ -51,7 +51,7 @@ def print_summary(result: Result) -> None:
     )
     print_table(terminal, _scenario_rows(result))
     steps = advice.advice(lead, result.to_dict())
-    if shares := advice.causes(result.analyses[lead])[:3]:
+    if shares := advice.every_cause(result.analyses[lead])[:3]:
         steps.insert(
             0, f"Main causes: {joined([f'{name} ({numbers.share(part)})' for name, part in shares])}."
         )

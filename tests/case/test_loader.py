@@ -123,3 +123,15 @@ def test_a_fault_in_one_of_many_like_links_is_found(tmp_path):
         for n in range(50)
     )
     assert [line for line, _ in problems(tmp_path, SOUND.replace("  links:\n", f"  links:\n{links}"))] == [35]
+
+
+def test_a_stray_key_does_not_hide_the_other_faults(tmp_path):
+    text = SOUND.replace("[A, B], availability", "[A, B], availabilty").replace(
+        "Chicago], availability: 0.9", "X], availability: 9"
+    )
+    found = problems(tmp_path, text.replace("demand: bulk", "demand: blk") + "titel: x\n")
+    assert sorted(line for line, _ in found) == [5, 6, 6, 8, 9]
+
+
+def test_a_misspelt_section_is_not_followed_by_an_error_for_all_that_it_held(tmp_path):
+    assert [line for line, _ in problems(tmp_path, SOUND.replace("  nodes:", "  node:"))] == [3]

@@ -134,7 +134,7 @@ def test_scenarios_stand_beside_the_base(tmp_path):
 def test_every_row_of_the_log_and_every_source_is_accounted_for(example):
     result, files = example("branch_wan")
     text = words(files["report.html"])
-    assert "Used 36 Ignored, as the case asks 2 Read in all 38" in text
+    assert "Used 36 Ignored: left out by the case, or not about an outage 2 Read in all 38" in text
     assert "defaults (mtbf 15 y, mttr 4 h)" in text and "the log 6 14.3 h" in text
     assert all(digest in text for digest in result.inputs.values())
 

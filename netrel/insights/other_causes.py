@@ -1,0 +1,45 @@
+"""Causes of failure that are not an element going down, and that importance therefore cannot show."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from netrel.evaluators import answer as evaluate
+from netrel.model.case import Analysis
+from netrel.model.estimate import Estimate
+from netrel.model.network import NEVER_FAILS, Network
+from netrel.model.problems import listing
+from netrel.model.questions import CapacityQuestion, RingQuestion, SurvivabilityQuestion
+from netrel.model.result import Json
+
+MAX_GAP = 0.05  # past this, a difference of two figures says too little
+
+
+def other_causes(network: Network, analysis: Analysis, estimate: Estimate) -> list[Json]:
+    """Each with the share of the failures that would go without it, which takes one more evaluation."""
+    rows = []
+    if estimate.unreliability and estimate.gap <= MAX_GAP:
+        for cause, changed, asked in _without_each(network, analysis.figure_only()):
+            left = evaluate(changed, asked).estimate
+            exact = estimate.accuracy == left.accuracy == "exact"
+            accuracy = "sampled" if "sampled" in (estimate.accuracy, left.accuracy) else "bounded"
+            share = max(0.0, 1 - left.unreliability / estimate.unreliability)
+            if left.high < estimate.low * (1 - 1e-9):
+                rows.append(
+                    {"cause": cause, "criticality": share, "accuracy": "exact" if exact else accuracy}
+                )
+    return rows
+
+
+def _without_each(network: Network, analysis: Analysis) -> Iterator[tuple[str, Network, Analysis]]:
+    question = analysis.question
+    if isinstance(question, RingQuestion) and question.port.unavailability:
+        yield "the ports", network, replace(analysis, question=replace(question, port=NEVER_FAILS))
+    steady = {
+        name: replace(link, up_states=()) for name, link in network.links.items() if len(link.up_states) > 1
+    }
+    if steady and isinstance(question, CapacityQuestion | SurvivabilityQuestion):
+        yield (
+            f"reduced capacity on {listing(steady, 3)}",
+            replace(network, elements={**network.elements, **steady}),
+            analysis,
+        )

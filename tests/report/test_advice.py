@@ -1,0 +1,65 @@
+"""What the first screen says must follow from the figures."""
+
+import pytest
+
+from netrel.report.advice import advice, main_cause
+from tests.support import netrel_command, run_case, write_case
+
+TWO_LINKS = """
+    netrel: 1
+    topology:
+      nodes: [A, B, C]
+      links: {a: {ends: [A, B], %s}, b: {ends: [B, C], availability: 0.99, capacity: 10}}
+    demands: {bulk: {from: A, to: B, amount: 10}}
+    analyses: {main: {%s}}
+    """
+
+
+def test_reduced_capacity_can_be_the_main_cause(tmp_path):
+    result = run_case(
+        tmp_path, TWO_LINKS % ("states: {0: 0.001, 5: 0.099, 10: 0.9}", "evaluator: capacity, demand: bulk")
+    )
+    assert result["analyses"]["main"]["other_causes"][0]["criticality"] == pytest.approx(0.99)
+    assert advice("main", result) == [
+        "Deal with reduced capacity on a. Without that cause, 99% of the failures would go."
+    ]
+
+
+def test_a_rings_ports_can_be_the_main_cause(tmp_path):
+    result = run_case(
+        tmp_path,
+        """
+        netrel: 1
+        topology:
+          defaults: {link: {availability: 1}, node: {availability: 0.999}}
+          nodes: [A, B]
+          links: {east: {ends: [A, B]}, west: {ends: [A, B]}}
+        analyses: {main: {evaluator: dual-ring, ring: [A, B], terminals: [A], port: {availability: 0.9}}}
+        """,
+    )
+    main = result["analyses"]["main"]
+    assert main["other_causes"][0]["criticality"] == pytest.approx(1 - 0.001 / (1 - 0.999 * 0.81))
+    assert main_cause(main) == "the ports"
+
+
+def test_advice_on_pairs_names_the_pair_and_the_next_worst(tmp_path):
+    (step,) = advice(
+        "main", run_case(tmp_path, TWO_LINKS % ("availability: 0.9", "evaluator: connectivity, pairs: all"))
+    )
+    assert "of the failures between A and C would go. The next worst pair is at 90" in step
+
+
+def test_an_element_that_is_always_down_is_named(tmp_path):
+    result = run_case(tmp_path, TWO_LINKS % ("availability: 0", "evaluator: connectivity, terminals: all"))
+    assert advice("main", result)[0].endswith("always down: a.")
+
+
+def test_a_scenario_that_asks_for_less_says_so(tmp_path):
+    text = TWO_LINKS % ("availability: 0.9", "evaluator: connectivity, terminals: all, target: 0.99")
+    case = write_case(
+        tmp_path, text + "scenarios: {less: {analyses: {main: {terminals: [B, C], target: 0.5}}}}"
+    )
+    netrel_command("report", case, "--out", tmp_path / "out")
+    page = (tmp_path / "out/report.html").read_text("utf-8")
+    for words in ("whether B reaches C", "a target of its own: 50%", "analyses.main.terminals: [B, C]"):
+        assert words in page
