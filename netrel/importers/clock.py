@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
+from functools import lru_cache
 
 from netrel.importers.dates import FIRST_YEAR, LAST_YEAR, Stamp, midnight, split_stamp
 from netrel.importers.quantities import DAY, HOUR, YEAR
@@ -16,7 +17,8 @@ _LAST_MOMENT = (LAST_YEAR - FIRST_YEAR) * YEAR
 _NUMBER = re.compile(r"([0-9]{5}|[0-9]{9,19})(?:[.,]([0-9]{1,20}))?")
 _COMPACT = re.compile(r"(?:19[7-9]|20[0-9])[0-9]{9}(?:[0-9]{2})?")
 _EITHER_WAY = re.compile(r"(?<![0-9/.:-])([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?[0-9]{2}")
-_MINUTES = re.compile(r":(?<![-+0-9][0-9]{2}:)([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?(?![:0-9])")
+_MINUTES = re.compile(r"([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?(?![:0-9])")
+_AN_HOUR = re.compile(r"[ T][0-9]{1,2}$")
 _SCIENTIFIC = re.compile(r"[0-9][.,][0-9]+[eE]\+[0-9]+")
 
 
@@ -61,11 +63,11 @@ class Clock:
                     return moment.timestamp()
                 return self._local((moment - _EPOCH).total_seconds(), text, not_before)
         # Times in the same hour differ only in their minutes and seconds, so each hour is worked out once.
-        if minutes := _MINUTES.search(text):
-            hour = text[: minutes.start()], text[minutes.end() :]
-            seconds = 60 * int(minutes[1]) + float(minutes[2] or 0)
-            if hour in self.hours:
-                return self.hours[hour] + seconds
+        head, colon, tail = text.partition(":")
+        if minutes := colon and _minutes(tail):
+            seconds, hour = minutes[0], (head, minutes[1])
+            if (start := self.hours.get(hour)) is not None:
+                return start + seconds
         elif (number := _NUMBER.fullmatch(text)) and not _COMPACT.fullmatch(text):
             return self._number(number[1], float(f"{number[1]}.{number[2] or 0}"), text, not_before)
         elif _SCIENTIFIC.fullmatch(text):
@@ -80,7 +82,13 @@ class Clock:
             else self._local(wall, text, not_before)
         )
         is_steady = self.offsets.get(wall // DAY, 0) is not None and stamp.seconds < DAY
-        if minutes and is_steady and math.isclose(stamp.seconds % HOUR, seconds, abs_tol=1e-6):
+        # The first colon may be another one, as in 02/Jan/2026:10:10 or 10.00+01:00.
+        if (
+            minutes
+            and is_steady
+            and _AN_HOUR.search(head)
+            and math.isclose(stamp.seconds % HOUR, seconds, abs_tol=1e-6)
+        ):
             self.hours[hour] = round(time - seconds, 0)
         return time
 
@@ -201,6 +209,13 @@ class Clock:
         message = f"a clock change in {zone} {kind} '{text}', which is read {reading}"
         self.doubts.append((kind, f"{message}; add its offset, such as +01:00, to be exact"))
         return second if later else first
+
+
+@lru_cache(maxsize=50_000)
+def _minutes(text: str) -> tuple[float, str] | None:
+    """The seconds past the hour in what follows a time's first colon, and the rest of it."""
+    match = _MINUTES.match(text)
+    return (60 * int(match[1]) + float(match[2] or 0), text[match.end() :]) if match else None
 
 
 def _offset(zone: tzinfo, wall: float, fold: int) -> float:

@@ -10,7 +10,7 @@ from netrel.importers.quantities import LENGTH_UNITS, TIME_UNITS, rate_unit
 
 _BRACKETS = re.compile(r"(.+?)[(\[](?:in )?([^()\[\]]*)[)\]]\s*", re.DOTALL)
 _LAST_WORD = re.compile(r"(.+?)(?:[ _-]in)?(?:[ _,-]+|(?=%)|(?<=[a-z])(?=[A-Z]))([A-Za-z][a-z/]*|[A-Z/]+|%)")
-_BLANKS = {"", "-", "--", "–", "—", "n/a", "n.a.", "#n/a", "na", "nan", "nat", "none", "null", "nil", "\\n"}
+BLANKS = {"", "-", "--", "–", "—", "n/a", "n.a.", "#n/a", "na", "nan", "nat", "none", "null", "nil", "\\n"}
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ def folded(name: str) -> str:
 
 
 def is_blank(cell: str) -> bool:
-    return cell.lower() in _BLANKS
+    return cell.lower() in BLANKS
 
 
 def is_total(cell: str) -> bool:

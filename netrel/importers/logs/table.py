@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from functools import cached_property, lru_cache
 
 from netrel.importers.clock import Clock
-from netrel.importers.headings import heading, is_blank, is_total, squeezed
-from netrel.importers.logs.columns import BARE_TIME, Cell, layout_of
+from netrel.importers.headings import BLANKS, heading, is_blank, is_total, squeezed
+from netrel.importers.logs.columns import BARE_TIME, layout_of
 from netrel.importers.logs.durations import Durations
 from netrel.importers.logs.records import OPEN, Event, LogRecords, LogRules, Subject, ignoring
 from netrel.importers.logs.zabbix import warn_of_other_problems
@@ -26,7 +26,8 @@ _UP = (
 _IS_DOWN = dict.fromkeys(_DOWN.split(), True) | dict.fromkeys(_UP.split(), False)
 _STILL_OPEN = {"ongoing", "open", "active", "now", "present", "still down", "still open", "unresolved"}
 _STILL_OPEN |= {"problem", "in progress", "tbd"}
-_NO_TIME = {"0", "0000-00-00", "0000-00-00 00:00:00"}  # how databases write a time that is not set
+_NO_TIME = BLANKS | {"0", "0000-00-00", "0000-00-00 00:00:00"}  # as databases write one that is not set
+_NOT_TIMES = _NO_TIME | _STILL_OPEN
 _A_DATE = re.compile(r"[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}\b")
 _STATUS_MESSAGE = re.compile(r"status changed to (up|down)\b", re.IGNORECASE)  # in LibreNMS's event log
 
@@ -69,6 +70,8 @@ class _TableReader:
         self.records = records
         self.clock = clock
         self.layout = layout_of(table.header, rules.columns)
+        self.start_of = self.layout.start or self.layout.time or _nothing
+        self.end_of = self.layout.end or _nothing
         self.subjects: dict[object, Subject] = {}
         self.previous = -math.inf  # the time of the last event
 
@@ -144,8 +147,11 @@ class _TableReader:
 
     def _times(self, cells: list[str]) -> tuple[float, float] | None:
         layout, read = self.layout, self.clock.read
-        start_text, end_text = _text(layout.start or layout.time, cells), _text(layout.end, cells)
-        is_open = end_text.lower() in _STILL_OPEN
+        start_text, end_text = self.start_of(cells), self.end_of(cells)
+        is_open = False
+        if start_text.lower() in _NOT_TIMES or end_text.lower() in _NOT_TIMES:
+            start_text, end_text = _unless_blank(start_text), _unless_blank(end_text)
+            is_open = end_text.lower() in _STILL_OPEN
         if start_text and end_text and not is_open:
             start = read(start_text)
             end = read(end_text, start)
@@ -209,7 +215,7 @@ class _TableReader:
         else:
             records.ignored[None] += 1
             return
-        down, text = _is_down(state), _text(layout.time or layout.start, cells)
+        down, text = _is_down(state), _unless_blank((layout.time or self.start_of)(cells))
         if ignored and (down is None or not text):
             records.ignored[subject] += 1
         elif not text and is_blank(state):
@@ -229,9 +235,12 @@ class _TableReader:
             records.add_event(subject, subject.detail, Event(self.previous, down, line), ignored)
 
 
-def _text(cell: Cell | None, cells: list[str]) -> str:
-    text = cell(cells) if cell else ""
-    return "" if text in _NO_TIME or (len(text) < 5 and is_blank(text)) else text
+def _nothing(cells: list[str]) -> str:
+    return ""
+
+
+def _unless_blank(text: str) -> str:
+    return "" if text.lower() in _NO_TIME else text
 
 
 @lru_cache(maxsize=256)
