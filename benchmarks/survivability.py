@@ -33,11 +33,12 @@ def measure() -> list[Row]:
         high - low for low, high in (level["unreliability_bounds"] for level in main["levels"].values())
     )
     paper, speed_up = gap_of_the_paper(), one.seconds / every.seconds
+    solved = f"{main['states_solved']:,} of {main['states_examined']:,} states solved"
     example = netrel("run", ROOT / "cases" / "mpls_backbone.yaml", "--json")
     return [
         Row(
             "survivability of germany50, 662 demands",
-            f"{every}; widest gap {gap:.1e}, {main['states_solved']:,} of {main['states_examined']:,} states solved",
+            f"{every}; widest gap {gap:.1e}, {solved}",
             f"60 s, 2 GB, the paper's gap of {paper:.1e}",
             every.seconds < 60 and every.megabytes < 2048 and gap <= paper,
         ),

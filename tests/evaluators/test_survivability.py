@@ -113,7 +113,7 @@ def test_cuts_and_single_states_agree_with_enumeration(tmp_path, seed):
 
 
 def test_the_failure_lists_agree_with_enumeration(tmp_path):
-    case = random_case(random.Random(5), links=6, extras=False)
+    case = random_case(random.Random(9), links=6, classes=3, extras=False)
     details = answer_of(tmp_path, case).details
     known = {
         frozenset(down): (p, 1 - linear_shares(arcs, matrices_of(case))[0]) for p, arcs, down in states(case)
@@ -234,7 +234,7 @@ def test_the_papers_kinds_are_summed_and_the_rest_is_gap(tmp_path, seed):
 
 
 def test_a_search_cut_short_still_bounds_the_truth(tmp_path):
-    exact, rough = (answer_of(tmp_path, grid_case(effort=effort)) for effort in (1, 0.004))
+    exact, rough = (answer_of(tmp_path, grid_case(effort=effort, explain=False)) for effort in (1, 0.004))
     assert exact.estimate.accuracy == "exact" and rough.estimate.accuracy == "bounded"
     down = np.tile([0.3, 0.001], (15, 1))
     for name, level in rough.levels.items():

@@ -261,7 +261,8 @@ class Program:
     def _run(self) -> bool:
         for _ in range(2):
             self.highs.run()
-            self.steps = max(0, self.highs.getInfoValue("simplex_iteration_count")[1])
+            info = self.highs.getInfo()  # after an error its count means nothing
+            self.steps = info.simplex_iteration_count if info.valid else 0
             rows = self.highs.getNumRow()
             self.work += 1500 + 0.5 * (rows + self.highs.getNumCol()) + self.steps * (5 + rows / 40)
             reaction = REACTIONS.get(self.highs.getModelStatus().name, "retry")

@@ -43,3 +43,10 @@ def test_a_solver_that_gives_up_proves_nothing(monkeypatch, name):
 def test_what_no_retry_can_cure_is_raised(monkeypatch, name, error):
     with pytest.raises(error):
         solve_with(monkeypatch, iter([getattr(highspy.HighsModelStatus, name)]))
+
+
+def test_a_run_that_fails_counts_no_stray_steps(monkeypatch):
+    monkeypatch.setattr(highspy.Highs, "run", lambda self: highspy.HighsStatus.kError)
+    failing = program.Program(one_arc())
+    assert not failing.run()
+    assert failing.steps == 0 and failing.start() is None
