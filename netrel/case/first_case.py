@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from netrel.importers.clock import NeedsKey, TimeRules
-from netrel.importers.headings import folded
+from netrel.importers.headings import folded, is_total
 from netrel.importers.logs.records import LogRecords, LogRules, Subject
 from netrel.importers.outage_log import read_log
 from netrel.importers.quantities import DAY
@@ -36,7 +36,9 @@ class FirstCase:
     def text(self) -> str:
         topology = read_topology(self.topology_file) if self.topology_file else None
         logs, times = _read_logs(self.log_files)
-        subjects = list(dict.fromkeys(subject for log in logs for subject in log.lines))
+        subjects = list(
+            dict.fromkeys(subject for log in logs for subject in log.lines if not is_total(subject.name))
+        )
         self.lines = ["netrel: 1", f"title: {_quoted(self.title)}", "", "topology:"]
         if topology:
             names = Names([each.name for each in (*topology.nodes, *topology.links, *topology.risks)], {})

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from netrel.case.reader import Reader, known_name, parsed
 from netrel.importers.clock import Clock, TimeRules
-from netrel.importers.headings import squeezed
+from netrel.importers.headings import folded, squeezed
 from netrel.importers.logs.columns import column_named
 from netrel.importers.logs.records import LogRecords, LogRules
 from netrel.importers.logs.table import read_tables
@@ -22,6 +22,8 @@ from netrel.model.log import Interval, OutageLog
 from netrel.model.problems import Problem, listing, nearest, refusal
 from netrel.outages.history import Estimate, build_log
 from netrel.outages.names import Names
+
+MAX_SUGGESTED_FROM = 2000
 
 _RECORD_KEYS = ["element", "start", "end", "duration", "cause"]
 
@@ -41,6 +43,7 @@ def read_outage_section(section: Value, names: Collection[str], reader: Reader) 
         logs = _logs(section, rules, estimate.window, own)
         own.stop_on_errors()
         _check_columns(section, logs, own)
+        _check_ignored_values(section, logs, own)
         own.stop_on_errors()
         log = build_log(logs, Names(names, aliases), sole_element, estimate, own.warnings)
         del logs
@@ -147,6 +150,20 @@ def _check_columns(section: Value, logs: list[LogRecords], reader: Reader) -> No
             close = nearest(name, columns, 1)
             remedy = f"did you mean '{close[0]}'?" if close else f"use one of {listing(columns, 20)}"
             reader.error(place, f"the log has no column '{name}'; {remedy}")
+
+
+def _check_ignored_values(section: Value, logs: list[LogRecords], reader: Reader) -> None:
+    """A value that no row has is harmless, unless it is a slip for one that some row has."""
+    for column, values in _entries(section, "ignore").items():
+        seen = {cell: left_out for log in logs for cell, left_out in log.values.get(column, {}).items()}
+        found = {folded(cell) for cell, left_out in seen.items() if left_out}
+        kept = [cell for cell, left_out in seen.items() if not left_out][:MAX_SUGGESTED_FROM]
+        for value in values.one_or_many():
+            is_unused = folded(value.text) not in found and not {"*", "?"} & set(value.text)
+            if is_unused and (close := nearest(value.text, kept, 1)):
+                reader.warn(
+                    value.place, f"no row has the {column} '{value.text}'; did you mean '{close[0]}'?"
+                )
 
 
 @contextmanager

@@ -20,18 +20,23 @@ Content = Path | str  # a file to copy, or text to write
 @dataclass(frozen=True)
 class Started:
     path: Path
-    assumptions: tuple[str, ...] = ()
+    assumptions: tuple[str, ...]
+    warnings: tuple[Problem, ...]
 
 
 def start_case(folder: Path, example: str | None, topology: Path | None, logs: Sequence[Path]) -> Started:
     if (example is None) == (topology is None and not logs):
         choice = "give either --example NAME, or --topology FILE and/or --outages FILE"
         raise refusal(None, f"{choice}; the examples are {listing(_examples(), 50)}")
-    files, assumptions = (
-        _own_files(folder, topology, logs) if example is None else (_example_files(example), [])
-    )
+    assumptions: list[str] = []
+    warnings: list[Problem] = []
+    if example is None:
+        files, assumptions = _own_files(folder, topology, logs)
+        warnings = _trial_load(files)
+    else:
+        files = _example_files(example)
     _write(folder, {SCHEMA: shipped("schemas") / SCHEMA, **files})
-    return Started(folder / CASE, tuple(assumptions))
+    return Started(folder / CASE, tuple(assumptions), tuple(warnings))
 
 
 def _examples() -> dict[str, Path]:
@@ -71,16 +76,15 @@ def _own_files(
     case = FirstCase(folder.resolve().name or "Network", topology, logs, copies)
     files: dict[str, Content] = {name: file for file, name in copies.items()}
     files[CASE] = SCHEMA_LINE + case.text()
-    _check_that_it_loads(files)
     return files, case.assumptions
 
 
-def _check_that_it_loads(files: Mapping[str, Content]) -> None:
-    """Some faults of a topology file, such as a mix of units, only show in a whole case."""
+def _trial_load(files: Mapping[str, Content]) -> list[Problem]:
+    """The case's warnings. Some faults of a file, such as a mix of units, only show in a whole case."""
     with tempfile.TemporaryDirectory() as scratch:
         _write(Path(scratch), files)
         try:
-            load_case(Path(scratch) / CASE)
+            return [_in_the_original(each, files) for each in load_case(Path(scratch) / CASE).warnings]
         except CaseError as error:
             raise CaseError(*(_in_the_original(problem, files) for problem in error.problems)) from None
 

@@ -28,5 +28,7 @@ def init(
         started = start_case(folder, example, topology, outages or [])
     for assumption in started.assumptions:
         warn(f"assumed: {assumption}")
+    for problem in started.warnings:
+        warn(f"warning: {problem}")
     typer.echo(f"wrote {started.path}")
     typer.echo(f"next: netrel report {shlex.quote(str(started.path))}")

@@ -6,9 +6,13 @@ import re
 import zipfile
 import zlib
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from netrel.importers.text import MAX_BYTES
 from netrel.model.problems import Place, Problem, refusal
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineSheet
 
 MAX_CELLS = 20_000_000  # in the rectangle around a sheet's cells, which is what takes memory
 
@@ -26,13 +30,20 @@ def read_sheets(data: bytes, path: Path, warnings: list[Problem]) -> dict[str, l
             _check_archive(data, path, warnings)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
-        return {
-            name: [[_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
-            for name, sheet in sheets.items()
-        }
+        return {name: _rows(sheet) for name, sheet in sheets.items()}
     except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
         message = "this is not a spreadsheet that can be opened; save it as .xlsx with no password, or as CSV"
         raise refusal(Place(path), message) from None
+
+
+def _rows(sheet: "CalamineSheet") -> list[list[str]]:
+    rows = [[_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
+    # A cell that is merged downwards speaks for each row beside it.
+    for (top, column), (bottom, right) in sheet.merged_cell_ranges or ():
+        if column == right and top < len(rows) and column < len(rows[top]):
+            for row in rows[top + 1 : bottom + 1]:
+                row[column] = rows[top][column]
+    return rows
 
 
 def _check_archive(data: bytes, path: Path, warnings: list[Problem]) -> None:

@@ -3,19 +3,22 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from fractions import Fraction
 from operator import itemgetter
 
 from netrel.importers.logs.records import OPEN, Event, LogRecords
+from netrel.importers.quantities import DAY
 from netrel.model.log import History, Interval, LogFile, OutageLog
 from netrel.model.network import Figure
 from netrel.model.problems import Place, Problem, refusal
+from netrel.outages.coverage import quiet_ends, shown
 from netrel.outages.estimators import downtime_figure, in_minutes, longest_outage_figure, spoken
 from netrel.outages.intervals import inside, merged, seconds_in, without
 from netrel.outages.matching import ElementRows, match
 from netrel.outages.names import Names
 from netrel.outages.timeline import FATES, Report, Timeline
+
+LONG_OUTAGE = 90 * DAY  # likelier to be a mistyped date
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,8 @@ def build_log(
     rows.update(ignored=sum(log.ignored.total() for log in logs))
     if not any(history.lengths for history in histories.values()):
         _tell_of_no_outages(logs, rows["outside_window"], rows["no_outage"], warnings)
+    elif estimate.window and estimate.period is None and (span := span_of(logs)):
+        warnings += [Problem(estimate.place, text) for text in quiet_ends(span, observed, histories.values())]
     for log in logs:
         for problem, count in log.warnings.values():
             more = f" ({count - 1:,} more like it)" if count > 1 else ""
@@ -77,8 +82,11 @@ def span_of(logs: Sequence[LogRecords]) -> Interval | None:
     for log in logs:
         first, last = min(first, log.first), max(last, log.last)
         for outages in log.outages.values():
-            first = min(first, min(outages)[0])
-            last = max(last, max(start if end == OPEN else end for start, end, _ in outages))
+            first = min(first, min(map(itemgetter(0), outages)))
+            latest = max(map(itemgetter(1), outages))
+            if latest == OPEN:
+                latest = max(start if end == OPEN else end for start, end, _ in outages)
+            last = max(last, latest)
         for events in log.events.values():
             first, last = min(first, min(events).time), max(last, max(events).time)
     return (first, last) if first <= last else None
@@ -93,7 +101,7 @@ def _own_window(logs: Sequence[LogRecords], estimate: Estimate, warnings: list[P
         raise refusal(estimate.place, f"the log spans no time by itself; {remedy}")
     if estimate.period is None:
         message = (
-            f"there is no `window`, so the log's own span is used: {_shown(span[0])} to {_shown(span[1])} UTC"
+            f"there is no `window`, so the log's own span is used: {shown(span[0])} to {shown(span[1])} UTC"
         )
         warnings.append(Problem(estimate.place, f"{message}; that overstates the down time, so {remedy}"))
     return span
@@ -106,8 +114,13 @@ def _reports(name: str, rows: ElementRows, timeline: Timeline) -> Iterator[Repor
     )
     for log, outages in rows.outages:
         for start, stop, line in outages:
-            if stop == OPEN and start < end:
-                log.warn("open", line, f"{still_open}: {spoken(end - max(start, begin))}")
+            if stop - start > LONG_OUTAGE and start < end and begin < stop:
+                if stop == OPEN:
+                    log.warn("open", line, f"{still_open}: {spoken(end - max(start, begin))}")
+                else:
+                    log.warn(
+                        "long", line, f"this outage of '{name}' lasts {spoken(stop - start)}; check its dates"
+                    )
             yield start, stop, 1, 0
     for parts in rows.events.values():
         events = _in_time_order(parts)
@@ -155,14 +168,10 @@ def _tell_of_no_outages(
     """A wrong year or a wrong file makes a network look perfect."""
     if outside and (span := span_of(logs)):
         message = (
-            f"no outage is inside the window: the log runs from {_shown(span[0])} to {_shown(span[1])} UTC"
+            f"no outage is inside the window: the log runs from {shown(span[0])} to {shown(span[1])} UTC"
         )
         warnings.append(Problem(Place(logs[0].file), f"{message}; check `window` and the dates"))
     elif not quiet:
         warnings.append(
             Problem(Place(logs[0].file), "the log holds no outage; check that it is the right file")
         )
-
-
-def _shown(time: float) -> str:
-    return f"{datetime.fromtimestamp(max(time, 0), UTC):%Y-%m-%d %H:%M}"

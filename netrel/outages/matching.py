@@ -127,4 +127,4 @@ def _tell_of_unknown_names(matched: Matched, names: Names, logs: Sequence[LogRec
 def _nearest(name: str, names: Names) -> tuple[str, ...]:
     short = folded(name.partition(".")[0])  # a host without its domain
     same = [element for element in names.elements if folded(element) == short]
-    return tuple(dict.fromkeys(same + nearest(name[:200], names.elements)))[:3]
+    return tuple(dict.fromkeys(same + nearest(name[:200], names.exact)))[:3]

@@ -25,7 +25,9 @@ class Names:
         ]
 
     def element_of(self, subject: Subject) -> str | None:
-        name, device, detail = subject
+        name, device, detail, far_end = subject
+        if far_end:
+            return self._link_between(name, far_end)
         if not (device or detail):
             return self._plain(name or NO_NAME) or self._by_pattern(name)
         whole, part = (device, name) if device else (name, detail)
@@ -45,6 +47,13 @@ class Names:
     def needs_no_device(self, subject: Subject) -> bool:
         """Whether the interface would be the same element on any device."""
         return self.element_of(subject._replace(device="\0")) == self.element_of(subject)
+
+    def _link_between(self, a: str, b: str) -> str | None:
+        """Its ends do not say which of two parallel links is meant; an alias can."""
+        names = f"{a}--{b}", f"{b}--{a}"
+        aliased = (self.aliases.get(folded(name)) or self._by_pattern(name) for name in names)
+        links = [link for name in (*names, *(f"{name}#2" for name in names)) if (link := self._plain(name))]
+        return next(filter(None, aliased), links[0] if len(links) == 1 else None)
 
     def _plain(self, name: str) -> str | None:
         return self.exact.get(name) or self.loose.get(folded(name))

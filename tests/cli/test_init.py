@@ -100,3 +100,9 @@ def test_bad_input_writes_nothing(tmp_path):
         done = netrel_command("init", tmp_path / "new", *options)
         assert done.exit_code == 2 and words in done.stderr
         assert not (tmp_path / "new").exists()
+
+
+def test_warnings_are_shown_and_a_total_is_no_element(tmp_path):
+    case, _, said = start(tmp_path, outages=f"link,start,end\nwan,{HOUR}\nwan,2026-01-02 23:00,\nTotal,,")
+    assert list(case.network.risks) == ["wan"]
+    assert "my outages.csv:3:1: 'wan' goes down here" in said

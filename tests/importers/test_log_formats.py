@@ -160,3 +160,14 @@ def test_an_interface_is_not_its_device_and_two_devices_are_told_apart(tmp_path)
     log, warnings = read(tmp_path, content, SYSLOG)
     assert log.histories["wan"].lengths == (540,)
     assert "on each of r1, r2" in warnings
+
+
+def test_junos_is_read_and_another_vendor_is_reported(tmp_path):
+    trap = "mx1 mib2d[12]: SNMP_TRAP_LINK_{}: ifIndex 501, ifAdminStatus up(1), ifName ge-0/0/1"
+    lines = [f"Jan  7 12:00:00 {trap.format('DOWN')}", f"Jan  7 12:05:00 {trap.format('UP')}"]
+    lines.append("Jan  8 09:00:00 server kernel: eth0: Link is Down")
+    log, warnings = read(
+        tmp_path, "\n".join(lines), f'{JANUARY}, year: 2026, aliases: {{"mx1:ge-0/0/1": wan}}'
+    )
+    assert log.histories["wan"].lengths == (300,)
+    assert "log:3: this looks like a link message" in warnings

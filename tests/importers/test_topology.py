@@ -7,6 +7,7 @@ import textwrap
 from pathlib import Path
 
 import networkx
+import openpyxl
 import pytest
 
 from netrel.importers.catalog import read_catalog
@@ -321,3 +322,21 @@ def test_a_missing_catalog_gives_the_install_command(monkeypatch):
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
     with pytest.raises(CaseError, match="pip install topohub"):
         read_catalog("sndlib/germany50", Place(Path("case.yaml")))
+
+
+def test_a_spreadsheet_with_merged_cells_prices_and_ducts(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (
+        ["From", "To", "Price", "Shared duct"],
+        ["A", "B", "£1,200", "north"],
+        [None, "C", "99,50 €", "north"],
+    ):
+        book.active.append(row)
+    book.active.merge_cells("A2:A3")
+    book.save(tmp_path / "net")
+    topology = read_topology(tmp_path / "net")
+    assert {name: link["cost"] for name, link in keys(topology.links).items()} == {
+        "A--B": "1200",
+        "A--C": "99.50",
+    }
+    assert "'Shared duct' is not read" in warned(topology)

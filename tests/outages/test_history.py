@@ -119,3 +119,47 @@ def test_refusals(tmp_path, keys, message):
 def test_a_log_of_unknown_names_only_is_an_error(tmp_path):
     message = refused(tmp_path, f"{HEADER}wan.example.net,{HOUR}")
     assert "every row" in message and "did you mean 'wan'" in message
+
+
+def test_a_window_that_the_log_does_not_seem_to_cover(tmp_path):
+    year = "window: {from: 2026-01-01, to: 2027-01-01}"
+    assert read(tmp_path, f"{HEADER}wan,{HOUR}")[1] == ""
+    assert "363.5 d after it count as up" in read(tmp_path, f"{HEADER}wan,{HOUR}", year)[1]
+    days = [f"wan,2026-12-{day} 10:00,2026-12-{day} 11:00\n" for day in range(10, 30)]
+    assert "first time is 2026-12-10" in read(tmp_path, HEADER + "".join(days), year)[1]
+    assert read(tmp_path, HEADER + days[0], year)[1] == ""
+
+
+def test_slips_in_a_date_and_in_an_ignored_value(tmp_path):
+    content = f"{HEADER}wan,2026-01-02 10:00,2062-01-02 11:00,cut\nwan,{HOUR},maintenance"
+    _, warnings = read(tmp_path, content, f"{JANUARY}, ignore: {{cause: [maintenence, earthquake]}}")
+    assert "log:2: this outage of 'wan' lasts 13,149 d" in warnings
+    assert "did you mean 'maintenance'" in warnings and "earthquake" not in warnings
+
+
+def test_a_log_that_names_links_by_their_ends(tmp_path):
+    content = f"Site A,Site B,Start,End\nb,A,{HOUR}\nB,C,{HOUR}\nC,D,{HOUR}\nTotal,,,"
+    keys = f"{JANUARY}, aliases: {{D--C: wan}}"
+    log, _ = read(tmp_path, content, keys, ["A", "B", "A--B", "B--C", "B--C#2", "wan"])
+    assert list(log.histories) == ["A--B", "wan"]
+    assert fates(log) == {"used": 2, "unknown_element": 1, "ignored": 1}
+
+
+def test_one_check_does_not_end_the_outage_of_another(tmp_path):
+    content = """
+        Timestamp,Host,Service,Status
+        2026-01-05 10:00,wan,ping,DOWN
+        2026-01-05 10:05,wan,cpu,OK
+        2026-01-05 12:00,wan,ping,UP
+        2026-01-06 12:00,wan,cpu,CRITICAL
+        2026-01-06 12:10,wan,cpu,OK
+    """
+    log, warnings = read(tmp_path, content)
+    assert log.histories["wan"].lengths == (7200, 600)
+    assert "'cpu' too" in warnings and "ignore: {Service" in warnings
+
+
+def test_a_duration_that_contradicts_the_end(tmp_path):
+    content = "Circuit,Opened,Closed,Downtime (min)\nwan,2026-01-05 10:00,2026-01-08 10:00,45"
+    assert "columns: {duration: 'Downtime (min)'}" in read(tmp_path, content)[1]
+    assert minutes(tmp_path, content, f"{JANUARY}, columns: {{duration: Downtime (min)}}") == [45]

@@ -10,7 +10,9 @@ from netrel.importers.quantities import LENGTH_UNITS, TIME_UNITS, parse_number, 
 Keys = dict[str, str | tuple[str, ...]]
 
 NODE_KEYS = {
-    "availability": synonyms("availability, avail, reliability, uptime, sla, verfügbarkeit, disponibilité"),
+    "availability": synonyms(
+        "availability, avail, availability sla, reliability, uptime, sla, verfügbarkeit"
+    ),
     "unavailability": synonyms("unavailability, unreliability, failure probability"),
     "mtbf": synonyms("mtbf, mttf"),
     "mttr": synonyms("mttr, repair time"),

@@ -1,6 +1,7 @@
 """A table with a row for each link."""
 
 import difflib
+import re
 from collections import Counter
 from collections.abc import Iterable
 from itertools import islice
@@ -45,6 +46,10 @@ _NAME = synonyms(
 )
 _LABEL = synonyms("label, description")
 _IDLE = ("plan", "order", "decom", "deprov", "ceased", "cancel", "inactive", "retired", "disconnected")
+_MONEY = re.compile(
+    r"(?:[$£€¥]|USD|EUR|GBP|CHF) ?([0-9][0-9.,' ]*)|([0-9][0-9.,' ]*?) ?(?:[$£€¥]|USD|EUR|GBP|CHF)"
+)
+_A_RISK = re.compile(r"(?<!pro)duct|conduit|trench|risk|srlg|shared")
 _NUMERIC = ("availability", "unavailability", "mtbf", "mttr", "fit", "cost", "capacity", "length")
 
 
@@ -132,6 +137,10 @@ def _settle_columns(header: list[str], rows: list[Row], table: Table, draft: Dra
     for key, index in columns.items():
         if [squeezed(name) for name in header].count(squeezed(header[index])) > 1:
             raise refusal(table.place, f"two columns give the {key}; rename or remove one")
+    if "cost" in columns:
+        for _, cells in rows:
+            if money := _MONEY.fullmatch(cells[columns["cost"]]):  # which never has three decimals
+                cells[columns["cost"]] = re.sub(r"[.,](?=[0-9]{3}(?![0-9]))", "", money[1] or money[2])
     numeric = [index for key, index in columns.items() if key in _NUMERIC]
     mark = decimal_mark_of(cells[index] for _, cells in rows for index in numeric)
     for index in numeric:
@@ -154,9 +163,10 @@ def _settle_columns(header: list[str], rows: list[Row], table: Table, draft: Dra
         close = difflib.get_close_matches(stem, LINK_KEYS, 1, 0.8) or [
             key for key in _NUMERIC if len(key) > 4 and key in stem
         ]
+        close = close or (["via"] if _A_RISK.search(stem) else [])
         if close and close[0] not in columns and index not in columns.values():
             draft.warn(
-                table.line, f"the column '{name}' is not read; if it is the {close[0]}, name it '{close[0]}'"
+                table.line, f"the column '{name}' is not read; if it gives `{close[0]}`, name it '{close[0]}'"
             )
 
 

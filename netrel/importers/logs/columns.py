@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from operator import itemgetter
 
+from netrel.importers.graphs.edge_list import end_columns
 from netrel.importers.headings import find_column, folded, heading, is_blank, squeezed, synonyms
 from netrel.importers.zones import named_zone
 
@@ -57,6 +58,7 @@ _DEVICE = synonyms(
     "node name, sys name, router, switch, gerät, knoten"
 )
 _INTERFACE = synonyms("interface, interface name, if name, port, port name, if descr")
+_CHECK = synonyms("service, service name, service description, check, sensor, trigger, alertname, monitor")
 _OTHER_NAMES = synonyms(
     "monitor, monitor name, asset, configuration item, cmdb ci, ci, resource, object, entity, equipment, "
     "service, service name, system, site, target, instance, name, device id, risk"
@@ -78,7 +80,13 @@ class Layout:
     message: int | None
     name: int | None
     device: int | None  # that has the interface in `name`
-    problem: int | None  # Zabbix's
+    problem: int | None  # what was watched on the host in `name`
+    far_end: int | None  # of the link that starts at `name`
+
+    @property
+    def subject(self) -> tuple[int | None, ...]:
+        """The columns of a Subject's fields."""
+        return self.name, self.device, self.problem, self.far_end
 
     @property
     def has_outages(self) -> bool:
@@ -103,7 +111,11 @@ def layout_of(header: list[str], given: Mapping[str, str]) -> Layout:
     end = columns.moment("end", ends)
     date, time = columns.take(_DATE), columns.take(_TIME, "time")
     zone = columns.take(("timezone", "tz"))
-    name, device = columns.names()
+    name, device, far_end = columns.names()
+    duration = columns.take(_DURATION, "duration")
+    problem = columns.take(("problem",)) if "recoverytime" in keys else None
+    if end == (None, None) and duration is None:  # one check's OK must not end another's outage
+        problem = columns.take(_CHECK)
     start_date = date if start[0] is None else start[0]
     shares_date = end[0] is None and end[1] is not None and start_date is not None
     return Layout(
@@ -111,12 +123,13 @@ def layout_of(header: list[str], given: Mapping[str, str]) -> Layout:
         end=_joined(header, (start_date, end[1]) if shares_date else end, zone, shares_date),
         time=_joined(header, (date, time), zone),
         end_time=end[1] if shares_date else None,
-        duration=columns.take(_DURATION, "duration"),
+        duration=duration,
         state=columns.take(_STATE, "state"),
         message=columns.take(("message",)),
         name=name,
         device=device,
-        problem=columns.take(("problem",)) if "recoverytime" in keys else None,
+        problem=problem,
+        far_end=far_end,
     )
 
 
@@ -165,14 +178,16 @@ class _Columns:
                 return date, time
         return None, None
 
-    def names(self) -> tuple[int | None, int | None]:
-        """The column that names the element, and that of its device if it names an interface."""
+    def names(self) -> tuple[int | None, int | None, int | None]:
+        """The column that names the element; that of an interface's device; that of a link's far end."""
         if (element := self.take(_ELEMENT, "element")) is not None:
-            return element, None
+            return element, None, None
         device, interface = self.take(_DEVICE), self.take(_INTERFACE)
         if interface is not None:
-            return interface, device
-        return self.take(_OTHER_NAMES) if device is None else device, None
+            return interface, device, None
+        if device is None and (ends := end_columns(self.free)):
+            return ends[0], None, ends[1]
+        return self.take(_OTHER_NAMES) if device is None else device, None, None
 
 
 def _joined(header: list[str], moment: Moment, zone: int | None, borrowed: bool = False) -> Cell | None:

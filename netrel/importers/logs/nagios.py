@@ -22,7 +22,7 @@ def read_nagios(source: Source, rules: LogRules) -> LogRecords:
     records = LogRecords(source.path, "Nagios log", columns=_COLUMNS)
     matches = (_LINE.match(row.strip()) for row in lines_of(source.text))
     clock = Clock(rules.times, lambda: (match[1] for match in matches if match))
-    is_ignored = ignoring(rules, _COLUMNS)
+    is_ignored = ignoring(rules, _COLUMNS, records)
     for line, row in enumerate(lines_of(source.text), 1):
         if not (row := row.strip()):
             continue

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
-from functools import cache, cached_property
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,8 +24,11 @@ class Subject(NamedTuple):
     name: str
     device: str = ""  # that has the interface `name`
     detail: str = ""  # the problem that the host `name` has
+    far_end: str = ""  # of the link that starts at the node `name`
 
     def __str__(self) -> str:
+        if self.far_end:
+            return f"{self.name}--{self.far_end}"
         return f"{self.device}:{self.name}" if self.device else self.name
 
 
@@ -60,6 +63,8 @@ class LogRecords:
     first: float = math.inf  # the span of the times in rows that are kept nowhere else
     last: float = -math.inf
     columns: list[str] = field(default_factory=list)  # that `ignore` can name
+    # For each column under `ignore`: the values in it, and whether each is left out.
+    values: dict[str, dict[str, bool]] = field(default_factory=dict)
     name_column: str = ""
     warnings: dict[str, tuple[Problem, int]] = field(
         default_factory=dict
@@ -111,24 +116,25 @@ class LogRecords:
         self.events[subject, watched].append(event)
 
 
-def ignoring(rules: LogRules, columns: list[str]) -> Callable[[list[str]], bool] | None:
+def ignoring(rules: LogRules, columns: list[str], records: LogRecords) -> Callable[[list[str]], bool] | None:
     """Whether `ignore` leaves a row out, or None where it names none of these columns."""
     tests = [
-        (index, _matcher(values))
+        (index, _matcher(values, records.values.setdefault(name, {})))
         for name, values in rules.ignore.items()
         for index, column in enumerate(columns)
         if squeezed(column) == squeezed(name)
     ]
-    return (lambda cells: any(test(cells[index]) for index, test in tests)) if tests else None
+    return (lambda cells: sum(test(cells[index]) for index, test in tests) > 0) if tests else None
 
 
-def _matcher(values: Collection[str]) -> Callable[[str], bool]:
+def _matcher(values: Collection[str], seen: dict[str, bool]) -> Callable[[str], bool]:
     exact = {folded(value) for value in values}
-    patterns = [value for value in exact if re.search(r"[*?]", value)]
+    patterns = [value.replace("[", "[[]") for value in exact if re.search(r"[*?]", value)]
 
-    @cache
     def matches(cell: str) -> bool:
-        cell = folded(cell)
-        return cell in exact or any(fnmatchcase(cell, pattern.replace("[", "[[]")) for pattern in patterns)
+        if cell not in seen:
+            name = folded(cell)
+            seen[cell] = name in exact or any(fnmatchcase(name, pattern) for pattern in patterns)
+        return seen[cell]
 
     return matches

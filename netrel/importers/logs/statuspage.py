@@ -35,7 +35,7 @@ def _is_incident(item: object) -> bool:
 def read_statuspage(source: Source, rules: LogRules) -> LogRecords:
     records = LogRecords(source.path, "Statuspage incidents", columns=_COLUMNS)
     clock = Clock(rules.times)
-    is_ignored = ignoring(rules, _COLUMNS)
+    is_ignored = ignoring(rules, _COLUMNS, records)
     for line, incident in (entry for items in incident_lists(source) for entry in items.objects()):
         cells = [as_text(incident.get(column)) for column in _COLUMNS[:-1]]
         try:

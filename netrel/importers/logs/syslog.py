@@ -1,4 +1,4 @@
-"""Link messages of Cisco IOS, IOS XE, IOS XR and NX-OS and of Arista EOS, from a device or a syslog server.
+"""Link messages of Cisco IOS, IOS XR and NX-OS, Arista EOS and Junos, from a device or a syslog server.
 
 An interface is down while its link or its line protocol is.
 """
@@ -28,6 +28,9 @@ _NOT_A_HOST = re.compile(
 )
 _YEAR = re.compile(r"(?:^| )[0-9]{4}[ -]")
 _UPTIME = re.compile(r"[0-9][wdy][0-9]|[0-9]{2}:[0-9]{2}:[0-9]{2}")
+_JUNOS = "SNMP_TRAP_LINK_"
+_JUNOS_CHANGE = re.compile(rf"{_JUNOS}(UP|DOWN)\b(?:.*ifName[ =]\"?([^\s,\"\]]+))?")
+_OTHER_VENDOR = re.compile(r"\b(?:link|port|interface)\b.{0,80}\bdown\b|link_?down", re.IGNORECASE)
 _COLUMNS = ["host", "interface", "state", "message"]
 _PROTOCOL_DELAY = 60  # seconds in which the line protocol follows its link
 _LONGEST = 500  # characters that are looked at, before the message and in it
@@ -40,27 +43,25 @@ class _Change(NamedTuple):
 
 
 def is_syslog(text: str) -> bool:
-    return _TAG.search(text) is not None
+    return _TAG.search(text) is not None or _JUNOS in text
 
 
 def read_syslog(source: Source, rules: LogRules) -> LogRecords:
     records = LogRecords(source.path, "Cisco-style syslog", columns=_COLUMNS)
     clock = Clock(rules.times)
-    is_ignored = ignoring(rules, _COLUMNS)
+    is_ignored = ignoring(rules, _COLUMNS, records)
     time, after_banner = -math.inf, False
     for line, row in enumerate(lines_of(source.text), 1):
         if row.isspace():
             continue
-        prefix, percent, message = row.partition("%")
+        prefix, mark, message = row.partition(_JUNOS if _JUNOS in row else "%")
         # A device's buffer wraps in the middle of a line, and so may a copy of a file.
         may_be_cut = after_banner or (line == 1 and not _UPTIME.search(prefix))
         after_banner = row.startswith("Log Buffer")
-        change = _change(percent + message[:_LONGEST])
+        change = _change(mark + message[:_LONGEST])
         pieces = _STAMP.split(prefix[:_LONGEST])
         try:
-            if len(pieces) > 1 and (
-                percent or not pieces[0]
-            ):  # other messages, too, show where the year turns
+            if len(pieces) > 1 and (mark or not pieces[0]):  # other messages, too, show where the year turns
                 time = clock.read(pieces[1] if len(pieces) == 3 else _best_stamp(pieces[1::2]), time)
             elif change and may_be_cut:
                 records.warn("cut", line, "the start of this message is cut off, so it is left out")
@@ -68,9 +69,7 @@ def read_syslog(source: Source, rules: LogRules) -> LogRecords:
             elif change:
                 raise ValueError("this link message has no date; set `service timestamps log datetime`")
             if change and not change.interface:
-                raise ValueError(
-                    "this link message is cut short; end it with 'changed state to up' or 'down'"
-                )
+                raise ValueError("this link message is cut short; complete it or remove it")
         except ValueError as error:
             if change:
                 records.unreadable(line, error)
@@ -79,12 +78,18 @@ def read_syslog(source: Source, rules: LogRules) -> LogRecords:
             records.take_doubts(clock, line)
         if change is None:
             records.ignored[None] += 1
+            if "down" in row.lower() and _OTHER_VENDOR.search(row, 0, _LONGEST) and not _TAG.search(row):
+                records.warn(
+                    "vendor",
+                    line,
+                    "this looks like a link message that is not read; list such outages in a table",
+                )
             if time > -math.inf:
                 records.saw(time)
             continue
         subject = _subject(change.interface, " ".join(pieces[::2]))
         ignored = bool(
-            is_ignored and is_ignored([subject.device, subject.name, change.state, percent + message])
+            is_ignored and is_ignored([subject.device, subject.name, change.state, mark + message])
         )
         records.add_event(subject, change.watched, Event(time, change.state != "up", line), ignored)
     _follow_links(records, max(records.last, time))
@@ -93,6 +98,8 @@ def read_syslog(source: Source, rules: LogRules) -> LogRecords:
 
 @lru_cache(maxsize=50_000)
 def _change(message: str) -> _Change | None:
+    if junos := _JUNOS_CHANGE.match(message):
+        return _Change("link", junos[2] or "", junos[1].lower())
     tag = _TAG.search(message)
     if not tag or not (watched := _watched(tag[1], tag[2])):
         return None

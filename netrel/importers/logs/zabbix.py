@@ -1,4 +1,4 @@
-"""Zabbix's problems: its real-time export, and the warning that its CSV export shares."""
+"""Zabbix's problems: its real-time export, and a warning for any table of monitored problems."""
 
 import re
 
@@ -7,7 +7,7 @@ from netrel.importers.logs.records import Event, LogRecords, LogRules, Subject, 
 from netrel.importers.tables import Table
 from netrel.model.problems import listing
 
-_ABOUT_AN_OUTAGE = re.compile(r"unavailable|unreachable|not available|\bdown\b|offline|outage", re.IGNORECASE)
+_ABOUT_AN_OUTAGE = re.compile(r"available|reachable|\b(down|ping|icmp)\b|offline|outage", re.IGNORECASE)
 
 
 def is_event_export(header: list[str]) -> bool:
@@ -18,7 +18,7 @@ def read_event_export(table: Table, rules: LogRules) -> LogRecords:
     """A recovery names no host, only the problem that it ends, so each problem keeps its own state."""
     records = LogRecords(table.file, "Zabbix event export", columns=table.header)
     clock = Clock(rules.times)
-    is_ignored = ignoring(rules, table.header)
+    is_ignored = ignoring(rules, table.header, records)
     rows = [(line, dict(zip(table.header, cells, strict=True))) for line, cells in table.rows()]
     problems = {row["eventid"]: row for _, row in rows if row["value"] == "1"}
     ended = {row.get("r_eventid"): id for id, row in problems.items()}  # as event.get links them
@@ -46,7 +46,10 @@ def read_event_export(table: Table, rules: LogRules) -> LogRecords:
 
 
 def warn_of_other_problems(records: LogRecords, column: str) -> None:
-    counted = [*records.outages, *(key[0] for key, events in records.events.items() if events[0].down)]
+    counted = [
+        *records.outages,
+        *(key[0] for key, events in records.events.items() if any(each.down for each in events)),
+    ]
     others = [each for each in counted if each.detail and not _ABOUT_AN_OUTAGE.search(each.detail)]
     if others:
         names = listing(dict.fromkeys(f"'{subject.detail}'" for subject in others), 3)
