@@ -61,7 +61,10 @@ class ElementReader:
         element = replace(element, figure=self._figure(element, entry, figure_keys))
         if kind != "link":
             return element
-        if "states" in figure_keys and element.figure.source != "outages":
+        # A logged link takes its down time from the log, and may still take its capacities from default states.
+        if "states" in figure_keys and (
+            element.figure.source != "outages" or "capacity" not in entry.entries
+        ):
             return self._with_states(element, entry, figure_keys["states"])
         capacity = keys.get("capacity")
         return replace(

@@ -34,6 +34,7 @@ class Conditionals:
 
     if_down: Floats
     if_up: Floats
+    slope: Floats  # their difference, with its digits
     gap_if_down: Floats
     gap_if_up: Floats
 
@@ -72,18 +73,19 @@ class Diagram:
         columns = self.parts.chances(down[:, None], 1 - down[:, None])
         chances = [chance[:, 0] for chance in columns]
         masses, ended = self.forward(chances)
-        results: list[Floats] = []
-        for end in (FAILS, OPEN):
-            given = {}
-            if end == FAILS or self.is_pruned:
-                backward = zip(
-                    reversed(range(len(self.levels))), self._backward(columns, end, 1), strict=True
-                )
-                for index, (branches, _) in backward:
-                    if (part := self.levels[index].part) is not None:
-                        given[part] = ended[index][end] + (branches[:, :, 0] * masses[index]).sum(axis=1)
-            results += self.parts.given_trials(given, chances, float(ended[-1][end]))
-        return Conditionals(*results)
+        failed, left_open, added = {}, {}, {}  # given each outcome of each level's part
+        for index, branches in self._branches(columns, FAILS):
+            part = self.levels[index].part
+            failed[part] = ended[index][FAILS] + (branches * masses[index]).sum(axis=1)
+            # State by state, so that failures which the part has no hand in cost no digits.
+            added[part] = ((branches - branches[-1]) * masses[index]).sum(axis=1)
+        for index, branches in self._branches(columns, OPEN) if self.is_pruned else ():
+            left_open[self.levels[index].part] = ended[index][OPEN] + (branches * masses[index]).sum(axis=1)
+        return Conditionals(
+            *self.parts.given_trials(failed, chances, float(ended[-1][FAILS])),
+            np.subtract(*self.parts.given_trials(added, chances, 0.0, relative=True)),
+            *self.parts.given_trials(left_open, chances, float(ended[-1][OPEN])),
+        )
 
     def own_masses(self) -> tuple[float, float, float]:
         """The mass that works, that fails and that is open, with the trials' own probabilities."""
@@ -99,6 +101,11 @@ class Diagram:
             masses.append(reached[FIRST_STATE:])
             ended.append(ended[-1] + reached[:FIRST_STATE])
         return masses, ended
+
+    def _branches(self, chances: Sequence[Floats], end: int) -> Iterator[tuple[int, Floats]]:
+        """Each level's index, with the probability of reaching `end` by outcome and state."""
+        for steps_up, (branches, _) in enumerate(self._backward(chances, end, 1), 1):
+            yield len(self.levels) - steps_up, branches[:, :, 0]
 
     def _backward(self, chances: Sequence[Floats], end: int, columns: int) -> Iterator[tuple[Floats, Floats]]:
         """From the last level up: the probability of reaching `end` from each branch, and from each state."""

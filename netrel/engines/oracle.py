@@ -63,6 +63,7 @@ def _carries(graph: Graph, levels: Levels) -> Flags:
         row[:] = offered[1] if edge.trial is None else offered[levels[edge.trial]]
         for need in edge.needs:
             row *= levels[need] > 0
+    total_type = object if graph.goal * len(graph.edges) >> 62 else np.int64
     flows = MaxFlow(graph)
     carries = np.zeros(levels.shape[1], bool)
     waiting = np.arange(levels.shape[1])
@@ -73,7 +74,7 @@ def _carries(graph: Graph, levels: Levels) -> Flags:
             settled = (capacity[used][:, waiting] >= np.array(loads)[used, None]).all(axis=0)
             carries[waiting[settled]] = True
         else:
-            settled = capacity[cut][:, waiting].sum(axis=0) < graph.goal
+            settled = capacity[cut][:, waiting].sum(axis=0, dtype=total_type) < graph.goal
         waiting = waiting[~settled]
     return carries
 

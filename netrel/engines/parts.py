@@ -79,9 +79,17 @@ class Parts:
         return chances
 
     def given_trials(
-        self, given: dict[int, Floats], chances: Sequence[Floats], overall: float
+        self,
+        given: dict[int | None, Floats],
+        chances: Sequence[Floats],
+        overall: float,
+        *,
+        relative: bool = False,
     ) -> tuple[Floats, Floats]:
-        """An event's probability given each trial down and up, from that given each top part's outcomes."""
+        """An event's probability given each trial down and up, from that given each top part's outcomes.
+
+        With `relative`, each figure is what an outcome adds to the part's best one.
+        """
         given = dict(given)
         if_down, if_up = np.full((2, len(self.trials)), overall)
         for index in reversed(range(len(self.all))):
@@ -90,8 +98,11 @@ class Parts:
                 continue
             if isinstance(part, Gate):
                 by_pair = given[index][part.table]
-                given[part.first] = (by_pair * chances[part.second]).sum(axis=1)
-                given[part.second] = (by_pair.T * chances[part.first]).sum(axis=1)
+                for own, other, rows in (
+                    (part.first, part.second, by_pair),
+                    (part.second, part.first, by_pair.T),
+                ):
+                    given[own] = ((rows - rows[-1] if relative else rows) * chances[other]).sum(axis=1)
             elif part.trial is not None:
                 if_down[part.trial] = given[index][0]
                 if_up[part.trial] = (given[index][1:] * self.trials[part.trial].shares).sum()

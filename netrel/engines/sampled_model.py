@@ -40,7 +40,9 @@ class SampledModel:
         critical = np.bincount(trials, weights[states] * ~fails(self.graph, repaired), len(down))
         slope = np.divide(critical, down, out=np.zeros(len(down)), where=down > 0)
         if_up = np.maximum(weights.sum() - critical, 0)
-        return Conditionals(np.minimum(if_up + slope, 1), if_up, np.zeros(len(down)), np.zeros(len(down)))
+        return Conditionals(
+            np.minimum(if_up + slope, 1), if_up, slope, np.zeros(len(down)), np.zeros(len(down))
+        )
 
     def cuts(self, down: Floats, count: int) -> list[Way]:
         """The minimal cuts inside the sampled states, found by repairing whatever is not needed."""

@@ -85,11 +85,9 @@ def _at_most(graph: Graph) -> Floats:
 
 
 def _repaired(levels: Levels, at_most: Floats, draws: Floats, step: float) -> Levels:
-    drawn: Levels = np.zeros(levels.shape, np.uint16)
-    for chance in at_most**step:
-        np.add(drawn, draws >= chance[:, None], out=drawn)
-    np.maximum(levels, drawn, out=drawn)
-    return drawn
+    drawn = (draws >= at_most[:, :, None] ** step).sum(axis=0, dtype=np.uint16)
+    repaired: Levels = np.maximum(levels, drawn)
+    return repaired
 
 
 def _cloned(levels: Levels, count: int, random: np.random.Generator) -> Levels:

@@ -19,7 +19,7 @@ from netrel.model.problems import listing, refusal
 from netrel.model.questions import CapacityQuestion, Demand
 from netrel.model.result import Json
 
-MAX_UNITS = 1 << 48  # so that sums of capacities stay inside 64 bits
+MAX_UNITS = 1 << 61  # so that two capacities add up inside 64 bits
 CURVE_POINTS = 60
 
 _PREFIXES = ((10**12, "T"), (10**9, "G"), (10**6, "M"), (10**3, "k"))

@@ -87,7 +87,7 @@ def _from_one_sweep(network: Network, analysis: Analysis, pairs: Sequence[Pair])
 
 
 def _worst_first(estimates: dict[Pair, Estimate]) -> list[Pair]:
-    return sorted(estimates, key=lambda pair: -estimates[pair].unreliability)
+    return sorted(estimates, key=lambda pair: (-estimates[pair].unreliability, estimates[pair].reliability))
 
 
 def _worst_of(estimates: Sequence[Estimate], worst: Estimate) -> Estimate:

@@ -24,15 +24,22 @@ def reachability_graph(terminals: Sequence[str], servers: Sequence[str], book: T
     network = book.network
     number = {name: index for index, name in enumerate(network.nodes)}
     required = frozenset().union(*map(book.needs_of, terminals))
+    # On a directed topology, each of several terminals sends one unit, and no link limits them.
+    goal = len(terminals) if network.directed and servers else 1
     edges = [
-        book.edge(link, number[link.ends[0]], number[link.ends[1]], (1,), network.directed)
+        book.edge(link, number[link.ends[0]], number[link.ends[1]], (goal,), network.directed)
         for link in network.links.values()
     ]
     ends = [number[name] for name in terminals]
+    if goal > 1:
+        edges += [Edge(len(number) + 1, end, (1,), one_way=True) for end in ends]
+        ends = [len(number) + 1]
     if servers:
-        edges += [Edge(number[name], len(number), (1,), one_way=network.directed) for name in servers]
+        edges += [Edge(number[name], len(number), (goal,), one_way=network.directed) for name in servers]
         ends.append(len(number))
-    return Graph(tuple(book.trials), tuple(edges), tuple(ends), required, network.directed and len(ends) == 2)
+    return Graph(
+        tuple(book.trials), tuple(edges), tuple(ends), required, network.directed and len(ends) == 2, goal
+    )
 
 
 def _in_words(network: Network, terminals: Sequence[str], servers: Sequence[str]) -> str:

@@ -13,7 +13,6 @@ from netrel.evaluators.answer import Floats, Oracle, Sensitivity, Trials
 from netrel.evaluators.trials import TrialBook
 
 CUT_WORK = 3e5  # sets carried through the diagram, at effort 1
-NOISE = 1e-14  # a difference this small beside its terms is rounding
 
 
 @dataclass(frozen=True)
@@ -44,8 +43,7 @@ class ModelStructure:
 
     def sensitivity(self, down: Floats) -> Sensitivity:
         given = self.model.conditionals(self._for_trials(down[:, None])[:, 0])
-        slope = given.if_down - given.if_up
-        slope[slope < NOISE * given.if_down] = 0
+        slope = np.maximum(given.slope, 0)
         trials, rows = self._rows
         if_down, if_up = np.zeros((2, len(down)))
         if_down[rows], if_up[rows] = given.if_down[trials], given.if_up[trials]

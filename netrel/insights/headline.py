@@ -7,6 +7,10 @@ from netrel.model.estimate import worst_verdict
 from netrel.model.network import MINUTES_PER_YEAR
 from netrel.model.result import Json
 
+_OUT_OF_REACH = (
+    "the plan's target is out of reach, and the plan shown is the best there is; "
+    "if some elements have a 'cost', give one to others to offer them too"
+)
 _MISSION = (
     "Some figures are for a mission without repair, so this is a probability at its end, not a share of time."
 )
@@ -72,6 +76,6 @@ def plan_warnings(planned: Json | None) -> list[str]:
     if planned is None:
         return ["there is no plan, since this answer kept no diagram to plan with"]
     return {
-        "missed": ["the plan's target is out of reach; the plan shown is the best there is"],
+        "missed": [_OUT_OF_REACH],
         "undecided": ["the bounds do not settle whether the plan reaches its target; raise 'effort'"],
     }.get(planned.get("verdict", ""), [])

@@ -22,11 +22,14 @@ def importance(structure: Structure, down: Floats, sensitivity: Sensitivity, fai
         criticality = _ratio(slope * down[index], failure)
         if criticality is not None and structure.multilinear:
             criticality = min(criticality, 1.0)
+        if_down, if_up = sensitivity.if_down[index], sensitivity.if_up[index]
+        if structure.monotone:  # rounding must not put a ratio under 1
+            if_down, if_up = np.maximum(if_down, failure), np.minimum(if_up, failure)
         rows[name] = {
             "birnbaum": slope,
             "criticality": criticality,
-            "raw": _ratio(sensitivity.if_down[index], failure),
-            "rrw": _ratio(failure, sensitivity.if_up[index]),
+            "raw": _ratio(if_down, failure),
+            "rrw": _ratio(failure, if_up),
         }
         if sensitivity.slope_bounds:
             rows[name]["birnbaum_bounds"] = [float(bound[index]) for bound in sensitivity.slope_bounds]

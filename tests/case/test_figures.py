@@ -104,3 +104,10 @@ def test_an_availability_with_a_repair_time_implies_the_up_time(tmp_path):
 def test_a_bad_figure_is_refused_at_its_line(tmp_path, own, message):
     with pytest.raises(netrel.CaseError, match=f"case.yaml:7:.*{message}"):
         netrel.load(write_case(tmp_path, CASE % ("", own)))
+
+
+def test_a_logged_link_takes_its_capacities_from_default_states(tmp_path):
+    found = link(tmp_path, "", "states: {0: 0.2, 1: 0.2, 2: 0.6}", LOG % "AB")
+    assert [state["probability"] for state in found["states"]] == pytest.approx(
+        [0.25, 0.75 / 4, 0.75 * 3 / 4]
+    )

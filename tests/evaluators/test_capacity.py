@@ -149,3 +149,17 @@ def test_such_a_demand_keeps_proven_bounds_on_a_mesh_too_wide_for_cut_tables():
     estimate = ask(brute.grid(17, 1e-4), demand).estimate
     assert estimate.accuracy == "bounded"
     assert estimate.unreliability == pytest.approx(2e-8, rel=1e-3)  # either corner's two links
+
+
+def test_thirds_that_a_spreadsheet_printed_stay_exact(tmp_path):
+    text = """
+        netrel: 1
+        topology:
+          defaults: {link: {availability: 0.9}}
+          nodes: [A, B]
+          links: {a: {ends: [A, B], capacity: 0.3333333333333333}, b: {ends: [A, B], capacity: 0.6666666666666667}}
+        demands: {d: {from: A, to: B, amount: 1}}
+        analyses: {main: {evaluator: capacity, demand: d}}
+        """
+    main = run_case(tmp_path, text)["analyses"]["main"]
+    assert (main["accuracy"], main["reliability"]) == ("exact", pytest.approx(0.81))

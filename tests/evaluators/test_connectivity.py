@@ -42,7 +42,7 @@ def test_terminals_and_servers_agree_with_brute_force(seed):
 def test_a_directed_pair_means_first_to_second(seed):
     network = brute.random_network(seed, links=(5, 11), directed=True)
     nodes = list(network.nodes)
-    terminals, servers = (nodes[:1], nodes[-2:]) if seed % 3 == 0 else ([nodes[0], nodes[-1]], ())
+    terminals, servers = (nodes[: 1 + seed % 3], nodes[-2:]) if seed % 2 else ([nodes[0], nodes[-1]], ())
     truth = brute.failure(network, lambda down: brute.connected(network, down, terminals, servers))
     assert_exact(ask(network, terminals, servers).estimate, truth)
 
@@ -127,3 +127,15 @@ def test_a_missed_tolerance_is_a_warning_with_the_bounds_and_the_remedy(tmp_path
 def test_no_digit_is_lost_near_one():
     network = brute.from_ends(["a", "b", "c"], [("a", "b"), ("b", "c"), ("a", "c")], 1e-12)
     assert_exact(ask(network, ["a", "b", "c"]).estimate, 3e-24 - 2e-36)
+
+
+def test_the_worst_pair_is_found_even_where_all_are_nearly_never_connected(tmp_path):
+    text = """
+        netrel: 1
+        topology:
+          defaults: {link: {availability: 1e-18}}
+          nodes: [A, B, C]
+          links: {a: {ends: [A, B]}, b: {ends: [B, C]}}
+        analyses: {main: {evaluator: connectivity, pairs: all}}
+        """
+    assert run_case(tmp_path, text)["analyses"]["main"]["reliability"] == pytest.approx(1e-36, abs=0)

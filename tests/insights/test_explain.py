@@ -172,3 +172,16 @@ def test_sites_for_one_more_server_are_ranked_as_brute_force_ranks_them():
     }
     assert [site["node"] for site in sites] == sorted(truth, key=truth.get)
     assert [site["unreliability"] for site in sites] == pytest.approx(sorted(truth.values()))
+
+
+def test_a_small_importance_keeps_its_digits_beside_a_large_one(tmp_path):
+    spare = ", ".join(f"p{n}: {{ends: [B, C], unavailability: 1e-9}}" for n in range(3))
+    text = f"""
+        netrel: 1
+        topology: {{nodes: [A, B, C], links: {{weak: {{ends: [A, B], availability: 0.99}}, {spare}}}}}
+        analyses: {{main: {{evaluator: connectivity, terminals: all}}}}
+        """
+    importance = run_case(tmp_path, text)["analyses"]["main"]["importance"]
+    for name in ("p0", "p1", "p2"):
+        assert importance[name]["birnbaum"] == pytest.approx(0.99e-18, rel=1e-12, abs=0)
+        assert importance[name]["rrw"] >= 1

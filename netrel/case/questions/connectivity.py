@@ -24,9 +24,9 @@ def read(value: Value, scope: Scope) -> ConnectivityQuestion:
         )
     terminals = _nodes(value["terminals"], network)
     servers = known_names(value["any_of"], network.nodes, "node") if "any_of" in value.entries else ()
-    if network.directed and (value["terminals"].text == "all" or len(terminals) > (1 if servers else 2)):
+    if network.directed and not servers and (value["terminals"].text == "all" or len(terminals) > 2):
         message = "on a directed topology, it is not defined which way several terminals must be connected"
-        remedy = "give two terminals (first to second), one terminal with 'any_of', or 'pairs'"
+        remedy = "give two terminals (first to second), or use 'any_of' or 'pairs'"
         raise refusal(value["terminals"].place, f"{message}; {remedy}")
     return ConnectivityQuestion(terminals, servers)
 
