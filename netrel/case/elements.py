@@ -61,7 +61,7 @@ class ElementReader:
         element = replace(element, figure=self._figure(element, entry, figure_keys))
         if kind != "link":
             return element
-        # A logged link takes its down time from the log, and may still take its capacities from default states.
+        # A logged link has its down time from the log, and may have its capacities from default states.
         if "states" in figure_keys and (
             element.figure.source != "outages" or "capacity" not in entry.entries
         ):

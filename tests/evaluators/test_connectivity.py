@@ -138,4 +138,6 @@ def test_the_worst_pair_is_found_even_where_all_are_nearly_never_connected(tmp_p
           links: {a: {ends: [A, B]}, b: {ends: [B, C]}}
         analyses: {main: {evaluator: connectivity, pairs: all}}
         """
-    assert run_case(tmp_path, text)["analyses"]["main"]["reliability"] == pytest.approx(1e-36, abs=0)
+    assert run_case(tmp_path, text)["analyses"]["main"]["reliability"] == pytest.approx(
+        1e-36, rel=1e-9, abs=0
+    )
