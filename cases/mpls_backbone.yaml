@@ -59,4 +59,4 @@ analyses:
     packet_size: 1500 B
     tolerance: 10%  # at every level; the lowest ones fail so rarely that a finer one takes long
     target: {100: 99.8%, 80: 99.95%, 50: 99.9999%}
-    vary: {parameter: demands.voice.max_delay, values: [0.013 ms, 0.016 ms, 0.025 ms]}
+    vary: {parameter: demands.voice.max_delay, values: [0.013 ms, 0.016 ms, 0.05 ms]}

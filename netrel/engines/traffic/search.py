@@ -21,8 +21,8 @@ from netrel.runtime import progress
 from netrel.runtime.workers import spread
 
 WORK = 3e7  # at effort 1
-ROUND_WORK = (5e4, 3e6)  # the least and the most
-BATCHES = 20  # in a round
+ROUND_WORK = (5e4, 4e6)  # the least and the most
+BATCHES = 28  # in a round
 SPLITS = (0, 10, 80, 640)  # of branch and bound, at each attempt on a state
 MOST_BOUNDS = 600
 # A case with this few trials goes on past its tolerance, toward the exact figure, for this share of the work.
