@@ -46,4 +46,5 @@ EXTRAS.bench := bench
 
 .venv/.run .venv/.dev .venv/.bench: .venv/.%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$(EXTRAS.$*)]'
+	@$(BIN)/python -m compileall -q netrel
 	@touch $@

@@ -1,17 +1,27 @@
 """Timing whole processes, with their peak memory."""
 
-import os
 import subprocess
 import sys
 import tempfile
-import threading
-import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+
+# A child's peak memory starts from its parent's, so a small process of its own does the measuring.
+_STOPWATCH = """
+import resource, subprocess, sys, threading, time
+start = time.perf_counter()
+child = subprocess.Popen(sys.argv[2:])
+timer = threading.Timer(float(sys.argv[1]), child.kill)
+timer.start()
+status = child.wait()
+seconds = time.perf_counter() - start
+timer.cancel()
+print(f"\\n{seconds} {resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss} {status}", file=sys.stderr)
+"""
 
 
 @dataclass(frozen=True)
@@ -35,21 +45,13 @@ class Run:
 
 def timed(argv: Sequence[object], limit: float | None = None) -> Run:
     """Runs a command. One that outlasts `limit` seconds is stopped, and marked as unfinished."""
-    with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as errors:
-        start = time.perf_counter()
-        process = subprocess.Popen([str(word) for word in argv], stdout=out, stderr=errors, cwd=ROOT)
-        timer = threading.Timer(limit or 3600, process.kill)
-        timer.start()
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        timer.cancel()
-        process.returncode = os.waitstatus_to_exitcode(status)
-        out.seek(0)
-        errors.seek(0)
-        if process.returncode > 0 or (process.returncode and limit is None):
-            raise RuntimeError(f"{argv} ended with status {process.returncode}:\n{errors.read()}")
-        megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-        return Run(seconds, megabytes, out.read(), process.returncode == 0)
+    command = [sys.executable, "-S", "-c", _STOPWATCH, str(limit or 3600), *map(str, argv)]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=ROOT, check=True)
+    errors, _, measured = done.stderr.rstrip().rpartition("\n")
+    seconds, peak, status = map(float, measured.split())
+    if status > 0 or (status and limit is None):
+        raise RuntimeError(f"{argv} ended with status {status:g}:\n{errors}")
+    return Run(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10), done.stdout, status == 0)
 
 
 def netrel(*arguments: object) -> Run:

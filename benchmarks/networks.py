@@ -1,11 +1,12 @@
 """Networks for the benchmarks, and a way to run a case on one."""
 
 import json
+from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-from benchmarks.harness import Run, netrel
+from benchmarks.harness import Row, Run, netrel
 
 Ends = list[tuple[str, str]]
 
@@ -60,3 +61,14 @@ def links_at(availability: float, nodes: float | None = None) -> dict[str, Any]:
         "defaults": {"link": {"availability": availability}}
         | ({"node": {"availability": nodes}} if nodes else {})
     }
+
+
+def speed_up(name: str, case: Path) -> Row:
+    """Beside what this machine gives two separate runs at once, which no sharing of one run can beat."""
+    one, every = evaluated(case, "--jobs", 1)[0], evaluated(case)[0]
+    with ThreadPoolExecutor(2) as threads:
+        both = max(run.seconds for run, _ in threads.map(lambda _: evaluated(case, "--jobs", 1), range(2)))
+    ratio = one.seconds / every.seconds
+    figure = f"{one.seconds:.1f} s on one core, {every.seconds:.1f} s on all: {ratio:.2f} ×"
+    figure += f". Two separate runs: {2 * one.seconds / both:.2f} ×"
+    return Row(name, figure, "1.7 × on two, same bytes", ratio >= 1.7 and one.stdout == every.stdout)

@@ -1,7 +1,10 @@
 """`python -m benchmarks.run [NAME…]`: prints each benchmark's figures beside its targets, as Markdown."""
 
+import compileall
 import sys
 from importlib import import_module
+
+from benchmarks.harness import ROOT
 
 NAMES = (
     "start_up",
@@ -20,6 +23,7 @@ NAMES = (
 def main(names: list[str]) -> int:
     if unknown := set(names) - set(NAMES):
         sys.exit(f"there is no benchmark {', '.join(sorted(unknown))}; use {', '.join(NAMES)}")
+    compileall.compile_dir(ROOT / "netrel", quiet=1)  # as installing does, for netrel and its peers alike
     missed = 0
     for name in names or NAMES:
         print(f"\n### {name}\n\n| What | Measured | Target | Holds |\n|---|---|---|---|", flush=True)

@@ -1,7 +1,7 @@
 """All pairs, two cores against one, and ten times the usual size."""
 
 from benchmarks.harness import Row, scratch
-from benchmarks.networks import described, evaluated, fat_tree, grid, inline, links_at, write
+from benchmarks.networks import described, evaluated, fat_tree, grid, inline, links_at, speed_up, write
 
 
 def measure() -> list[Row]:
@@ -29,12 +29,7 @@ def measure() -> list[Row]:
             ),
         ):
             case = write(folder, topology, {"terminals": "all"} | analysis, **sections)
-            one, every = evaluated(case, "--jobs", 1)[0], evaluated(case)[0]
-            speed_up = one.seconds / every.seconds
-            figure = f"{one.seconds:.1f} s on one core, {every.seconds:.1f} s on all: {speed_up:.2f} ×"
-            rows.append(
-                Row(name, figure, "1.7 × on two, same bytes", speed_up >= 1.7 and one.stdout == every.stdout)
-            )
+            rows.append(speed_up(name, case))
 
         for name, ends in (
             ("a backbone 10 nodes wide, 1,000 links", grid(53, 10)),

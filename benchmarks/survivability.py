@@ -3,7 +3,7 @@
 from math import comb
 
 from benchmarks.harness import ROOT, Row, netrel, scratch
-from benchmarks.networks import evaluated, write
+from benchmarks.networks import evaluated, speed_up, write
 
 LINKS, LINK_UP, NODES, NODE_UP = 88, 0.999, 50, 0.9999
 CAPACITY = 150  # all 662 demands fit, and some single link failures lose traffic
@@ -28,11 +28,12 @@ def measure() -> list[Row]:
             {"evaluator": "survivability", "classes": ["all"], "explain": True},
             demands={"all": {"matrix": "topology"}},
         )
-        (one, main), (every, _) = evaluated(case, "--jobs", 1), evaluated(case)
+        every, main = evaluated(case)
+        cores = speed_up("the same, on one core and on all", case)
     gap = max(
         high - low for low, high in (level["unreliability_bounds"] for level in main["levels"].values())
     )
-    paper, speed_up = gap_of_the_paper(), one.seconds / every.seconds
+    paper = gap_of_the_paper()
     solved = f"{main['states_solved']:,} of {main['states_examined']:,} states solved"
     example = netrel("run", ROOT / "cases" / "mpls_backbone.yaml", "--json")
     return [
@@ -42,11 +43,6 @@ def measure() -> list[Row]:
             f"60 s, 2 GB, the paper's gap of {paper:.1e}",
             every.seconds < 60 and every.megabytes < 2048 and gap <= paper,
         ),
-        Row(
-            "the same, on one core and on all",
-            f"{one.seconds:.1f} s and {every.seconds:.1f} s: {speed_up:.2f} ×",
-            "1.7 × on two, same bytes",
-            speed_up >= 1.7 and one.stdout == every.stdout,
-        ),
+        cores,
         Row("the MPLS example, with delay limits and its sweep", str(example), "20 s", example.seconds < 20),
     ]

@@ -54,6 +54,7 @@ demands:
 
 analyses:
   survivability:
+    title: Voice, video and data
     evaluator: survivability
     classes: [voice, video, data]
     packet_size: 1500 B

@@ -46,22 +46,10 @@ outages:
 
 demands:
   d20: {from: [TP, HC], to: NY, amount: 20, transit: false}
-  d16: {from: [TP, HC], to: NY, amount: 16, transit: false}
-  d12: {from: [TP, HC], to: NY, amount: 12, transit: false}
-  d8: {from: [TP, HC], to: NY, amount: 8, transit: false}
-  d4: {from: [TP, HC], to: NY, amount: 4, transit: false}
 
-analyses:
+analyses:  # the curve of each gives the smaller demands too
   d20: {title: 20 units, evaluator: capacity, demand: d20}
   d20_published: {title: 20 units as published, evaluator: capacity, demand: d20, shared_risks: independent, method: paths}
-  d16: {title: 16 units, evaluator: capacity, demand: d16}
-  d16_published: {title: 16 units as published, evaluator: capacity, demand: d16, shared_risks: independent}
-  d12: {title: 12 units, evaluator: capacity, demand: d12}
-  d12_published: {title: 12 units as published, evaluator: capacity, demand: d12, shared_risks: independent}
-  d8: {title: 8 units, evaluator: capacity, demand: d8}
-  d8_published: {title: 8 units as published, evaluator: capacity, demand: d8, shared_risks: independent}
-  d4: {title: 4 units, evaluator: capacity, demand: d4}
-  d4_published: {title: 4 units as published, evaluator: capacity, demand: d4, shared_risks: independent}
 
 scenarios:
   backup_line:

@@ -1,5 +1,6 @@
 """The commands: arguments in, text out."""
 
+import atexit
 import gc
 import io
 import os
@@ -30,6 +31,7 @@ def main() -> None:
     gc.set_threshold(200_000, 50, 100)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal cannot show must not end the run
         sys.stdout.reconfigure(errors="backslashreplace")
+    atexit.register(gc.freeze)  # a last collection would take longer than a small case does
     application()(prog_name="netrel")
 
 

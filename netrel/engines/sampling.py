@@ -93,7 +93,8 @@ def _repaired(levels: Levels, at_most: Floats, draws: Floats, step: float) -> Le
 def _cloned(levels: Levels, count: int, random: np.random.Generator) -> Levels:
     """`count` states, in which each survivor has the same expected number of copies."""
     picks = (np.arange(count) + random.random()) * levels.shape[1] / count
-    return levels.take(picks.astype(np.intp), axis=1, mode="clip")
+    clones: Levels = levels.take(picks.astype(np.intp), axis=1, mode="clip")
+    return clones
 
 
 def _pilot(graph: Graph, random: np.random.Generator) -> list[float]:

@@ -45,6 +45,10 @@ class Structure(Protocol):
     def monotone(self) -> bool:
         """Whether a failure can never help."""
 
+    @property
+    def work(self) -> int:
+        """About how many multiply-adds `failure` takes for each column."""
+
     def failure(self, down: Floats) -> tuple[Floats, Floats]:
         """Lower and upper bounds for each column of `down`."""
 

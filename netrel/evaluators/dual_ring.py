@@ -128,7 +128,7 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
         else f"the ring joins {listing(question.terminals)}",
         "sweep",
         Estimate.from_masses(*diagram.own_masses()),
-        ModelStructure.of_elements(diagram, book),
+        ModelStructure.of(diagram, book, book.owners),
         partial(_is_down, _named(whole.circuits(question.terminals), whole.book.owners)),
         details,
         (_ASSUMPTION, *([INDEPENDENT_RISKS] if book.independent_risks else [])),

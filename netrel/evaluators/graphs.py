@@ -41,7 +41,7 @@ class Posed:
             self.question,
             method,
             estimate,
-            ModelStructure.of_elements(model, book) if model else None,
+            ModelStructure.of(model, book, book.owners) if model else None,
             ElementOracle(book.network, self.pose),
             assumptions=(INDEPENDENT_RISKS,) if book.independent_risks else (),
             trials=separate_trials(model, book, by_trial) if model else None,

@@ -12,6 +12,7 @@ from netrel.engines.traffic.model import allowed_losses, straddles
 from netrel.engines.traffic.search import Search
 from netrel.evaluators import survivability_details as details
 from netrel.evaluators.answer import Answer, Level, Trials
+from netrel.evaluators.ownership import Ownership
 from netrel.evaluators.survivability_model import Posed
 from netrel.evaluators.survivability_structure import LevelStructure
 from netrel.model.case import Analysis
@@ -92,7 +93,9 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
 def _structure(search: Search, level: int, owners: Sequence[str | None]) -> LevelStructure:
     allowed = float(search.allowed[level])
     monotone = not search.traffic.priority or allowed == 0
-    return LevelStructure(search.boxes, search.floor()[:, 0], allowed, owners, search.traffic.down, monotone)
+    return LevelStructure(
+        search.boxes, search.floor()[:, 0], allowed, Ownership(owners, search.traffic.down), monotone
+    )
 
 
 def _undecided_early(search: Search) -> bool:

@@ -1,5 +1,7 @@
 """The fields that a survivability analysis adds to the result."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from netrel.engines.traffic.batches import PaperKinds
@@ -25,7 +27,14 @@ KINDS = {
 
 def estimates(question: SurvivabilityQuestion, tally: Tally, curve: int) -> dict[str, Estimate]:
     masses = zip(tally.met[curve], tally.missed[curve], tally.undecided[curve], strict=True)
-    return {level: Estimate.from_masses(*each) for level, each in zip(question.levels, masses, strict=True)}
+    found = {level: Estimate.from_masses(*each) for level, each in zip(question.levels, masses, strict=True)}
+    if question.failures != "paper":
+        return found
+    # The paper's index counts only what it saw being met, which is one end of the bounds.
+    return {
+        level: replace(each, reliability=1 - each.high, unreliability=each.high)
+        for level, each in found.items()
+    }
 
 
 def class_fields(question: SurvivabilityQuestion, tally: Tally) -> Json:

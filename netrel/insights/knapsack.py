@@ -200,4 +200,4 @@ class Planner:
 
     def _spend(self, goal: Goal, columns: int) -> None:
         structure = goal.structure
-        self.work -= columns * getattr(structure, "work", 0) + CALL_WORK * (5 + len(structure.elements))
+        self.work -= columns * structure.work + CALL_WORK * (5 + len(structure.elements))

@@ -1,4 +1,4 @@
-"""Causes of failure that are not an element going down, and that importance therefore cannot show."""
+"""Causes of failure that are not one element going down, and that importance therefore cannot show."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -33,7 +33,10 @@ def other_causes(network: Network, analysis: Analysis, estimate: Estimate) -> li
 def _without_each(network: Network, analysis: Analysis) -> Iterator[tuple[str, Network, Analysis]]:
     question = analysis.question
     if isinstance(question, RingQuestion) and question.port.unavailability:
-        yield "the ports", network, replace(analysis, question=replace(question, port=NEVER_FAILS))
+        # The ports count as one cause, so the fibres and the stations are set beside them in the same way.
+        yield "all the ports", network, replace(analysis, question=replace(question, port=NEVER_FAILS))
+        for cause, names in (("all the fibres", network.links), ("all the stations", network.nodes)):
+            yield cause, network.with_unavailability(dict.fromkeys(names, 0.0)), analysis
     steady = {
         name: replace(link, up_states=()) for name, link in network.links.items() if len(link.up_states) > 1
     }

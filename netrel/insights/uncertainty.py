@@ -76,7 +76,7 @@ def uncertainty(case: Case, analysis: Analysis, structure: Structure) -> Json | 
     size = len(evidence.names), draws
     seen = evidence.typical[:, None] * random.standard_gamma(evidence.shape[:, None], size)
     with_missed = seen + evidence.missed[:, None] * random.standard_gamma(shares[:, None], size)
-    screened = 2 * draws * getattr(structure, "work", 0) > WORK_BUDGET * analysis.effort
+    screened = 2 * draws * structure.work > WORK_BUDGET * analysis.effort
     if screened:
         seen, with_missed = _near_quantile(seen, slope, TAIL), _near_quantile(with_missed, slope, 1 - TAIL)
     # Screened draws all stand near the limit; their outer quartile allows for the screen's own error.

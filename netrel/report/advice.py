@@ -53,6 +53,12 @@ def _never_works(analysis: Json, result: Json) -> str | None:
     return None
 
 
+def misfit(analysis: Json) -> str:
+    """Delay limits can leave it open whether everything fits."""
+    verdict = "was not shown to fit" if analysis["intact"]["share_bounds"][1] == 1 else "does not fit"
+    return f"The traffic {verdict}, even with nothing failed."
+
+
 def fitting_share(analysis: Json) -> str:
     low, high = (math.floor(1000 * bound + 1e-6) / 10 for bound in analysis["intact"]["share_bounds"])
     return f"{low:g}%" if high - low < 0.15 else f"{low:g}% (at most {min(100, high + 0.1):g}%)"

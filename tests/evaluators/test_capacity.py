@@ -86,7 +86,7 @@ def twaren():
     ],
 )
 def test_twaren_gives_the_papers_figures_and_the_corrected_ones(twaren, case, suffix, figures):
-    found = [twaren[case][f"d{4 * step}{suffix}"]["reliability"] for step in range(1, len(figures) + 1)]
+    found = [point["reliability"] for point in twaren[case][f"d{4 * len(figures)}{suffix}"]["curve"]]
     assert found == pytest.approx(figures, abs=5e-5)
 
 

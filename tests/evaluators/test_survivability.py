@@ -231,6 +231,7 @@ def test_the_papers_kinds_are_summed_and_the_rest_is_gap(tmp_path, seed):
     assert np.array(found) == pytest.approx(np.array([*kinds.values()]), abs=1e-12)
     _, examined, met = sum(kinds.values())
     assert [answer.estimate.low, answer.estimate.high] == pytest.approx([examined - met, 1 - met], abs=1e-12)
+    assert answer.estimate.reliability == pytest.approx(met, abs=1e-12)
 
 
 def test_a_search_cut_short_still_bounds_the_truth(tmp_path):

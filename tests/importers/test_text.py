@@ -39,7 +39,7 @@ def test_another_code_page_is_read_with_a_warning(tmp_path, names, encoding):
         ("Ko\u0308ln\xa0Nord".encode(), "Köln Nord"),
         (b"\xef\xbb\xbfa\n\xef\xbb\xbfb\n\x1a", "a\nb\n"),
         (b"first line\n\x00\x00\x00second \x1b[31mdown\x1b[0m\n", "first line\nsecond down\n"),
-        (gzip.compress(b"a,b\r\n"), "a,b\n"),
+        (gzip.compress(b"a,b\r\n", mtime=0), "a,b\n"),
         (b'<?xml version="1.0" encoding="ISO-8859-2"?>\xb3', '<?xml version="1.0" encoding="ISO-8859-2"?>ł'),
     ],
 )
@@ -52,9 +52,9 @@ def test_what_copying_and_joining_leave_behind(tmp_path, data, expected):
     [
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR\x00\x00\x01\x02", "not a text file"),
         ("ab".encode("utf-16")[:-1], "cut short"),
-        (gzip.compress(b"a" * 100)[:-6], "cut short"),
+        (gzip.compress(b"a" * 100, mtime=0)[:-6], "cut short"),
         (b"a" * 1001, "past the limit"),
-        (gzip.compress(b"a" * 100_000), "past the limit"),
+        (gzip.compress(b"a" * 100_000, mtime=0), "past the limit"),
     ],
 )
 def test_refusals(tmp_path, monkeypatch, data, words):

@@ -39,7 +39,8 @@ def test_a_rings_ports_can_be_the_main_cause(tmp_path):
     )
     main = result["analyses"]["main"]
     assert main["other_causes"][0]["criticality"] == pytest.approx(1 - 0.001 / (1 - 0.999 * 0.81))
-    assert main_cause(main) == "the ports"
+    assert [other["cause"] for other in main["other_causes"]] == ["all the ports", "all the stations"]
+    assert main_cause(main) == "all the ports"
 
 
 def test_advice_on_pairs_names_the_pair_and_the_next_worst(tmp_path):

@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 import pytest
 
 from netrel.model.result import Result
+from netrel.report.advice import advice
 from netrel.report.pages import render
 from netrel.runtime.shipped import shipped
 from tests.report import samples
@@ -39,14 +40,23 @@ def test_twaren_sets_the_two_models_side_by_side_without_a_wall_of_sections(exam
     for html in (files["report.html"], on_github(files["report.md"])):
         assert "0.5473 0.4140" in words(html)
         assert re.search(r"0\.9763 0\.9999\d* 312", words(html))
+    _, eight_analyses = example("twaren_single_source")
+    for html in (eight_analyses["report.html"], on_github(eight_analyses["report.md"])):
         assert len(re.findall(r"<details[^>]* open>\s*<summary>\s*<h3", html)) == 1
     assert files["report-images/shared-risks.svg"].count('<g class="series') == 4  # two curves and their keys
     assert re.search(r"TP: 8, HC: 12 24 8 .* TP: 12, HC: 8 30 9 ", words(files["report.html"]))
 
 
-def test_a_scenario_that_only_rereads_the_log_is_not_offered_as_a_fix(example):
-    text = first_screen(example("twaren_two_source")[1])
-    assert "backup line" in text and "10080" not in text
+def test_a_scenario_that_only_rereads_the_log_is_not_offered_as_a_fix(tmp_path):
+    week = "{title: Real week, outages: {period: 1 w, decimals: null}}"
+    result = run_case(
+        tmp_path, f"extends: {shipped('cases') / 'twaren_two_source.yaml'}\nscenarios: {{week: {week}}}"
+    )
+    assert (
+        result["scenarios"]["week"]["analyses"]["d20"]["reliability"]
+        > result["scenarios"]["backup_line"]["analyses"]["d20"]["reliability"]
+    )
+    assert "backup line" in advice("d20", result)[-1]
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
