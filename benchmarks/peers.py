@@ -14,7 +14,7 @@ from netrel.evaluators.reachability import reachability_graph
 from netrel.evaluators.trials import TrialBook
 from netrel.model.network import Network
 
-LIMIT_SECONDS = 60
+LIMIT_SECONDS = 30  # by then Graphillion holds about 5 GB
 
 
 def measure() -> list[Row]:
