@@ -10,8 +10,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from netrel.engines.arrays import Floats
 from netrel.engines.diagram import FIRST_STATE, Diagram
-from netrel.engines.graph import Floats, Graph
+from netrel.engines.graph import Graph
 from netrel.engines.partitions import Move, Partitions, Table
 from netrel.engines.reduction import reduced
 from netrel.engines.sweep import MAX_KEPT_BRANCHES, Limits, steps_of, sweep

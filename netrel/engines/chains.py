@@ -15,10 +15,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.intp]
+from netrel.engines.arrays import Flags, Floats, Indices, ranges, run_numbers, sums
 
 MAX_STEPS = 1e9  # the mean length of a walk; past it, a loop's pivot is mostly rounding
 REFINEMENTS = 3  # each gains at least six digits, within MAX_STEPS
@@ -31,42 +29,42 @@ class Chains:
     """The states of a chain are consecutive, and so are its arcs."""
 
     count: int
-    chain: Ints  # of each state
+    chain: Indices  # of each state
     start: Floats
     complete: Floats
-    state_gate: Ints
-    tail: Ints  # of each arc
-    head: Ints
+    state_gate: Indices
+    tail: Indices  # of each arc
+    head: Indices
     share: Floats
-    arc_gate: Ints
+    arc_gate: Indices
 
     @cached_property
-    def state_offsets(self) -> Ints:
+    def state_offsets(self) -> Indices:
         return np.searchsorted(self.chain, np.arange(self.count + 1))
 
     @cached_property
-    def arc_offsets(self) -> Ints:
+    def arc_offsets(self) -> Indices:
         return np.searchsorted(self.chain[self.tail], np.arange(self.count + 1))
 
     @cached_property
-    def sizes(self) -> Ints:
+    def sizes(self) -> Indices:
         """The states and arcs of each chain, as a measure of work."""
         return np.diff(self.state_offsets) + np.diff(self.arc_offsets)
 
     @cached_property
-    def loops(self) -> NDArray[np.bool_]:
+    def loops(self) -> Flags:
         """Whether a walker can come back to a state, for each chain."""
         inside = self.parts[self.tail] == self.parts[self.head]
         return np.bincount(self.chain[self.tail[inside]], minlength=self.count) > 0
 
     @cached_property
-    def parts(self) -> Ints:
+    def parts(self) -> Indices:
         """The strongly connected part of each state. The search numbers a part after all that it leads to."""
         from scipy.sparse import csr_array
         from scipy.sparse.csgraph import connected_components
 
         graph = csr_array((np.ones(len(self.tail)), (self.tail, self.head)), shape=(len(self.chain),) * 2)
-        parts: Ints = connected_components(graph, connection="strong")[1]
+        parts: Indices = connected_components(graph, connection="strong")[1]
         return parts
 
     def in_flow_order(self) -> "Chains":
@@ -82,29 +80,30 @@ class Chains:
             head=number[self.head],
         )
 
-    def copies(self, chains: Ints, gate_shift: Ints) -> "Chains":
+    def copies(self, chains: Indices, gate_shift: Indices) -> "Chains":
         """The given chains, repeats allowed, each with a number added to its gates."""
-        states, of_state = index_ranges(self.state_offsets[chains], np.diff(self.state_offsets)[chains])
-        arcs, of_arc = index_ranges(self.arc_offsets[chains], np.diff(self.arc_offsets)[chains])
+        state_counts, arc_counts = np.diff(self.state_offsets)[chains], np.diff(self.arc_offsets)[chains]
+        states, of_state = ranges(self.state_offsets[chains], state_counts), run_numbers(state_counts)
+        arcs, of_arc = ranges(self.arc_offsets[chains], arc_counts), run_numbers(arc_counts)
         moved = (np.searchsorted(of_state, np.arange(len(chains))) - self.state_offsets[chains])[of_arc]
         return Chains(
-            len(chains),
-            of_state,
-            self.start[states],
-            self.complete[states],
-            self.state_gate[states] + gate_shift[of_state],
-            self.tail[arcs] + moved,
-            self.head[arcs] + moved,
-            self.share[arcs],
-            self.arc_gate[arcs] + gate_shift[of_arc],
+            count=len(chains),
+            chain=of_state,
+            start=self.start[states],
+            complete=self.complete[states],
+            state_gate=self.state_gate[states] + gate_shift[of_state],
+            tail=self.tail[arcs] + moved,
+            head=self.head[arcs] + moved,
+            share=self.share[arcs],
+            arc_gate=self.arc_gate[arcs] + gate_shift[of_arc],
         )
 
     def by_tail(self, values: Floats) -> Floats:
-        return _sums(self.tail, values, len(self.chain))
+        return sums(self.tail, values, len(self.chain))
 
     def from_start(self, values: Floats) -> Floats:
         """For each chain, the mean of a value of the states over where walkers start."""
-        return _sums(self.chain, self.start * values, self.count)
+        return sums(self.chain, self.start * values, self.count)
 
 
 class Walks:
@@ -174,7 +173,7 @@ class Walks:
         return np.maximum(x, 0.0)
 
 
-def too_long(chains: Chains) -> Ints:
+def too_long(chains: Chains) -> Indices:
     """The chains in which, from some state, a walker needs more than MAX_STEPS to complete."""
     looping = np.flatnonzero(chains.loops)
     if not len(looping):
@@ -204,13 +203,3 @@ def _ordering(chains: Chains) -> str:
         return "NATURAL"  # nearly a triangle already
     degree = np.bincount(np.append(chains.tail, chains.head), minlength=1)
     return "COLAMD" if degree.max() > HUB else "MMD_AT_PLUS_A"
-
-
-def _sums(group: Ints, values: Floats, count: int) -> Floats:
-    return np.bincount(group, values, count).astype(np.float64, copy=False)
-
-
-def index_ranges(first: Ints, lengths: Ints) -> tuple[Ints, Ints]:
-    """The runs first, first + 1, … of the given lengths, end to end, and which run each index is in."""
-    run = np.repeat(np.arange(len(first)), lengths)
-    return np.arange(len(run)) + (first - (np.cumsum(lengths) - lengths))[run], run

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from netrel.engines.graph import Floats
+from netrel.engines.arrays import Floats, sums
 from netrel.engines.parts import Parts
 
 FAILS, WORKS, OPEN, FIRST_STATE = range(4)
@@ -97,7 +97,7 @@ class Diagram:
         masses, ended = [np.ones(1)], [np.zeros(FIRST_STATE)]
         for level in self.levels:
             flow = masses[-1] if level.part is None else np.multiply.outer(chances[level.part], masses[-1])
-            reached = np.bincount(level.children.ravel(), flow.ravel(), FIRST_STATE).astype(np.float64)
+            reached = sums(level.children.ravel(), flow.ravel(), FIRST_STATE)
             masses.append(reached[FIRST_STATE:])
             ended.append(ended[-1] + reached[:FIRST_STATE])
         return masses, ended

@@ -6,12 +6,6 @@ trial that several edges need, so the engines know no difference between the two
 
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
-
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
-
 
 @dataclass(frozen=True)
 class Trial:

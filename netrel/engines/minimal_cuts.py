@@ -10,8 +10,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from netrel.engines.arrays import Floats
 from netrel.engines.diagram import FAILS, FIRST_STATE, OPEN, WORKS, Diagram
-from netrel.engines.graph import Floats
 from netrel.engines.parts import Way
 
 _NOTHING_DOWN: list[list[Way]] = [[(1.0, 0)]]

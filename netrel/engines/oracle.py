@@ -8,7 +8,8 @@ from collections import defaultdict
 import numpy as np
 from numpy.typing import NDArray
 
-from netrel.engines.graph import Flags, Graph
+from netrel.engines.arrays import Flags
+from netrel.engines.graph import Graph
 
 Levels = NDArray[np.uint16]  # a row for each trial, a column for each state
 

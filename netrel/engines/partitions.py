@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from netrel.engines.arrays import Indices
 from netrel.engines.parts import FATAL
 from netrel.engines.reduction import Link, Reduced
 
@@ -28,7 +29,7 @@ class Move:
     entering: int
     ends: tuple[int, int]  # positions in `nodes`
     leaving: tuple[int, ...]
-    lateness: NDArray[np.intp]  # by label: when the label's node leaves
+    lateness: Indices  # by label: when the label's node leaves
     all_entered: bool  # every terminal has been on the frontier, or inside a link already taken
 
 

@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
 
-from netrel.engines.graph import Floats, Trial
+from netrel.engines.arrays import Floats, Indices
+from netrel.engines.graph import Trial
 
 FATAL = -1
 
@@ -30,7 +30,7 @@ class Gate:
     values: tuple[int, ...]  # rising
     first: int
     second: int
-    table: NDArray[np.intp]  # the outcome for each pair of the inputs' outcomes
+    table: Indices  # the outcome for each pair of the inputs' outcomes
 
 
 @dataclass

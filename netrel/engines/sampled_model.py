@@ -10,8 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from netrel.engines.arrays import Floats
 from netrel.engines.diagram import Conditionals
-from netrel.engines.graph import Floats, Graph
+from netrel.engines.graph import Graph
 from netrel.engines.minimal_cuts import minimal
 from netrel.engines.oracle import best_levels, fails
 from netrel.engines.parts import Way

@@ -13,7 +13,8 @@ from functools import partial
 
 import numpy as np
 
-from netrel.engines.graph import Floats, Graph
+from netrel.engines.arrays import Floats
+from netrel.engines.graph import Graph
 from netrel.engines.oracle import Levels, best_levels, fails
 from netrel.runtime import progress
 from netrel.runtime.workers import spread

@@ -12,8 +12,8 @@ from typing import Protocol
 
 import numpy as np
 
+from netrel.engines.arrays import Floats, sums
 from netrel.engines.diagram import FAILS, FIRST_STATE, OPEN, WORKS, Level
-from netrel.engines.graph import Floats
 from netrel.engines.partitions import UNDECIDED, Table
 from netrel.engines.parts import FATAL
 from netrel.engines.reduction import Link, Reduced
@@ -99,7 +99,7 @@ def sweep(
         _settle(result, verdict, mass)
         live = np.flatnonzero(verdict == UNDECIDED)
         states, group = group_equal(table, flags, live)
-        mass = np.bincount(group, mass[live], len(states)).astype(np.float64, copy=False)
+        mass = sums(group, mass[live], len(states))
         steps_left = max(1, len(steps) - number - 1)
         cost = costs[min(number + 1, len(steps) - 1)]
         most = max(1, int(min(work / steps_left, MAX_TABLE_BYTES / STATE_BYTES * 4) / cost))

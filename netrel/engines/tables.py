@@ -3,10 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from netrel.engines.graph import Floats
+from netrel.engines.arrays import Floats, Indices
 from netrel.engines.partitions import Table
-
-Indices = NDArray[np.intp]
 
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 

@@ -1,8 +1,8 @@
-"""One module for each `evaluator:`. Each poses its question to an engine and returns an Answer."""
+"""A module or a package for each `evaluator:`. Each poses its question to an engine and gives an Answer."""
 
 from importlib import import_module
 
-from netrel.evaluators.answer import Answer
+from netrel.evaluators.interface import Answer
 from netrel.model.case import Analysis
 from netrel.model.network import Network
 

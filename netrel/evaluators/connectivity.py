@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from netrel.evaluators.answer import Answer
+from netrel.evaluators.interface import Answer
 from netrel.evaluators.pairs import evaluate_pairs
 from netrel.evaluators.reachability import joined
 from netrel.model.case import Analysis

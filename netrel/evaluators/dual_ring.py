@@ -13,8 +13,8 @@ import numpy as np
 
 from netrel.engines.diagram import Diagram
 from netrel.engines.ring import any_circuit, arcs
-from netrel.evaluators.answer import Answer
 from netrel.evaluators.graphs import INDEPENDENT_RISKS
+from netrel.evaluators.interface import Answer
 from netrel.evaluators.structure import ModelStructure, separate_trials
 from netrel.evaluators.trials import TrialBook, present
 from netrel.model.case import Analysis

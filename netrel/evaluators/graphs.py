@@ -10,7 +10,7 @@ from netrel.engines.graph import Graph
 from netrel.engines.sampled_model import SampledModel
 from netrel.engines.sampling import sample
 from netrel.engines.widening import solve
-from netrel.evaluators.answer import Answer
+from netrel.evaluators.interface import Answer
 from netrel.evaluators.structure import ModelStructure, separate_trials
 from netrel.evaluators.trials import ElementOracle, TrialBook, graph_is_down
 from netrel.model.case import Analysis

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from netrel.evaluators.answer import Floats
+from netrel.engines.arrays import Floats, sums
 
 
 class Ownership:
@@ -15,7 +15,7 @@ class Ownership:
         self.elements = tuple(owner for owner in dict.fromkeys(owners) if owner is not None)
         row_of = {name: row for row, name in enumerate(self.elements)}
         self._trials = [trial for trial, owner in enumerate(owners) if owner is not None]
-        self._rows = [row_of[owner] for owner in owners if owner is not None]
+        self._rows = np.array([row_of[owner] for owner in owners if owner is not None], np.intp)
         self.uses = self.summed(np.ones(len(owners)))  # how many trials each element is
 
     @property
@@ -29,7 +29,7 @@ class Ownership:
         return by_trial
 
     def summed(self, by_trial: Floats) -> Floats:
-        return np.bincount(self._rows, by_trial[self._trials], len(self.elements)).astype(np.float64)
+        return sums(self._rows, by_trial[self._trials], len(self.elements))
 
     def given(
         self, forced: float, by_trial: Floats, down: Floats, failure: Callable[[Floats], Floats]

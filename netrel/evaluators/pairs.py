@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from netrel.engines.all_pairs import apart
-from netrel.evaluators.answer import Answer
+from netrel.evaluators.interface import Answer
 from netrel.evaluators.reachability import joined, reachability_graph
 from netrel.evaluators.trials import TrialBook
 from netrel.model.case import Analysis

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from functools import partial
 
 from netrel.engines.graph import Edge, Graph
-from netrel.evaluators.answer import Answer
 from netrel.evaluators.graphs import posed, swept_or_sampled
+from netrel.evaluators.interface import Answer
 from netrel.evaluators.trials import TrialBook
 from netrel.model.case import Analysis
 from netrel.model.network import Network

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from netrel.engines.arrays import Floats
 from netrel.engines.diagram import Diagram
 from netrel.engines.minimal_cuts import likeliest_cuts
 from netrel.engines.sampled_model import SampledModel
-from netrel.evaluators.answer import Floats, Oracle, Sensitivity, Trials
+from netrel.evaluators.interface import Oracle, Sensitivity, Trials
 from netrel.evaluators.ownership import Ownership
 from netrel.evaluators.trials import TrialBook
 

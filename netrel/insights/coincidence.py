@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netrel.evaluators.answer import Floats
+from netrel.engines.arrays import Floats
 from netrel.insights.overlaps import FALSE_ALARMS, HORIZONS, MOST_OVERLAPS, p_value, suspects
 from netrel.insights.spans import as_spans, joined, shared_time, time_before
 from netrel.model.case import Case

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 
-from netrel.evaluators.answer import Oracle, Trials
+from netrel.evaluators.interface import Oracle, Trials
 from netrel.insights.importance import down_of
 from netrel.model.network import Figure
 from netrel.model.result import Json

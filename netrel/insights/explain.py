@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from netrel.evaluators import answer as evaluate
-from netrel.evaluators.answer import Answer, Floats, Structure, Trials
+from netrel import evaluators
+from netrel.engines.arrays import Floats
+from netrel.evaluators.interface import Answer, Structure, Trials
 from netrel.insights.cuts import cuts
 from netrel.insights.frequency import frequency, without_repair_time
 from netrel.insights.importance import down_of, importance
@@ -80,7 +81,7 @@ def _covering(network: Network, analysis: Analysis, answer: Answer) -> Answer:
     if answer.partial:
         worst = answer.details["worst_pairs"][0]
         asked = replace(asked, question=ConnectivityQuestion((worst["from"], worst["to"])))
-    covering = evaluate(network.with_unavailability(raised), asked)
+    covering = evaluators.answer(network.with_unavailability(raised), asked)
     if covering.structure is None or covering.estimate.accuracy == "sampled":
         return answer
     trials = answer.trials

@@ -6,7 +6,7 @@ each element's own rate times its Birnbaum importance, whatever the distribution
 
 from collections.abc import Mapping, Sequence
 
-from netrel.evaluators.answer import Floats
+from netrel.engines.arrays import Floats
 from netrel.model.network import HOURS_PER_YEAR, MINUTES_PER_YEAR, Figure
 from netrel.model.result import Json
 

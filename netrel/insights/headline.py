@@ -1,6 +1,6 @@
 """An answer as it stands in a result: its figure, its verdict, and what a reader must be warned of."""
 
-from netrel.evaluators.answer import Answer
+from netrel.evaluators.interface import Answer
 from netrel.insights.plan import level_fields
 from netrel.model.case import Analysis, Case
 from netrel.model.estimate import worst_verdict

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from netrel.evaluators.answer import Floats, Sensitivity, Structure
+from netrel.engines.arrays import Floats
+from netrel.evaluators.interface import Sensitivity, Structure
 from netrel.model.network import Figure
 from netrel.model.result import Json
 

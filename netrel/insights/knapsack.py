@@ -15,7 +15,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from netrel.evaluators.answer import Floats, Structure
+from netrel.engines.arrays import Floats
+from netrel.evaluators.interface import Structure
 from netrel.model.estimate import ROUNDING
 from netrel.runtime import progress
 

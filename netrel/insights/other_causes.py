@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from netrel.evaluators import answer as evaluate
+from netrel import evaluators
 from netrel.model.case import Analysis
 from netrel.model.estimate import Estimate
 from netrel.model.network import NEVER_FAILS, Network
@@ -19,7 +19,7 @@ def other_causes(network: Network, analysis: Analysis, estimate: Estimate) -> li
     rows = []
     if estimate.unreliability and estimate.gap <= MAX_GAP:
         for cause, changed, asked in _without_each(network, analysis.figure_only()):
-            left = evaluate(changed, asked).estimate
+            left = evaluators.answer(changed, asked).estimate
             exact = estimate.accuracy == left.accuracy == "exact"
             accuracy = "sampled" if "sampled" in (estimate.accuracy, left.accuracy) else "bounded"
             share = max(0.0, 1 - left.unreliability / estimate.unreliability)

@@ -13,8 +13,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from netrel.evaluators.answer import Floats
-from netrel.insights.spans import Ints, ranges
+from netrel.engines.arrays import Flags, Floats, Indices, chunks, ranges
 
 Numbers = NDArray[np.signedinteger]
 
@@ -32,8 +31,8 @@ _CLOCK_STEPS = (86400, 3600, 1800, 900, 600, 300, 60)
 class Suspects:
     """Pairs of element numbers, the most surprising first."""
 
-    first: Ints
-    second: Ints
+    first: Indices
+    second: Indices
     expected: Floats  # a row for each pair, with the chance count for each of HORIZONS
     complete: bool
 
@@ -43,7 +42,7 @@ def p_value(times: Floats, expected: Floats, elements: int) -> float:
     return float(np.where(times >= _FEWEST, _tails(times, expected, elements), 1.0).min())
 
 
-def suspects(outages: Sequence[Floats], begun: Sequence[NDArray[np.bool_]], observed: float) -> Suspects:
+def suspects(outages: Sequence[Floats], begun: Sequence[Flags], observed: float) -> Suspects:
     """`begun` is false where the start of an outage was not seen, as at the start of the window."""
     count = len(outages)
     spans = np.concatenate(outages)
@@ -68,8 +67,7 @@ def suspects(outages: Sequence[Floats], begun: Sequence[NDArray[np.bool_]], obse
         pairs, times = _count_pairs(owner, near, count, fewest)
         total = int(near.sum())
         tallies.append((pairs, times, total))
-        for first in range(0, len(pairs), _CHUNK):
-            part = slice(first, first + _CHUNK)
+        for part in chunks(len(pairs), _CHUNK):
             tail = _tails(times[part], chance.expected(pairs[part], times[part], total, horizon), count)
             striking.append(pairs[part][tail <= FALSE_ALARMS])
             tails.append(tail[tail <= FALSE_ALARMS])
@@ -92,7 +90,7 @@ class _Chance:
     observed: float
     step: float  # of the log's clock
 
-    def expected(self, pairs: Numbers, times: Ints, total: int, horizon: float) -> Floats:
+    def expected(self, pairs: Numbers, times: Indices, total: int, horizon: float) -> Floats:
         """How often each pair would meet by chance. They met `times`, and all pairs together `total`."""
         numbers, seconds = self.numbers, self.seconds
         first, second = np.divmod(pairs.astype(np.intp), len(numbers))
@@ -111,7 +109,7 @@ class _Chance:
         return (np.minimum(exposure, couples * 2 * horizon) + couples * self.step) / self.observed
 
 
-def _tails(times: Floats | Ints, expected: Floats, elements: int) -> Floats:
+def _tails(times: Floats | Indices, expected: Floats, elements: int) -> Floats:
     """The Poisson tail of each count, times the number of tests; 1 where it is plainly no alarm."""
     from scipy.special import gammainc
 
@@ -123,13 +121,13 @@ def _tails(times: Floats | Ints, expected: Floats, elements: int) -> Floats:
     return tails
 
 
-def _affordable_depth(reach: Ints) -> int:
+def _affordable_depth(reach: Indices) -> int:
     """How many later outages each one can be compared with, within MOST_OVERLAPS."""
     at_least = np.cumsum(np.bincount(reach)[:0:-1])[::-1]  # how many reach 1 or more, 2 or more, …
     return max(1, int(np.searchsorted(np.cumsum(at_least), MOST_OVERLAPS, side="right")))
 
 
-def _count_pairs(owner: Numbers, reach: Ints, count: int, fewest: int) -> tuple[Numbers, Ints]:
+def _count_pairs(owner: Numbers, reach: Indices, count: int, fewest: int) -> tuple[Numbers, Indices]:
     """Each pair of owners that meets at least `fewest` times, as lower × count + higher, and how often."""
     offsets = np.append(0, np.cumsum(reach))
     pairs = np.empty(offsets[-1], dtype=owner.dtype)

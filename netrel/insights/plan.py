@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 
-from netrel.evaluators import answer as evaluate
-from netrel.evaluators.answer import Answer
+from netrel import evaluators
+from netrel.evaluators.interface import Answer
 from netrel.insights.knapsack import Goal, Planner
 from netrel.model.case import Analysis, PlanRequest
 from netrel.model.estimate import Estimate, Verdict, worst_verdict
@@ -31,7 +31,7 @@ def plan(network: Network, analysis: Analysis, request: PlanRequest, answer: Ans
         planner = Planner(goals, down, costs, analysis.effort)
         chosen, proven = planner.best(request.budget)
         planned = (
-            evaluate(network.with_unavailability({name: down[name] ** 2 for name in chosen}), asked)
+            evaluators.answer(network.with_unavailability({name: down[name] ** 2 for name in chosen}), asked)
             if chosen
             else answer
         )

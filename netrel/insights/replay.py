@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from netrel.evaluators.answer import Floats, Oracle
-from netrel.insights.spans import Ints, as_spans, joined, ranges
+from netrel.engines.arrays import Floats, Indices, ranges, run_numbers
+from netrel.evaluators.interface import Oracle
+from netrel.insights.spans import as_spans, joined
 from netrel.model.case import Case
 from netrel.model.log import Interval, iso_time
 from netrel.model.result import Json
@@ -68,7 +69,7 @@ def replay(
     }
 
 
-def _periods(outages: Sequence[Floats], window: Interval, gaps: Floats) -> tuple[Floats, Ints, Ints]:
+def _periods(outages: Sequence[Floats], window: Interval, gaps: Floats) -> tuple[Floats, Indices, Indices]:
     """The observed spans in which nothing changes; for each, a key for the set that is down, and its size.
 
     A set's key is the sum of its elements' random 64-bit numbers, so that a change is one addition. Among
@@ -78,7 +79,7 @@ def _periods(outages: Sequence[Floats], window: Interval, gaps: Floats) -> tuple
     spans = [*outages, gaps, np.array([window], dtype=np.float64)]
     times = np.concatenate(spans).ravel()
     order = np.argsort(times)
-    owner = np.repeat(np.arange(len(spans)), [len(own) for own in spans])[order // 2]
+    owner = run_numbers([len(own) for own in spans])[order // 2]
     step, times = 1 - 2 * (order % 2), times[order]
     unobserved = np.cumsum(step * (owner == len(outages)))
     kept = np.flatnonzero((times[1:] > times[:-1]) & (unobserved[:-1] == 0))
@@ -90,7 +91,7 @@ def _sets(names: Sequence[str], outages: Sequence[Floats], moments: Floats) -> I
     """The elements that are down at each of the rising moments, in batches."""
     first, last = np.searchsorted(moments, np.concatenate([np.empty((0, 2)), *outages])).T
     moment = ranges(first, last - first)
-    element = np.repeat(np.repeat(np.arange(len(names)), [len(own) for own in outages]), last - first)
+    element = np.repeat(run_numbers([len(own) for own in outages]), last - first)
     order = np.argsort(moment, kind="stable")
     down = np.array(names, dtype=object)[element[order]]
     bounds = np.searchsorted(moment[order], np.arange(len(moments) + 1))

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from netrel.evaluators import answer
+from netrel import evaluators
 from netrel.model.case import Analysis
 from netrel.model.network import Network
 from netrel.model.questions import ConnectivityQuestion
@@ -34,4 +34,4 @@ def server_sites(
 def _with_server(network: Network, analysis: Analysis, question: ConnectivityQuestion, site: str) -> Json:
     asked = replace(analysis, question=replace(question, servers=(*question.servers, site)))
     with progress.task(f"a server at {site}"):
-        return {"node": site} | answer(network, asked).estimate.fields()
+        return {"node": site} | evaluators.answer(network, asked).estimate.fields()

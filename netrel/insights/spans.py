@@ -4,12 +4,9 @@ from collections.abc import Sequence
 from itertools import chain
 
 import numpy as np
-from numpy.typing import NDArray
 
-from netrel.evaluators.answer import Floats
+from netrel.engines.arrays import Floats
 from netrel.model.log import Interval
-
-Ints = NDArray[np.intp]
 
 
 def as_spans(intervals: Sequence[Interval]) -> Floats:
@@ -43,9 +40,3 @@ def joined(spans: Floats, pause: float) -> Floats:
         return spans
     apart = spans[1:, 0] - spans[:-1, 1] > pause
     return np.column_stack([spans[np.append(True, apart), 0], spans[np.append(apart, True), 1]])
-
-
-def ranges(first: Ints, lengths: Ints) -> Ints:
-    """The runs first, first + 1, … of the given lengths, end to end."""
-    runs: Ints = np.arange(lengths.sum()) + np.repeat(first - (np.cumsum(lengths) - lengths), lengths)
-    return runs

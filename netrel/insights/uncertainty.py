@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netrel.evaluators.answer import Floats, Structure
+from netrel.engines.arrays import Floats
+from netrel.evaluators.interface import Structure
 from netrel.model.case import Analysis, Case
 from netrel.model.log import OutageLog
 from netrel.model.result import Json

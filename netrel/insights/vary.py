@@ -3,8 +3,8 @@
 from dataclasses import replace
 from functools import partial
 
-from netrel.evaluators import answer as evaluate
-from netrel.evaluators.answer import Answer, Structure
+from netrel import evaluators
+from netrel.evaluators.interface import Answer, Structure
 from netrel.insights.importance import down_of
 from netrel.model.case import Analysis, Point, Variation
 from netrel.model.estimate import Estimate
@@ -24,7 +24,7 @@ def vary(network: Network, analysis: Analysis, variation: Variation, answer: Ans
     if len(alike) > 1 and not answer.partial and answer.estimate.accuracy != "sampled":
         # The elements that vary may be new to the structure; the point where they fail most has them all.
         worst = points[max(alike, key=lambda index: _total_down(points[index].network))]
-        second = evaluate(worst.network, asked)
+        second = evaluators.answer(worst.network, asked)
         for index in alike:
             found[index] = (
                 _fields(second)
@@ -44,7 +44,7 @@ def vary(network: Network, analysis: Analysis, variation: Variation, answer: Ans
 
 def _afresh(analysis: Analysis, point: Point) -> Json:
     with progress.task(f"at {point.label}"):
-        return _fields(evaluate(point.network, replace(analysis, question=point.question)))
+        return _fields(evaluators.answer(point.network, replace(analysis, question=point.question)))
 
 
 def _fields(answer: Answer) -> Json:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from netrel.evaluators.answer import Sensitivity
+from netrel.evaluators.interface import Sensitivity
 from netrel.insights.coincidence import coincidences
 from netrel.insights.uncertainty import element_intervals, uncertainty
 from netrel.model.case import Analysis, Case

@@ -67,7 +67,7 @@ def test_a_log_scale_spaces_the_nines(tmp_path):
 
 
 def test_points_that_change_only_probabilities_need_no_new_search(tmp_path, monkeypatch):
-    monkeypatch.setattr(vary, "evaluate", None)
+    monkeypatch.setattr(vary, "evaluators", None)
     assert (
         len(points(tmp_path, "{parameter: topology.links.b.availability, range: {from: 0.5, to: 0.99}}"))
         == 11

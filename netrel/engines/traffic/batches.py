@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from netrel.engines.arrays import Flags, Floats, Indices, chunks
 from netrel.engines.traffic.boxes import Boxes, chance_of_any, packed, product, unpacked
-from netrel.engines.traffic.model import SOME_LOSS, Flags, Floats, Indices, Traffic, straddles
+from netrel.engines.traffic.model import SOME_LOSS, Traffic, straddles
 from netrel.engines.traffic.program import Start
 from netrel.engines.traffic.proofs import Bound, cut_off
 from netrel.engines.traffic.repair import Routing, proven_loss, repaired
@@ -85,10 +86,11 @@ class Splitting:
         routings = repaired(traffic, self.routings, capacities)
         parents, failed = np.nonzero(unpacked(self.boxes.needed, trials))
         size = 1 + CELLS // max(len(traffic.tails), trials)
-        chunks = [slice(first, first + size) for first in range(0, len(parents), size)]
-        return routings, Boxes.joined(
-            [self._children(parents[c], failed[c], routings, capacities) for c in chunks]
-        )
+        children = [
+            self._children(parents[part], failed[part], routings, capacities)
+            for part in chunks(len(parents), size)
+        ]
+        return routings, Boxes.joined(children)
 
     def _children(self, parents: Indices, failed: Indices, routings: Routing, capacities: Floats) -> Boxes:
         context, traffic = self.context, self.context.traffic

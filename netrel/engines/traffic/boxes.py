@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from netrel.engines.traffic.model import Flags, Floats, Indices
+from netrel.engines.arrays import Flags, Floats, Indices
 
 Bits = NDArray[np.uint8]
 

@@ -6,8 +6,9 @@ breaks one of those is scaled down until it holds.
 
 import numpy as np
 
+from netrel.engines.arrays import Flags, Floats, sums
 from netrel.engines.traffic.delay import strain, within_limits
-from netrel.engines.traffic.model import TIE, Flags, Floats, Traffic, sums
+from netrel.engines.traffic.model import TIE, Traffic
 from netrel.engines.traffic.program import Program
 from netrel.engines.traffic.repair import Routing
 

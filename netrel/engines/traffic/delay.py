@@ -16,7 +16,8 @@ therefore at one of the two ends. That gives the convex envelope of the queue ov
 
 import numpy as np
 
-from netrel.engines.traffic.model import TIE, Flags, Floats, Traffic
+from netrel.engines.arrays import Flags, Floats
+from netrel.engines.traffic.model import TIE, Traffic
 
 
 def queue(higher: Floats, own: Floats) -> Floats:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from netrel.engines.arrays import Flags, Floats, chunks
 from netrel.engines.traffic.boxes import Bits, packed, unpacked
-from netrel.engines.traffic.model import Flags, Floats, Traffic
+from netrel.engines.traffic.model import Traffic
 from netrel.engines.traffic.program import Start
 from netrel.engines.traffic.proofs import cut_off
 from netrel.engines.traffic.repair import Routing, proven_loss, repaired
@@ -36,8 +37,8 @@ class Failure:
 def rough_loss(traffic: Traffic, intact: Routing, capacities: Floats) -> Floats:
     """An upper bound for each state, by repair of the intact routing. Under priority it is 0 or 1."""
     losses = [np.zeros(0)]
-    for first in range(0, len(capacities), AT_ONCE):
-        some = capacities[first : first + AT_ONCE]
+    for part in chunks(len(capacities), AT_ONCE):
+        some = capacities[part]
         routings = Routing(
             np.repeat(intact.loads[None], len(some), 0), np.repeat(intact.lost[None], len(some), 0)
         )

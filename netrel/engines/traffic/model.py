@@ -11,11 +11,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
-Indices = NDArray[np.intp]
+from netrel.engines.arrays import Flags, Floats, Indices, ranks_in_runs, sums
 
 TIE = 1e-10  # relative; a load, a delay or a share this close to its limit is taken to equal it
 ROUNDING = 1e-12  # relative; taken off every proof of loss
@@ -98,12 +95,3 @@ def allowed_losses(levels: Floats) -> Floats:
 def straddles(low: Floats, high: Floats, allowed: Floats) -> Flags:
     """Whether bounds on a loss leave each level undecided. Levels are the last axis."""
     return (low[..., None] <= allowed) & (high[..., None] > allowed)
-
-
-def sums(groups: Indices, values: Floats, count: int) -> Floats:
-    return np.bincount(groups, values, count).astype(np.float64)
-
-
-def ranks_in_runs(ordered: Indices) -> Indices:
-    """0, 1, 2 … along each run of equal values."""
-    return np.arange(len(ordered)) - np.searchsorted(ordered, ordered)

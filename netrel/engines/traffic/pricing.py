@@ -11,8 +11,9 @@ whatever the prices, as long as none is negative. The solver only suggests good 
 
 import numpy as np
 
+from netrel.engines.arrays import Floats, Indices
 from netrel.engines.traffic.delay import queue, surplus
-from netrel.engines.traffic.model import ROUNDING, SOME_LOSS, TIE, Floats, Indices
+from netrel.engines.traffic.model import ROUNDING, SOME_LOSS, TIE
 from netrel.engines.traffic.program import Paths, Points, Program
 from netrel.engines.traffic.proofs import Bound
 from netrel.engines.traffic.shortest import shortest_trees, walk_back

@@ -14,8 +14,9 @@ from typing import Any
 import highspy
 import numpy as np
 
+from netrel.engines.arrays import Floats, Indices, sums
 from netrel.engines.traffic.delay import queue
-from netrel.engines.traffic.model import Floats, Indices, Traffic, sums
+from netrel.engines.traffic.model import Traffic
 
 LOSS_COST = 1e6
 BROKEN_PROMISE_COST = 1e9  # for taking traffic from a higher class

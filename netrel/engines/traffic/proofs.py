@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netrel.engines.traffic.model import ROUNDING, Floats, Traffic
+from netrel.engines.arrays import Floats
+from netrel.engines.traffic.model import ROUNDING, Traffic
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from netrel.engines.arrays import Flags, Floats, Indices, chunks
 from netrel.engines.traffic.boxes import Bits, Boxes, chance_of_any, product, unpacked
-from netrel.engines.traffic.model import Flags, Floats, Indices
 
 CELLS = 1 << 20  # at one time
+COLUMNS = 64  # sets of probabilities at one time
 NOISE = 1e-13  # a difference this small beside its terms is rounding
 
 
@@ -26,13 +27,13 @@ class Region:
     def mass(self, down: Floats) -> Floats:
         """For each column of `down`."""
         total = np.zeros(down.shape[1])
-        for first in range(0, down.shape[1], 64):
-            some = down[:, first : first + 64]
-            for rows in _chunks(len(self.down), 64 * 4):
+        for batch in chunks(down.shape[1], COLUMNS):
+            some = down[:, batch]
+            for rows in _chunks(len(self.down), COLUMNS * 4):
                 masses = product(self.down[rows], some) * product(self.up[rows], 1 - some)
                 if self.any_of is not None:
                     masses *= chance_of_any(self.any_of[rows], some)
-                total[first : first + 64] += np.ascontiguousarray(masses.T).sum(axis=1)
+                total[batch] += np.ascontiguousarray(masses.T).sum(axis=1)
         return total
 
     def conditionals(self, down: Floats) -> tuple[Floats, Floats, Floats]:
@@ -112,5 +113,4 @@ class Regions:
 
 
 def _chunks(rows: int, width: int) -> list[slice]:
-    size = 1 + CELLS // (1 + width)
-    return [slice(first, first + size) for first in range(0, rows, size)]
+    return chunks(rows, 1 + CELLS // (1 + width))

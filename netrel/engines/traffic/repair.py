@@ -10,8 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from netrel.engines.arrays import Flags, Floats, Indices, ranks_in_runs
 from netrel.engines.traffic.delay import strain, within_limits
-from netrel.engines.traffic.model import TIE, Flags, Floats, Indices, Traffic, ranks_in_runs
+from netrel.engines.traffic.model import TIE, Traffic
 from netrel.engines.traffic.shortest import shortest_trees, walk_back
 
 DETOURS = 5  # for each arc that fails

@@ -11,9 +11,10 @@ from typing import Any
 
 import numpy as np
 
+from netrel.engines.arrays import Flags, Floats, Indices, batches_by
 from netrel.engines.traffic.batches import Context, PaperKinds, Solving, Splitting, adopt, split_work
 from netrel.engines.traffic.boxes import Boxes, packed
-from netrel.engines.traffic.model import Flags, Floats, Indices, Traffic, straddles
+from netrel.engines.traffic.model import Traffic, straddles
 from netrel.engines.traffic.proofs import Bound
 from netrel.engines.traffic.repair import Routing
 from netrel.engines.traffic.solver import EXACT, Goal, Solver
@@ -236,5 +237,4 @@ def _run(batch: Solving | Splitting) -> Any:
 
 
 def _in_batches(rows: Indices, costs: Floats, size: float) -> list[Indices]:
-    numbers = (np.cumsum(costs) - costs) // size
-    return np.split(rows, np.flatnonzero(np.diff(numbers)) + 1) if len(rows) else []
+    return batches_by((np.cumsum(costs) - costs) // size, rows)

@@ -6,7 +6,8 @@ tree does not depend on the others in its batch.
 
 import numpy as np
 
-from netrel.engines.traffic.model import Floats, Indices, Traffic
+from netrel.engines.arrays import Floats, Indices
+from netrel.engines.traffic.model import Traffic
 
 NO_ARC = -1
 

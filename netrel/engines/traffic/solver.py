@@ -11,9 +11,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from netrel.engines.arrays import Floats, sums
 from netrel.engines.traffic.checking import checked, loads_of, path_shares
 from netrel.engines.traffic.delay import fills, most_higher_fill, queue
-from netrel.engines.traffic.model import SOME_LOSS, TIE, Floats, Traffic, sums
+from netrel.engines.traffic.model import SOME_LOSS, TIE, Traffic
 from netrel.engines.traffic.pricing import Prices, most_own_fill
 from netrel.engines.traffic.program import LOSS_COST, Points, Program, Start
 from netrel.engines.traffic.proofs import Bound, cut_off

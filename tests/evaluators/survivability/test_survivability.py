@@ -7,7 +7,7 @@ import pytest
 
 from netrel.engines.traffic import search
 from netrel.runtime.workers import using_workers
-from tests.evaluators.traffic_reference import (
+from tests.evaluators.survivability.traffic_reference import (
     LEVELS,
     answer_of,
     as_yaml,

@@ -4,14 +4,10 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
-import numpy as np
-from numpy.typing import NDArray
-
+from netrel.engines.arrays import Floats
 from netrel.model.estimate import Estimate
 from netrel.model.network import Figure
 from netrel.model.result import Json
-
-Floats = NDArray[np.float64]
 
 # For each set of elements that are down, with all the rest at their best: is the service down?
 Oracle = Callable[[Sequence[Collection[str]]], list[bool]]

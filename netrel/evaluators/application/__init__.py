@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from netrel.engines.chains import MAX_STEPS, Floats, Ints, too_long
-from netrel.evaluators.answer import Answer
-from netrel.evaluators.application_chains import Layout, describe, lay_out
-from netrel.evaluators.application_structure import ApplicationStructure, either
+from netrel.engines.arrays import Floats, Indices
+from netrel.engines.chains import MAX_STEPS, too_long
+from netrel.evaluators.application.layout import Layout, describe, lay_out
+from netrel.evaluators.application.structure import ApplicationStructure, either
+from netrel.evaluators.interface import Answer
 from netrel.model.application import Application
 from netrel.model.case import Analysis
 from netrel.model.estimate import Estimate
@@ -78,7 +79,7 @@ def _add_flows(entries: list[Json], applications: tuple[Application, ...], layou
             }
 
 
-def _ranking(layout: Layout, elements: Ints, slope: Floats, down: Floats, failure: float) -> list[Json]:
+def _ranking(layout: Layout, elements: Indices, slope: Floats, down: Floats, failure: float) -> list[Json]:
     """The elements that can fail, by their share of one application's failures."""
     can_fail = down[elements] > 0
     elements, slope = elements[can_fail], slope[can_fail]

@@ -8,9 +8,9 @@ from itertools import islice
 
 from netrel.engines.paths import OutOfReach, Point, as_point, boundary_points, flow_loads, minimal_paths
 from netrel.engines.rsdp import union_probability
-from netrel.evaluators.answer import Answer
-from netrel.evaluators.flow_graph import usable_links
+from netrel.evaluators.capacity.flow_graph import usable_links
 from netrel.evaluators.graphs import Posed, swept
+from netrel.evaluators.interface import Answer
 from netrel.model.case import Analysis
 from netrel.model.estimate import Estimate
 from netrel.model.problems import refusal

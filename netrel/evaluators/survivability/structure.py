@@ -5,9 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from netrel.engines.arrays import Floats
 from netrel.engines.traffic.boxes import Boxes
 from netrel.engines.traffic.regions import Regions
-from netrel.evaluators.answer import Floats, Sensitivity
+from netrel.evaluators.interface import Sensitivity
 from netrel.evaluators.ownership import Ownership
 
 

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from netrel.engines.chains import Chains, Floats, Ints, Walks, index_ranges
+from netrel.engines.arrays import Floats, Indices, ranges, run_numbers
+from netrel.engines.chains import Chains, Walks
 from netrel.model.application import Application, Flow
 from netrel.model.network import Network
 from netrel.model.result import Json
@@ -22,8 +23,8 @@ class Layout:
     members: Any  # sparse, gates by elements: a gate is up when the element itself and its risks are
     chains: Chains
     flows: tuple[Flow, ...]  # of each chain
-    requests: Ints  # the chain of each application
-    responses: Ints
+    requests: Indices  # the chain of each application
+    responses: Indices
     weights: Floats  # sum to 1
 
 
@@ -101,8 +102,8 @@ class _Builder:
 
     def chains(self) -> Chains:
         """A hop becomes an arc for each link under it, with an even part of its share."""
-        chain, node = np.repeat(np.arange(len(self.flows)), self.sizes), np.array(self.node)
-        tail, head = np.repeat(np.arange(len(node)), self.degree), np.array(self.head, dtype=np.intp)
+        chain, node = run_numbers(self.sizes), np.array(self.node)
+        tail, head = run_numbers(self.degree), np.array(self.head, dtype=np.intp)
         backwards = np.array(self.backwards)[chain[tail]]
         hops = self._key(node[np.where(backwards, head, tail)], node[np.where(backwards, tail, head)])
         links = self.network.links
@@ -111,12 +112,21 @@ class _Builder:
         order = np.argsort(keys, kind="stable")
         first = np.searchsorted(keys[order], hops)
         parallel = np.searchsorted(keys[order], hops, side="right") - first
-        link, hop = index_ranges(first, parallel)
+        link, hop = ranges(first, parallel), run_numbers(parallel)
         gates = np.array([self.number[name] for name in links], dtype=np.intp)[order[link]]
-        start, complete, share = np.array(self.start), np.array(self.complete), self.share / parallel
-        return Chains(len(self.flows), chain, start, complete, node, tail[hop], head[hop], share[hop], gates)
+        return Chains(
+            count=len(self.flows),
+            chain=chain,
+            start=np.array(self.start),
+            complete=np.array(self.complete),
+            state_gate=node,
+            tail=tail[hop],
+            head=head[hop],
+            share=(self.share / parallel)[hop],
+            arc_gate=gates,
+        )
 
-    def _key(self, tail: Ints, head: Ints) -> Ints:
+    def _key(self, tail: Indices, head: Indices) -> Indices:
         if not self.network.directed:
             tail, head = np.minimum(tail, head), np.maximum(tail, head)
         return tail * len(self.number) + head

@@ -10,11 +10,11 @@ from netrel.engines.traffic.batches import PaperKinds
 from netrel.engines.traffic.failures import not_met
 from netrel.engines.traffic.model import allowed_losses, straddles
 from netrel.engines.traffic.search import Search
-from netrel.evaluators import survivability_details as details
-from netrel.evaluators.answer import Answer, Level, Trials
+from netrel.evaluators.interface import Answer, Level, Trials
 from netrel.evaluators.ownership import Ownership
-from netrel.evaluators.survivability_model import Posed
-from netrel.evaluators.survivability_structure import LevelStructure
+from netrel.evaluators.survivability import details
+from netrel.evaluators.survivability.model import PosedTraffic
+from netrel.evaluators.survivability.structure import LevelStructure
 from netrel.model.case import Analysis
 from netrel.model.network import Network
 from netrel.model.questions import SurvivabilityQuestion
@@ -44,7 +44,7 @@ PAPER = (
 def evaluate(network: Network, analysis: Analysis) -> Answer:
     question = analysis.question
     assert isinstance(question, SurvivabilityQuestion)
-    posed = Posed(network, question, analysis.shared_risks == "independent")
+    posed = PosedTraffic(network, question, analysis.shared_risks == "independent")
     paper = None
     if question.failures == "paper":
         is_node = np.array([cause.element in network.nodes for cause in posed.causes], dtype=bool)
@@ -107,7 +107,7 @@ def _undecided_early(search: Search) -> bool:
 
 @dataclass(frozen=True)
 class _Oracle:
-    posed: Posed
+    posed: PosedTraffic
     search: Search
 
     def __call__(self, down_sets: Sequence[Collection[str]]) -> list[bool]:
@@ -117,7 +117,7 @@ class _Oracle:
         )
 
 
-def _separate_trials(posed: Posed, search: Search, oracle: _Oracle | None) -> Trials | None:
+def _separate_trials(posed: PosedTraffic, search: Search, oracle: _Oracle | None) -> Trials | None:
     """Each use of a risk under a name of its own, where they fail independently."""
     if oracle is None or all(cause.name == cause.element for cause in posed.causes):
         return None

@@ -8,10 +8,10 @@ from functools import partial
 
 from netrel.engines.oracle import MaxFlow
 from netrel.engines.widening import flow_distribution
-from netrel.evaluators.answer import Answer
-from netrel.evaluators.flow_graph import common_unit, exact_unit, fixed_parts, flow_graph
+from netrel.evaluators.capacity.flow_graph import common_unit, exact_unit, fixed_parts, flow_graph
+from netrel.evaluators.capacity.light_paths import by_paths
 from netrel.evaluators.graphs import Posed, posed, swept, swept_or_sampled
-from netrel.evaluators.light_paths import by_paths
+from netrel.evaluators.interface import Answer
 from netrel.model.case import Analysis
 from netrel.model.estimate import Estimate
 from netrel.model.network import Network

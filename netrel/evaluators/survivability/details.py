@@ -9,7 +9,7 @@ from netrel.engines.traffic.boxes import unpacked
 from netrel.engines.traffic.failures import Failure, Ranking
 from netrel.engines.traffic.model import SOME_LOSS
 from netrel.engines.traffic.search import Search, Tally
-from netrel.evaluators.survivability_model import Posed
+from netrel.evaluators.survivability.model import PosedTraffic
 from netrel.model.estimate import Estimate
 from netrel.model.questions import SurvivabilityQuestion
 from netrel.model.result import Json
@@ -61,7 +61,7 @@ def intact_fields(search: Search) -> Json:
     return {"fits": high == 0, "share_bounds": [1 - high, 1 - low]}
 
 
-def failure_fields(posed: Posed, search: Search) -> Json:
+def failure_fields(posed: PosedTraffic, search: Search) -> Json:
     ranking = Ranking(search, posed.groups)
     return {
         "worst_single_failures": [_failure(posed, each) for each in ranking.worst_singles()],
@@ -70,7 +70,7 @@ def failure_fields(posed: Posed, search: Search) -> Json:
     }
 
 
-def _failure(posed: Posed, failure: Failure) -> Json:
+def _failure(posed: PosedTraffic, failure: Failure) -> Json:
     causes = [posed.causes[trial] for trial in np.flatnonzero(failure.down)]
     low = failure.low if failure.low > SOME_LOSS else 0.0
     fields: Json = {

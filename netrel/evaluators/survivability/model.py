@@ -6,7 +6,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from netrel.engines.traffic.model import Floats, Traffic
+from netrel.engines.arrays import Floats
+from netrel.engines.traffic.model import Traffic
 from netrel.model.network import Element, Figure, Network
 from netrel.model.questions import SurvivabilityQuestion
 
@@ -25,7 +26,7 @@ class Cause:
     capacity: Fraction = Fraction(0)  # that it leaves them; above 0 for a step of a multi-state link
 
 
-class Posed:
+class PosedTraffic:
     """The trials are nodes, then risks, then links: what takes most down is split off first."""
 
     def __init__(self, network: Network, question: SurvivabilityQuestion, independent_risks: bool) -> None:

@@ -11,9 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from netrel.engines.chains import Floats, Ints, Walks
-from netrel.evaluators.answer import Sensitivity
-from netrel.evaluators.application_chains import Layout
+from netrel.engines.arrays import Floats, Indices, batches_by, chunks, run_numbers
+from netrel.engines.chains import Walks
+from netrel.evaluators.application.layout import Layout
+from netrel.evaluators.interface import Sensitivity
 from netrel.runtime import progress
 
 BATCH = 400_000  # states and arcs in one sparse system
@@ -26,8 +27,8 @@ CANCELLATION = 1e-3  # a difference below this share of its terms is solved for 
 class Effects:
     """What each element does to each chain that passes it. The pairs are sorted by chain, then element."""
 
-    offsets: Ints
-    element: Ints
+    offsets: Indices
+    element: Indices
     slope: Floats
 
     def of(self, chain: int) -> slice:
@@ -49,13 +50,13 @@ class ApplicationStructure:
     def failure(self, down: Floats) -> tuple[Floats, Floats]:
         weights, failure = self.layout.weights[:, None], np.zeros(down.shape[1])
         width = max(1, BATCH // max(len(self.elements), len(weights)))
-        for first in range(0, down.shape[1], width):
-            columns = down[:, first : first + width]
+        for batch in chunks(down.shape[1], width):
+            columns = down[:, batch]
             chain, column = np.nonzero(self._passes @ (columns != self.down[:, None]))
             of_chains = np.repeat(self._own_failure[:, None], columns.shape[1], axis=1)
             of_chains[chain, column] = self._solve(chain, column, columns)
             of_applications = either(of_chains[self.layout.requests], of_chains[self.layout.responses])
-            failure[first : first + width] = np.minimum(1.0, (weights * of_applications).sum(axis=0))
+            failure[batch] = np.minimum(1.0, (weights * of_applications).sum(axis=0))
         return failure, failure
 
     def sensitivity(self, down: Floats) -> Sensitivity:
@@ -83,12 +84,12 @@ class ApplicationStructure:
 
     def effects(self, walks: Walks, down: Floats) -> Effects:
         passes = self._passes
-        chain = np.repeat(np.arange(passes.shape[0]), np.diff(passes.indptr))
+        chain = run_numbers(np.diff(passes.indptr))
         slopes = self._by_gate(*walks.slopes()) @ self._gate_slopes(down)
         slopes.sum_duplicates()  # also sorts each row, without which every look-up scans it
         return Effects(passes.indptr, passes.indices, np.asarray(slopes[chain, passes.indices]).reshape(-1))
 
-    def slopes(self, walks: Walks, effects: Effects) -> Iterator[tuple[Ints, Floats]]:
+    def slopes(self, walks: Walks, effects: Effects) -> Iterator[tuple[Indices, Floats]]:
         """For each application: the elements that it passes, and the derivative of its failure in each."""
         for request, response in zip(self.layout.requests, self.layout.responses, strict=True):
             there, back = effects.of(request), effects.of(response)
@@ -103,7 +104,7 @@ class ApplicationStructure:
     def _conditional(self, walks: Walks, effects: Effects, down: Floats, priority: Floats) -> Floats:
         """Each pair's failure with its element always down (row 0) and always up (row 1)."""
         chains, element = self.layout.chains, effects.element
-        chain = np.repeat(np.arange(chains.count), np.diff(effects.offsets))
+        chain = run_numbers(np.diff(effects.offsets))
         failure, own = walks.failure[chain], down[element]
         given = np.stack([failure + (1 - own) * effects.slope, failure - own * effects.slope])
         curved = chains.loops[chain] | (self._passes.data > 1)
@@ -126,16 +127,15 @@ class ApplicationStructure:
             given[row[batch], pair[batch]] = self._solve(chain[pair[batch]], column, columns)
         return np.clip(given, 0.0, 1.0)
 
-    def _solve(self, chain: Ints, column: Ints, down: Floats) -> Floats:
+    def _solve(self, chain: Indices, column: Indices, down: Floats) -> Floats:
         """The failure of each given chain under its own column of `down`."""
         chains = self.layout.chains
         log_up = self._log_up(down).T.ravel()
         failure = np.empty(len(chain))
         batch_of = np.cumsum(chains.sizes[chain]) // BATCH
-        for batch in np.split(np.arange(len(chain)), np.flatnonzero(np.diff(batch_of)) + 1):
-            if len(batch):
-                copies = chains.copies(chain[batch], column[batch] * len(self.elements))
-                failure[batch] = Walks(copies, log_up, bool(chains.loops[chain[batch]].any())).failure
+        for batch in batches_by(batch_of, np.arange(len(chain))):
+            copies = chains.copies(chain[batch], column[batch] * len(self.elements))
+            failure[batch] = Walks(copies, log_up, bool(chains.loops[chain[batch]].any())).failure
         return failure
 
     def _log_up(self, down: Floats) -> Floats:
@@ -146,13 +146,12 @@ class ApplicationStructure:
     def _gate_slopes(self, down: Floats) -> Any:
         """Sparse, gates by elements: the chance that the gate's other members are all up."""
         members = self.layout.members
-        gate, member = np.repeat(np.arange(len(down)), np.diff(members.indptr)), members.indices
+        gate, member = run_numbers(np.diff(members.indptr)), members.indices
         dead = (down == 1).astype(np.float64)
         log_up = np.log1p(dead - down)  # 0 for the dead, which are counted apart
         slopes = members.copy()
-        slopes.data = np.exp((members @ log_up)[gate] - log_up[member]) * (
-            (members @ dead)[gate] == dead[member]
-        )
+        no_other_dead = (members @ dead)[gate] == dead[member]
+        slopes.data = np.exp((members @ log_up)[gate] - log_up[member]) * no_other_dead
         return slopes
 
     def _by_gate(self, of_states: Floats, of_arcs: Floats) -> Any:

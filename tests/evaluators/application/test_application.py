@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import netrel
-from netrel.evaluators import application_structure
 from netrel.evaluators.application import evaluate
+from netrel.evaluators.application import structure as application_structure
 from netrel.model.problems import CaseError
 from netrel.runtime.shipped import shipped
 from tests.support import run_case, write_case
