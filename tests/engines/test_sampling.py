@@ -5,7 +5,7 @@ from itertools import combinations
 import pytest
 
 from netrel.engines.sampling import sample
-from netrel.evaluators.flow_graph import flow_graph
+from netrel.evaluators.capacity.flow_graph import flow_graph
 from netrel.evaluators.reachability import reachability_graph
 from netrel.evaluators.trials import TrialBook
 from tests import brute_force as brute

@@ -13,7 +13,7 @@ from netrel.engines.ordering import frontier_sizes, quick_orders, searched_order
 from netrel.engines.reduction import reduced
 from netrel.engines.sweep import Limits
 from netrel.engines.widening import Sweeper, solve
-from netrel.evaluators.flow_graph import flow_graph
+from netrel.evaluators.capacity.flow_graph import flow_graph
 from netrel.evaluators.reachability import reachability_graph
 from netrel.evaluators.trials import TrialBook
 from tests import brute_force as brute
