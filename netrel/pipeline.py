@@ -33,18 +33,29 @@ def evaluate(case: Case) -> Result:
 
 
 def evaluate_all(cases: Sequence[Case]) -> list[Result]:
-    variants = [
-        replace(variant, scenarios={}) for case in cases for variant in (case, *case.scenarios.values())
-    ]
-    analysed = iter(spread(_analyse, [(variant, name) for variant in variants for name in variant.analyses]))
+    """The analyses of all the cases and scenarios are spread over the workers as one batch."""
+    variants = [variant for case in cases for variant in _variants(case)]
+    jobs = [(variant, name) for variant in variants for name in variant.analyses]
+    outcomes = iter(spread(_analyse, jobs))
     progress.done()
-    results = iter(
-        [_result(variant, {name: next(analysed) for name in variant.analyses}) for variant in variants]
-    )
-    return [
-        _with_scenarios(case, next(results), {name: next(results) for name in case.scenarios})
-        for case in cases
-    ]
+
+    results = []
+    for case in cases:
+        base, *scenarios = [
+            _result(variant, {name: next(outcomes) for name in variant.analyses})
+            for variant in _variants(case)
+        ]
+        fields = {
+            name: _scenario_fields(scenario, result, base)
+            for (name, scenario), result in zip(case.scenarios.items(), scenarios, strict=True)
+        }
+        results.append(replace(base, scenarios=fields))
+    return results
+
+
+def _variants(case: Case) -> list[Case]:
+    """The base case and its scenarios, each alone, so that a worker is sent no more than it needs."""
+    return [replace(case, scenarios={}), *case.scenarios.values()]
 
 
 def _analyse(job: tuple[Case, str]) -> _Analysed:
@@ -58,7 +69,8 @@ def _analyse(job: tuple[Case, str]) -> _Analysed:
             fields |= explain(case, analysis, answer)
         if analysis.plan:
             planned = plan(case.network, analysis, analysis.plan, answer)
-            fields |= {"plan": planned} if planned else {}
+            if planned:
+                fields["plan"] = planned
             warnings += plan_warnings(planned)
         if analysis.vary:
             fields["vary"] = [vary(case.network, analysis, variation, answer) for variation in analysis.vary]
@@ -88,18 +100,14 @@ def _result(case: Case, analysed: dict[str, _Analysed]) -> Result:
     )
 
 
-def _with_scenarios(case: Case, base: Result, variants: dict[str, Result]) -> Result:
-    scenarios = {}
-    for name, variant in variants.items():
-        names = dict.fromkeys([*base.elements, *variant.elements])
-        scenarios[name] = {key: text for key, text in variant.case.items() if text != base.case.get(key)} | {
-            "edits": [{"key": key, "value": text} for key, text in case.scenarios[name].edits.items()],
-            "changes": {
-                key: variant.elements.get(key)
-                for key in names
-                if variant.elements.get(key) != base.elements.get(key)
-            },
-            "analyses": variant.analyses,
-            "warnings": [warning for warning in variant.warnings if warning not in base.warnings],
-        }
-    return replace(base, scenarios=scenarios)
+def _scenario_fields(scenario: Case, result: Result, base: Result) -> Json:
+    """A scenario's analyses, and whatever else differs from the base case."""
+    about = {key: text for key, text in result.case.items() if text != base.case.get(key)}
+    names = dict.fromkeys([*base.elements, *result.elements])
+    changed = [name for name in names if result.elements.get(name) != base.elements.get(name)]
+    return about | {
+        "edits": [{"key": key, "value": text} for key, text in scenario.edits.items()],
+        "changes": {name: result.elements.get(name) for name in changed},
+        "analyses": result.analyses,
+        "warnings": [warning for warning in result.warnings if warning not in base.warnings],
+    }

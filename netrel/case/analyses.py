@@ -44,7 +44,7 @@ def read_analysis(name: str, value: Value, scope: Scope) -> Analysis:
     target, level_targets = _targets(value.get("target"), question)
     plan = None
     if "plan" in value.entries:
-        plan = _plan(value["plan"], question, PlanRequest(None, target, level_targets))
+        plan = _plan(value["plan"], question, PlanRequest(target=target, level_targets=level_targets))
     return Analysis(
         name,
         evaluator,
@@ -88,7 +88,8 @@ def _plan(value: Value, question: Question, own_targets: PlanRequest) -> PlanReq
     if "budget" in value.entries:
         return PlanRequest(budget=parsed(parse_number, value["budget"]))
     if "target" in value.entries:
-        return PlanRequest(None, *_targets(value["target"], question))
+        target, level_targets = _targets(value["target"], question)
+        return PlanRequest(target=target, level_targets=level_targets)
     if own_targets.target is None and not own_targets.level_targets:
         raise refusal(value.head, "this plan has nothing to aim at; give it a 'target' or a 'budget'")
     return own_targets

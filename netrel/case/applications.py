@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 
-from netrel.case.reader import Reader, known_name, parsed, unknown
+from netrel.case.reader import Reader, entries_of, known_name, parsed, unknown
 from netrel.case.routes import Router, endless_loop, reached
 from netrel.importers.quantities import parse_probability, parse_share, parse_size
 from netrel.importers.yaml_tree import Value
@@ -14,13 +14,14 @@ from netrel.model.network import Network
 from netrel.model.problems import CaseError, Place, Problem, listing, refusal
 
 ROUNDED_SUM = 0.0011  # shares this near to a sum of 1, such as three of 0.333, need no warning
+MAX_HOP_PROBLEMS = 100  # looking for near names is slow in a large topology
 MAX_DERIVED_NODES = 2_000_000  # over all derived routes
 
 
 def read_applications(root: Value, network: Network, reader: Reader) -> dict[str, Application]:
     errors_before = len(reader.errors)
     services = _services(root, network, reader)
-    entries = root["applications"].entries if "applications" in root.entries else {}
+    entries = entries_of(root, "applications")
     if not entries or len(reader.errors) > errors_before:
         return {}
     flows = _FlowReader(network, services, Router(network), reader)
@@ -47,7 +48,7 @@ def read_applications(root: Value, network: Network, reader: Reader) -> dict[str
 
 def _services(root: Value, network: Network, reader: Reader) -> dict[str, str]:
     services = {}
-    for name, value in (root["services"].entries if "services" in root.entries else {}).items():
+    for name, value in entries_of(root, "services").items():
         with reader.gathering():
             services[name] = known_name(value, network.nodes, "node")
             if name in network.nodes and services[name] != name:
@@ -99,10 +100,10 @@ class _FlowReader:
             if share:
                 starts[node] = starts.get(node, 0.0) + share
         if "hops" in value.entries:
-            return Flow((self._typed(value, starts, what),), False, value.head)
+            return Flow((self._typed(value, starts, what),), derived=False, place=value.head)
         if (served := value.get("served")) and served.entries:
             raise refusal(served.head, "'served' goes with 'hops'; with 'to', give each destination a share")
-        return Flow(self._derived(value["to"], starts, what), True, value.head)
+        return Flow(self._derived(value["to"], starts, what), derived=True, place=value.head)
 
     def check_way_back(self, request: Flow, name: str) -> None:
         hops = ((tail, head) for route in request.routes for tail, row in route.hops.items() for head in row)
@@ -200,14 +201,14 @@ class _FlowReader:
                     others = listing(self.router.after[tail])
                     remedy = f"add the link, or hop to a neighbour ({others})" if others else "add the link"
                     problems.append(Problem(entry.head, f"{message}; {remedy}"))
-            if len(problems) >= 100:  # looking for near names is slow in a large topology
+            if len(problems) >= MAX_HOP_PROBLEMS:
                 break
         if problems:
             raise CaseError(*problems)
 
     def _served(self, value: Value, rows: Mapping[str, Value]) -> dict[str, Fraction]:
         served = {}
-        for node, entry in (value["served"].entries if "served" in value.entries else {}).items():
+        for node, entry in entries_of(value, "served").items():
             if node not in self.network.nodes:
                 raise CaseError(unknown(node, entry.head, self.network.nodes, "node"))
             served[node] = parsed(parse_probability, entry)
@@ -218,10 +219,10 @@ class _FlowReader:
 
     def _warn_of_strays(self, value: Value, nodes: Mapping[str, int], what: str) -> None:
         """A row that no hop leads to usually means that the flow completes too early, at a forgotten row."""
-        entries = (value["served"].entries if "served" in value.entries else {}) | value["hops"].entries
+        entries = entries_of(value, "served") | value["hops"].entries
         if strays := [node for node in entries if node not in nodes]:
             ends = listing(node for node in nodes if node not in value["hops"].entries)
-            message = f"{what} never reaches {listing(strays)}" + (
-                f", and completes at {ends}" if ends else ""
-            )
+            message = f"{what} never reaches {listing(strays)}"
+            if ends:
+                message += f", and completes at {ends}"
             self.reader.warn(entries[strays[0]].head, f"{message}; add the missing hop, or remove the entry")

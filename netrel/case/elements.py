@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from netrel.case.figures import FIGURE_KEYS, completed, read_figure, read_states, states_a_figure
-from netrel.case.reader import Reader, known_name, known_names, parsed
+from netrel.case.reader import Reader, entries_of, known_name, known_names, parsed
 from netrel.case.tables import Table
 from netrel.importers.quantities import parse_length, parse_number
 from netrel.importers.yaml_tree import Value
@@ -38,8 +38,7 @@ class ElementReader:
         return Network(elements, directed, has_units=True in self.reader.capacities)
 
     def _element(self, name: str, kind: Kind, entry: Value, earlier: Mapping[str, Element]) -> Element:
-        section = self.defaults.get(kind) if self.defaults else None
-        defaults = section.entries if section else {}
+        defaults = entries_of(self.defaults, kind) if self.defaults else {}
         keys = {key: value for key, value in defaults.items() if key not in FIGURE_KEYS} | entry.entries
         element = Element(
             name,
@@ -62,9 +61,8 @@ class ElementReader:
         if kind != "link":
             return element
         # A logged link has its down time from the log, and may have its capacities from default states.
-        if "states" in figure_keys and (
-            element.figure.source != "outages" or "capacity" not in entry.entries
-        ):
+        logged_with_capacity = element.figure.source == "outages" and "capacity" in entry.entries
+        if "states" in figure_keys and not logged_with_capacity:
             return self._with_states(element, entry, figure_keys["states"])
         capacity = keys.get("capacity")
         return replace(

@@ -76,8 +76,7 @@ def merge(base: Value | None, over: Value, path: tuple[str, ...], lowest: bool, 
     """Mappings merge key by key, anything else replaces, and null deletes."""
     if over.shape != "mapping":
         return over
-    is_table = len(path) == 2 and path[0] == "topology" and path[1] in TABLES
-    if base is not None and is_table:
+    if base is not None and is_table(path):
         base = as_table(base)
     entries = dict(base.entries) if base is not None else {}
     if _holds_a_figure(path):
@@ -88,7 +87,7 @@ def merge(base: Value | None, over: Value, path: tuple[str, ...], lowest: bool, 
             entries[key] = merge(entries.get(key), value, (*path, key), lowest, reader)
         elif key in entries:
             del entries[key]
-        elif is_table:
+        elif is_table(path):
             continue  # it may be an imported element, which only the topology knows
         elif len(path) == 1 and path[0] in _NAMED:
             if lowest:
@@ -108,6 +107,11 @@ def as_table(value: Value) -> Value:
         return value
     entries = {item.text: Value("mapping", item.place) for item in value.items}
     return Value("mapping", value.place, entries=entries, key_place=value.key_place)
+
+
+def is_table(path: tuple[str, ...]) -> bool:
+    """Whether a path of keys names the table of nodes, of links or of risks."""
+    return len(path) == 2 and path[0] == "topology" and path[1] in TABLES
 
 
 def _holds_a_figure(path: tuple[str, ...]) -> bool:

@@ -60,11 +60,23 @@ class Reader:
         return path
 
     def capacity(self, text: str, place: Place) -> Fraction:
-        """A capacity or an amount of traffic. The case is checked later for a mix of plain ones and units."""
+        """A capacity or an amount of traffic. `check_units` later finds a mix of plain ones and units."""
         amount, has_unit = parsed_text(parse_capacity, text, place)
         if amount:
             self.capacities.setdefault(has_unit, (text, place))
         return amount
+
+    def check_units(self) -> None:
+        if len(self.capacities) == 2:
+            (first, first_place), (second, place) = self.capacities.values()
+            where = f"line {first_place.line} of {first_place.file.name}"
+            message = f"'{second}' and '{first}' ({where}) mix a plain number with a unit"
+            self.error(place, f"{message}; give every capacity and amount a unit, or none")
+
+
+def entries_of(value: Value, key: str) -> dict[str, Value]:
+    """The entries of a mapping that may be left out."""
+    return value[key].entries if key in value.entries else {}
 
 
 def file_remedy(missing: Path, otherwise: str) -> str:

@@ -71,12 +71,12 @@ def _as_value(record: ElementRecord) -> Value:
     def scalar(text: str) -> Value:
         return Value("scalar", record.place, text, quoted=True)
 
-    entries = {
-        key: scalar(text)
-        if isinstance(text, str)
-        else Value("list", record.place, items=tuple(map(scalar, text)))
-        for key, text in record.keys.items()
-    }
+    def value(text: str | Sequence[str]) -> Value:
+        if isinstance(text, str):
+            return scalar(text)
+        return Value("list", record.place, items=tuple(map(scalar, text)))
+
+    entries = {key: value(text) for key, text in record.keys.items()}
     return Value("mapping", record.place, entries=entries)
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 
-from netrel.case.layers import TABLES
+from netrel.case.layers import is_table
 from netrel.case.parameters import Scale, scale_of, spaced_values
 from netrel.case.reader import parsed_text, unknown
 from netrel.importers.yaml_tree import Value
@@ -54,7 +54,7 @@ def _paths(
         yield path
         return
     keys = list(here.entries) if here else []
-    if len(path) == 2 and path[0] == "topology" and path[1] in TABLES:
+    if is_table(path):
         keys = list(getattr(network, path[1]))
     length = next((n for n in range(len(steps), 1, -1) if ".".join(steps[:n]) in keys), 1)
     step = ".".join(steps[:length])
@@ -73,7 +73,7 @@ def _can_matter(path: KeyPath, analysis: Analysis) -> bool:
 
 
 def _is_availability(path: KeyPath) -> bool:
-    return len(path) == 4 and path[0] == "topology" and path[1] in TABLES and path[3].endswith("availability")
+    return len(path) == 4 and is_table(path[:2]) and path[3].endswith("availability")
 
 
 def _is_split(path: KeyPath) -> bool:

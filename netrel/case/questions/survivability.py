@@ -27,10 +27,10 @@ def read(value: Value, scope: Scope) -> SurvivabilityQuestion:
             raise refusal(size.place, "a packet has a size above 0; give one such as 1500 B")
     return SurvivabilityQuestion(
         classes,
-        _levels(value.get("levels")),
-        float(8 * packet_bytes),
-        value["shedding"].text if "shedding" in value.entries else "proportional",
-        value["failures"].text if "failures" in value.entries else "likeliest",
+        levels=_levels(value.get("levels")),
+        packet_bits=float(8 * packet_bytes),
+        shedding=value["shedding"].text if "shedding" in value.entries else "proportional",
+        failures=value["failures"].text if "failures" in value.entries else "likeliest",
     )
 
 
