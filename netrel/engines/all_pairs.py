@@ -14,7 +14,7 @@ from netrel.engines.arrays import Floats
 from netrel.engines.diagram import FIRST_STATE, Diagram
 from netrel.engines.graph import Graph
 from netrel.engines.partitions import Move, Partitions, Table
-from netrel.engines.reduction import reduced
+from netrel.engines.reduction import Link, Reduced, reduced
 from netrel.engines.sweep import MAX_KEPT_BRANCHES, Limits, steps_of, sweep
 from netrel.engines.widening import Sweeper
 from netrel.runtime import progress
@@ -26,7 +26,9 @@ MAX_ENTRIES = 2e7  # at one step, on average
 class _Recorded(Partitions):
     """Keeps the labels of every branch, for the way back."""
 
-    labels: dict[int, Table]
+    def __init__(self, graph: Reduced, order: Sequence[Link]) -> None:
+        super().__init__(graph, order)
+        self.labels: dict[int, Table] = {}
 
     def joined(self, index: int, table: Table, capacity: Table) -> Table:
         self.labels[index] = super().joined(index, table, capacity)
@@ -38,7 +40,6 @@ def apart(graph: Graph, nodes: Sequence[int], effort: float) -> tuple[Floats, fl
     sweeper = Sweeper(reduced(graph, simplify=False), 1)
     order = sweeper.orders[0]
     rules = _Recorded(sweeper.graph, order)
-    rules.labels = {}
     steps = steps_of(order)
     entries = (rules.slots + 1) * (rules.slots + 1 + len(nodes) / 2)
     work = min(WORK * effort, MAX_ENTRIES * len(steps) / 4) / entries

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from netrel.engines.arrays import Floats, sums
+from netrel.engines.arrays import Floats, chunks, sums
 from netrel.engines.parts import Parts
 
 FAILS, WORKS, OPEN, FIRST_STATE = range(4)
@@ -23,9 +23,8 @@ MAX_CELLS = 1 << 21  # states × columns in one array
 @dataclass(frozen=True)
 class Level:
     part: int | None  # None where nothing is left to chance
-    children: NDArray[
-        Any
-    ]  # by outcome and state: FAILS, WORKS, OPEN, or FIRST_STATE + a state of the next level
+    # By outcome and state: FAILS, WORKS, OPEN, or FIRST_STATE + a state of the next level.
+    children: NDArray[Any]
 
 
 @dataclass(frozen=True)
@@ -55,17 +54,15 @@ class Diagram:
 
     def failure(self, down: Floats) -> tuple[Floats, Floats]:
         """Lower and upper bounds for each column of trial unavailabilities."""
-        at_once = max(
-            1, MAX_CELLS // max(len(self.parts.all), *(level.children.size for level in self.levels))
-        )
+        widest = max(len(self.parts.all), *(level.children.size for level in self.levels))
         masses = np.zeros((2, down.shape[1]))
         ends = (FAILS, OPEN) if self.is_pruned else (FAILS,)
-        for start in range(0, down.shape[1], at_once):
-            columns = down[:, start : start + at_once]
+        for batch in chunks(down.shape[1], max(1, MAX_CELLS // widest)):
+            columns = down[:, batch]
             chances = self.parts.chances(columns, 1 - columns)
             for row, end in enumerate(ends):
                 for _, values in self._backward(chances, end, columns.shape[1]):
-                    masses[row, start : start + at_once] = values[0]
+                    masses[row, batch] = values[0]
         return np.minimum(masses[0], 1), np.minimum(masses.sum(axis=0), 1)
 
     def conditionals(self, down: Floats) -> Conditionals:

@@ -64,7 +64,7 @@ def _carries(graph: Graph, levels: Levels) -> Flags:
         row[:] = offered[1] if edge.trial is None else offered[levels[edge.trial]]
         for need in edge.needs:
             row *= levels[need] > 0
-    total_type = object if graph.goal * len(graph.edges) >> 62 else np.int64
+    total_type = object if graph.goal * len(graph.edges) >= 1 << 62 else np.int64  # a cut must not overflow
     flows = MaxFlow(graph)
     carries = np.zeros(levels.shape[1], bool)
     waiting = np.arange(levels.shape[1])
@@ -85,9 +85,8 @@ class MaxFlow:
 
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
-        self.arcs: dict[int, list[tuple[int, int]]] = defaultdict(
-            list
-        )  # arc 2e runs along edge e, 2e + 1 back
+        # Arc 2e runs along edge e, and arc 2e + 1 back.
+        self.arcs: dict[int, list[tuple[int, int]]] = defaultdict(list)
         for index, edge in enumerate(graph.edges):
             self.arcs[edge.tail].append((edge.head, 2 * index))
             self.arcs[edge.head].append((edge.tail, 2 * index + 1))

@@ -16,6 +16,7 @@ Neighbours = dict[int, list[int]]
 _Placing = tuple[int, int, int, int, tuple[int, ...]]
 
 HUB_DEGREE = 12
+MAX_BEAM = 200
 
 
 def quick_orders(graph: Reduced) -> list[Order]:
@@ -37,7 +38,9 @@ def searched_orders(graph: Reduced, work: float) -> list[Order]:
         return [graph.links]
     starts = _starts(graph, neighbours)[:2]
     width = int(work / (len(neighbours) * len(neighbours) ** 0.5 * len(starts)))
-    return _ranked(graph, [first + _beam(neighbours, start, min(width, 200)) for start in starts if width])
+    return _ranked(
+        graph, [first + _beam(neighbours, start, min(width, MAX_BEAM)) for start in starts if width]
+    )
 
 
 def frontier_sizes(graph: Reduced, order: Order) -> Iterator[tuple[int, int]]:
@@ -79,9 +82,8 @@ def _neighbours(graph: Reduced) -> tuple[Neighbours, list[int]]:
     usual = 2 * len(graph.links) / max(1, len(joined))
     hubs = [node for node, others in joined.items() if len(others) > max(HUB_DEGREE, 4 * usual)]
     first = list(dict.fromkeys([*(graph.terminals if graph.is_flow else ()), *hubs]))
-    return {
-        node: sorted(joined[node].difference(first)) for node in sorted(joined) if node not in first
-    }, first
+    rest = {node: sorted(joined[node].difference(first)) for node in sorted(joined) if node not in first}
+    return rest, first
 
 
 def _starts(graph: Reduced, neighbours: Neighbours) -> list[int]:

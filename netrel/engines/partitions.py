@@ -100,13 +100,13 @@ def _moves(graph: Reduced, order: Sequence[Link]) -> list[Move]:
         leaving = tuple(row for row in ends if last[nodes[row]] // 2 == index)
         moves.append(
             Move(
-                nodes,
-                slots,
-                len(entering),
-                ends,
-                leaving,
-                lateness.repeat(2),
-                not pending and index >= last_fatal,
+                nodes=nodes,
+                slots=slots,
+                entering=len(entering),
+                ends=ends,
+                leaving=leaving,
+                lateness=lateness.repeat(2),
+                all_entered=not pending and index >= last_fatal,
             )
         )
         for row in leaving:

@@ -75,10 +75,11 @@ def flow_loads(graph: Graph, paths: Sequence[Path], effort: float) -> Iterator[l
         budget.spend(len(paths) - first + 1)
         fits = [min(room[edge] for edge in path) for path in paths[first:]]
         for offset, most in enumerate(fits):
+            if not most:
+                continue
             # The later paths must be able to take what this one leaves.
-            for amount in (
-                range(min(most, left), max(0, left - sum(fits[offset + 1 :]) - 1), -1) if most else ()
-            ):
+            least = max(1, left - sum(fits[offset + 1 :]))
+            for amount in range(min(most, left), least - 1, -1):
                 budget.spend()
                 for edge in paths[first + offset]:
                     room[edge] -= amount

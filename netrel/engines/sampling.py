@@ -21,6 +21,7 @@ from netrel.runtime.workers import spread
 
 REPLICAS = 64
 STUDENT_99 = 2.656  # two-sided, at 63 degrees of freedom
+UNSEEN_99 = 5.3  # −ln 0.005: the upper limit on the mean of a Poisson count of 0
 SURVIVAL = 0.4  # aimed at in each stage
 WORK = 3e8  # states × edges at effort 1
 FLOW_COST = 25  # a maximum flow, against a search for a path
@@ -57,14 +58,11 @@ def sample(graph: Graph, seed: int, effort: float) -> Sample:
     count = REPLICAS * particles * len(steps)
     if mean == 0:
         return Sample(0.0, 0.0, 1.0, states, weights, count)
-    # The second term covers an outcome so rare that no replica met it. The estimates lean to the right,
-    # so the upper end is taken on a log scale.
-    margin = STUDENT_99 * float(estimates.std(ddof=1)) / math.sqrt(REPLICAS) / mean + 5.3 / (
-        REPLICAS * particles
-    )
-    return Sample(
-        mean, max(0.0, mean * (1 - margin)), min(1.0, mean * math.exp(margin)), states, weights, count
-    )
+    margin = STUDENT_99 * float(estimates.std(ddof=1)) / math.sqrt(REPLICAS) / mean
+    margin += UNSEEN_99 / (REPLICAS * particles)  # for an outcome so rare that no replica met it
+    # The estimates lean to the right, so the upper end is taken on a log scale.
+    low, high = max(0.0, mean * (1 - margin)), min(1.0, mean * math.exp(margin))
+    return Sample(mean, low, high, states, weights, count)
 
 
 def _possible_levels(graph: Graph, worst: bool) -> Levels:

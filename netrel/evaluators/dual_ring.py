@@ -74,6 +74,9 @@ class Ring:
             )
         return circuits
 
+    def reliability(self, circuit: Circuit) -> float:
+        return math.prod((self.book.trials[trial].up for trial in sorted(circuit.needs)), start=1.0)
+
     def diagram(self, circuits: Sequence[Circuit]) -> Diagram:
         return any_circuit(self.book.trials, [circuit.needs for circuit in circuits])
 
@@ -96,7 +99,7 @@ class Ring:
 def evaluate(network: Network, analysis: Analysis) -> Answer:
     question = analysis.question
     assert isinstance(question, RingQuestion)
-    book = TrialBook(network, analysis.shared_risks == "independent")
+    book = TrialBook(network, analysis.independent_risks)
     ring = Ring(question, book)
     circuits = ring.circuits(question.terminals)
     diagram = ring.diagram(circuits)
@@ -111,9 +114,7 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
                 "name": circuit.name,
                 "stations": list(circuit.stations),
                 "spans": list(circuit.spans),
-                "reliability": math.prod(
-                    (book.trials[trial].up for trial in sorted(circuit.needs)), start=1.0
-                ),
+                "reliability": ring.reliability(circuit),
             }
             for circuit in circuits
         ],
@@ -121,17 +122,18 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
     if analysis.explain:
         details["terminal_curves"] = _terminal_curves(ring)
     whole = Ring(question, TrialBook(network, everything=True))
-    alone = len(question.terminals) == 1
+    terminals = question.terminals
+    asked = (
+        f"{terminals[0]} is up on the ring" if len(terminals) == 1 else f"the ring joins {listing(terminals)}"
+    )
     return Answer(
-        f"{question.terminals[0]} is up on the ring"
-        if alone
-        else f"the ring joins {listing(question.terminals)}",
-        "sweep",
-        Estimate.from_masses(*diagram.own_masses()),
-        ModelStructure.of(diagram, book, book.owners),
-        partial(_is_down, _named(whole.circuits(question.terminals), whole.book.owners)),
-        details,
-        (_ASSUMPTION, *([INDEPENDENT_RISKS] if book.independent_risks else [])),
+        question=asked,
+        method="sweep",
+        estimate=Estimate.from_masses(*diagram.own_masses()),
+        structure=ModelStructure.of(diagram, book, book.owners),
+        is_down=partial(_is_down, _named(whole.circuits(terminals), whole.book.owners)),
+        details=details,
+        assumptions=(_ASSUMPTION, INDEPENDENT_RISKS) if book.independent_risks else (_ASSUMPTION,),
         trials=separate_trials(diagram, book, partial(_is_down, _named(circuits, list(book.figures)))),
     )
 

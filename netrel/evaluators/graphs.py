@@ -38,26 +38,25 @@ class Posed:
         book = self.book
         by_trial = partial(graph_is_down, self.graph, list(book.figures))
         return Answer(
-            self.question,
-            method,
-            estimate,
-            ModelStructure.of(model, book, book.owners) if model else None,
-            ElementOracle(book.network, self.pose),
+            question=self.question,
+            method=method,
+            estimate=estimate,
+            structure=ModelStructure.of(model, book, book.owners) if model else None,
+            is_down=ElementOracle(book.network, self.pose),
             assumptions=(INDEPENDENT_RISKS,) if book.independent_risks else (),
             trials=separate_trials(model, book, by_trial) if model else None,
         )
 
 
 def posed(network: Network, analysis: Analysis, question: str, pose: Callable[[TrialBook], Graph]) -> Posed:
-    book = TrialBook(network, analysis.shared_risks == "independent")
+    book = TrialBook(network, analysis.independent_risks)
     return Posed(question, pose, book, pose(book))
 
 
 def swept_or_sampled(problem: Posed, analysis: Analysis) -> Answer:
     proven = swept(problem, analysis) if analysis.method != "sample" else None
-    if proven and (
-        analysis.method == "sweep" or proven.estimate.gap <= max(analysis.tolerance, SAMPLE_PAST_GAP)
-    ):
+    close_enough = max(analysis.tolerance, SAMPLE_PAST_GAP)
+    if proven and (analysis.method == "sweep" or proven.estimate.gap <= close_enough):
         return proven
     if analysis.method == "sweep":
         message = f"a sweep of '{analysis.name}' would hold more than {MAX_FRONTIER} nodes open at once"
@@ -82,6 +81,5 @@ def swept(problem: Posed, analysis: Analysis) -> Answer | None:
     result = solve(problem.graph, analysis.tolerance, analysis.effort, analysis.needs_structure)
     if result is None:
         return None
-    return problem.answer(
-        "sweep", Estimate.from_masses(result.working, result.failing, result.gap), result.diagram
-    )
+    estimate = Estimate.from_masses(result.working, result.failing, result.gap)
+    return problem.answer("sweep", estimate, result.diagram)

@@ -28,6 +28,10 @@ class Ownership:
         by_trial[self._trials] = down[self._rows]
         return by_trial
 
+    def by_trial(self, down: Floats) -> Floats:
+        """The same for a single set of unavailabilities."""
+        return self.for_trials(down[:, None])[:, 0]
+
     def summed(self, by_trial: Floats) -> Floats:
         return sums(self._rows, by_trial[self._trials], len(self.elements))
 

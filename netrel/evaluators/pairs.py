@@ -71,7 +71,7 @@ def _one_pair(network: Network, analysis: Analysis, pair: Pair) -> Estimate:
 
 
 def _from_one_sweep(network: Network, analysis: Analysis, pairs: Sequence[Pair]) -> dict[Pair, Estimate]:
-    graph = reachability_graph((), (), TrialBook(network, analysis.shared_risks == "independent"))
+    graph = reachability_graph((), (), TrialBook(network, analysis.independent_risks))
     number = {name: index for index, name in enumerate(network.nodes)}
     row = {name: index for index, name in enumerate(dict.fromkeys(name for pair in pairs for name in pair))}
     lows, gap = apart(graph, [number[name] for name in row], analysis.effort)

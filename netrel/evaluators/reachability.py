@@ -31,34 +31,25 @@ def reachability_graph(terminals: Sequence[str], servers: Sequence[str], book: T
         for link in network.links.values()
     ]
     ends = [number[name] for name in terminals]
+    server_hub, source = len(number), len(number) + 1
     if goal > 1:
-        edges += [Edge(len(number) + 1, end, (1,), one_way=True) for end in ends]
-        ends = [len(number) + 1]
+        edges += [Edge(source, end, (1,), one_way=True) for end in ends]
+        ends = [source]
     if servers:
-        edges += [Edge(number[name], len(number), (goal,), one_way=network.directed) for name in servers]
-        ends.append(len(number))
-    return Graph(
-        tuple(book.trials), tuple(edges), tuple(ends), required, network.directed and len(ends) == 2, goal
-    )
+        edges += [Edge(number[name], server_hub, (goal,), one_way=network.directed) for name in servers]
+        ends.append(server_hub)
+    is_flow = network.directed and len(ends) == 2
+    return Graph(tuple(book.trials), tuple(edges), tuple(ends), required, is_flow=is_flow, goal=goal)
 
 
 def _in_words(network: Network, terminals: Sequence[str], servers: Sequence[str]) -> str:
     everyone = len(terminals) == len(network.nodes) > 2
     if servers:
-        who = (
-            "every node"
-            if everyone
-            else terminals[0]
-            if len(terminals) == 1
-            else f"each of {listing(terminals)}"
-        )
-        return f"{who} reaches a working server ({listing(servers)})"
+        who = terminals[0] if len(terminals) == 1 else f"each of {listing(terminals)}"
+        return f"{'every node' if everyone else who} reaches a working server ({listing(servers)})"
     if len(terminals) == 1:
         return f"{terminals[0]} is up"
     if len(terminals) == 2:
         return f"{terminals[0]} reaches {terminals[1]}"
-    return (
-        f"all {len(terminals)} nodes are up and connected"
-        if everyone
-        else f"{listing(terminals)} are up and connected"
-    )
+    who = f"all {len(terminals)} nodes" if everyone else listing(terminals)
+    return f"{who} are up and connected"

@@ -45,7 +45,7 @@ class ModelStructure:
 
     def sensitivity(self, down: Floats) -> Sensitivity:
         ownership = self.ownership
-        given = self.model.conditionals(ownership.for_trials(down[:, None])[:, 0])
+        given = self.model.conditionals(ownership.by_trial(down))
         if_down, if_up = (
             ownership.given(forced, by_trial, down, lambda columns: self.model.failure(columns)[0])
             for forced, by_trial in ((1.0, given.if_down), (0.0, given.if_up))
@@ -58,15 +58,14 @@ class ModelStructure:
         return Sensitivity(if_down, if_up, ownership.summed(slope), bounds)
 
     def cuts(self, down: Floats, count: int, effort: float) -> tuple[list[frozenset[str]], bool]:
-        by_trial = self.ownership.for_trials(down[:, None])[:, 0]
+        by_trial = self.ownership.by_trial(down)
         if isinstance(self.model, Diagram):
             found, complete = likeliest_cuts(self.model, by_trial, count, CUT_WORK * effort)
         else:
             found, complete = self.model.cuts(by_trial, count), False
         owned = [(trial, owner) for trial, owner in enumerate(self.ownership.owners) if owner]
-        return [
-            frozenset(owner for trial, owner in owned if mask >> trial & 1) for _, mask in found
-        ], complete
+        cuts = [frozenset(owner for trial, owner in owned if mask >> trial & 1) for _, mask in found]
+        return cuts, complete
 
 
 def separate_trials(model: Diagram | SampledModel, book: TrialBook, is_down: Oracle) -> Trials | None:

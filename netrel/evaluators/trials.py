@@ -1,6 +1,6 @@
 """Which independent trials a network's elements stand for."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from netrel.engines.graph import Edge, Graph, Trial
@@ -55,7 +55,7 @@ class TrialBook:
         return Edge(tail, head, capacities, own, needs, one_way)
 
 
-def present(trials: Iterator[int | None] | Sequence[int | None]) -> frozenset[int]:
+def present(trials: Iterable[int | None]) -> frozenset[int]:
     return frozenset(trial for trial in trials if trial is not None)
 
 

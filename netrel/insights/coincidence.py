@@ -171,10 +171,6 @@ def _remedy(network: Network, first: str, second: str) -> str:
 
 
 def _minutes(minutes: float) -> str:
-    return (
-        f"{minutes:,.0f} min"
-        if minutes >= 10
-        else f"{minutes:.2g} min"
-        if minutes >= 0.01
-        else "under 0.01 min"
-    )
+    if minutes >= 10:
+        return f"{minutes:,.0f} min"
+    return f"{minutes:.2g} min" if minutes >= 0.01 else "under 0.01 min"

@@ -75,7 +75,8 @@ def accuracy_warnings(analysis: Analysis, answer: Answer) -> list[str]:
 def plan_warnings(planned: Json | None) -> list[str]:
     if planned is None:
         return ["there is no plan, since this answer kept no diagram to plan with"]
-    return {
-        "missed": [_OUT_OF_REACH],
-        "undecided": ["the bounds do not settle whether the plan reaches its target; raise 'effort'"],
-    }.get(planned.get("verdict", ""), [])
+    if planned.get("verdict") == "missed":
+        return [_OUT_OF_REACH]
+    if planned.get("verdict") == "undecided":
+        return ["the bounds do not settle whether the plan reaches its target; raise 'effort'"]
+    return []

@@ -7,6 +7,7 @@ import numpy as np
 
 from netrel.engines.arrays import Floats
 from netrel.evaluators.interface import Sensitivity, Structure
+from netrel.model.digits import significant
 from netrel.model.network import Figure
 from netrel.model.result import Json
 
@@ -39,7 +40,7 @@ def importance(structure: Structure, down: Floats, sensitivity: Sensitivity, fai
 
 def _rank(name: str, row: Json) -> tuple[float, float, str]:
     """Equal but for rounding counts as equal, so that the names decide."""
-    return -float(f"{row['criticality'] or 0:.10e}"), -float(f"{row['birnbaum']:.10e}"), name
+    return -significant(row["criticality"] or 0, 11), -significant(row["birnbaum"], 11), name
 
 
 def _ratio(numerator: float, denominator: float) -> float | None:

@@ -22,7 +22,9 @@ def element_fields(case: Case, intervals: Mapping[str, tuple[float, float]]) -> 
 def _element(element: Element, log: OutageLog | None, interval: tuple[float, float] | None) -> Json:
     figure = element.figure
     history = log.histories.get(element.name) if log else None
-    lengths = history.lengths if history else () if figure.source == "outage-free" else None
+    lengths = history.lengths if history else None
+    if lengths is None and figure.source == "outage-free":
+        lengths = ()
     states = [{"capacity": float(capacity), "probability": chance} for capacity, chance in element.states]
     fields = {
         "kind": element.kind,

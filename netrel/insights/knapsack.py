@@ -17,12 +17,14 @@ import numpy as np
 
 from netrel.engines.arrays import Floats
 from netrel.evaluators.interface import Structure
+from netrel.model.digits import significant
 from netrel.model.estimate import ROUNDING
 from netrel.runtime import progress
 
 WORK = 1e9  # at effort 1, in the structures' own multiply-adds
 CALL_WORK = 6000  # what one call costs for each element, beside those
 TIE = 1e-12
+FREE = 1e-30  # stands for a cost of 0, where gain is divided by it
 
 Chosen = frozenset[str]
 
@@ -63,16 +65,13 @@ class Planner:
     def best(self, budget: Fraction | None) -> tuple[Chosen, bool]:
         """The best set within the budget, or else the cheapest that meets the goals; and if it is proven."""
         everything = frozenset(self.costs)
-        if (budget is None and not self.meets(everything)) or (
-            budget is not None and self.cost(everything) <= budget
-        ):
-            return self._trimmed(everything, self.shortfalls([everything])[0]), self._monotone()
-        chosen = self._exchanged(self._greedy(frozenset(), budget), budget)
+        takes_everything = not self.meets(everything) if budget is None else self.cost(everything) <= budget
+        if takes_everything:
+            return self._without_waste(everything), self._monotone()
+        chosen, proven = self._exchanged(self._greedy(frozenset(), budget), budget), False
         if self._monotone():
             chosen, proven = self._searched(chosen, budget)
-        else:
-            proven = False
-        return (chosen if budget is None else self._trimmed(chosen, self.shortfalls([chosen])[0])), proven
+        return (chosen if budget is None else self._without_waste(chosen)), proven
 
     def in_order(self, chosen: Chosen) -> list[str]:
         """The order in which to buy them: the most gain for the money first."""
@@ -98,10 +97,10 @@ class Planner:
             for name, slope in zip(goal.structure.elements, slopes, strict=True):
                 if name in gains:
                     gains[name] += slope * self.down[name] * (1 - self.down[name]) / goal.allowed
-        return sorted(
-            gains,
-            key=lambda name: (-float(f"{gains[name] / max(float(self.costs[name]), 1e-30):.10e}"), name),
-        )
+        return sorted(gains, key=lambda name: (-significant(self._per_cost(gains[name], name), 11), name))
+
+    def _per_cost(self, gain: float, name: str) -> float:
+        return gain / max(float(self.costs[name]), FREE)
 
     def _greedy(self, chosen: Chosen, budget: Fraction | None, without: str | None = None) -> Chosen:
         while budget is not None or not self.meets(chosen):
@@ -120,6 +119,9 @@ class Planner:
             else:
                 chosen |= {ranked[0]}
         return chosen if budget is not None else self._trimmed(chosen, 1.0)
+
+    def _without_waste(self, chosen: Chosen) -> Chosen:
+        return self._trimmed(chosen, self.shortfalls([chosen])[0])
 
     def _trimmed(self, chosen: Chosen, shortfall: float) -> Chosen:
         """Without whatever is not needed to reach `shortfall`, the dearest first."""
@@ -188,7 +190,7 @@ class Planner:
             name: spans[name] * self.down[name] * (1 - self.down[name]) for name in rest if name in spans
         }
         least = float(self.failures(goal, [chosen])[0][0])
-        for name in sorted(gains, key=lambda name: -gains[name] / max(float(self.costs[name]), 1e-30)):
+        for name in sorted(gains, key=lambda name: -self._per_cost(gains[name], name)):
             share = Fraction(1) if self.costs[name] <= room else room / self.costs[name]
             least -= gains[name] * float(share)
             room -= share * self.costs[name]

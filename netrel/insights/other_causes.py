@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from netrel import evaluators
 from netrel.model.case import Analysis
-from netrel.model.estimate import Estimate
+from netrel.model.estimate import Estimate, least_accurate
 from netrel.model.network import NEVER_FAILS, Network
 from netrel.model.problems import listing
 from netrel.model.questions import CapacityQuestion, RingQuestion, SurvivabilityQuestion
@@ -20,13 +20,10 @@ def other_causes(network: Network, analysis: Analysis, estimate: Estimate) -> li
     if estimate.unreliability and estimate.gap <= MAX_GAP:
         for cause, changed, asked in _without_each(network, analysis.figure_only()):
             left = evaluators.answer(changed, asked).estimate
-            exact = estimate.accuracy == left.accuracy == "exact"
-            accuracy = "sampled" if "sampled" in (estimate.accuracy, left.accuracy) else "bounded"
-            share = max(0.0, 1 - left.unreliability / estimate.unreliability)
             if left.high < estimate.low * (1 - 1e-9):
-                rows.append(
-                    {"cause": cause, "criticality": share, "accuracy": "exact" if exact else accuracy}
-                )
+                share = max(0.0, 1 - left.unreliability / estimate.unreliability)
+                accuracy = least_accurate([estimate, left])
+                rows.append({"cause": cause, "criticality": share, "accuracy": accuracy})
     return rows
 
 

@@ -8,12 +8,12 @@ from netrel import evaluators
 from netrel.evaluators.interface import Answer
 from netrel.insights.knapsack import Goal, Planner
 from netrel.model.case import Analysis, PlanRequest
-from netrel.model.estimate import Estimate, Verdict, worst_verdict
+from netrel.model.estimate import Estimate, Verdict, least_accurate, worst_verdict
 from netrel.model.network import Network
 from netrel.model.result import Json
 
 ROUNDS = 12  # of planning again, where the planned network turns out worse than its structure said
-MARGIN = 0.8
+MARGIN = 0.8  # of the failure that the last round aimed at
 SMALLEST = 1e-300  # stands for the failure that a target of 100% allows
 
 
@@ -30,11 +30,8 @@ def plan(network: Network, analysis: Analysis, request: PlanRequest, answer: Ans
     for _ in range(ROUNDS):
         planner = Planner(goals, down, costs, analysis.effort)
         chosen, proven = planner.best(request.budget)
-        planned = (
-            evaluators.answer(network.with_unavailability({name: down[name] ** 2 for name in chosen}), asked)
-            if chosen
-            else answer
-        )
+        doubled = {name: down[name] ** 2 for name in chosen}
+        planned = evaluators.answer(network.with_unavailability(doubled), asked) if chosen else answer
         foreseen = planner.shortfalls([chosen])[0] * goals[0].allowed
         settled = planned.estimate.low <= foreseen * (1 + 1e-9)
         if answer.partial and not settled:
@@ -47,7 +44,7 @@ def plan(network: Network, analysis: Analysis, request: PlanRequest, answer: Ans
             break
     order = planner.in_order(chosen)
     fields: Json = {"duplicate": order, "cost": _number(planner.cost(chosen))} | planned.estimate.fields()
-    exact = all(estimate.accuracy == "exact" for estimate in _estimates(answer, request))
+    exact = least_accurate(_estimates(answer, request)) == "exact"
     fields["optimal"] = proven and exact and (settled or not answer.partial)
     if request.budget is not None:
         fields["budget"] = _number(request.budget)

@@ -5,6 +5,7 @@ from functools import partial
 
 from netrel import evaluators
 from netrel.model.case import Analysis
+from netrel.model.digits import significant
 from netrel.model.network import Network
 from netrel.model.questions import ConnectivityQuestion
 from netrel.model.result import Json
@@ -27,7 +28,7 @@ def server_sites(
     most = max(FEWEST_SITES, int(WORK * analysis.effort / (1 + len(network.links))))
     sites = sorted(blame, key=lambda node: -round(blame[node], 9))[:most]
     rows = spread(partial(_with_server, network, analysis.figure_only(), question), sites)
-    rows.sort(key=lambda row: (float(f"{row['unreliability']:.10e}"), row["node"]))
+    rows.sort(key=lambda row: (significant(row["unreliability"], 11), row["node"]))
     return {"server_sites": rows, "server_sites_complete": len(sites) == len(blame)}
 
 

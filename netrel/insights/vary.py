@@ -21,7 +21,7 @@ def vary(network: Network, analysis: Analysis, variation: Variation, answer: Ans
     found = [_reused(network, analysis, answer, point) for point in points]
     missing = [index for index, fields in enumerate(found) if fields is None]
     alike = [index for index in missing if _same_shape(network, analysis, points[index])]
-    if len(alike) > 1 and not answer.partial and answer.estimate.accuracy != "sampled":
+    if len(alike) > 1 and _is_reusable(answer):
         # The elements that vary may be new to the structure; the point where they fail most has them all.
         worst = points[max(alike, key=lambda index: _total_down(points[index].network))]
         second = evaluators.answer(worst.network, asked)
@@ -59,23 +59,15 @@ def _fields(answer: Answer) -> Json:
 
 
 def _reused(network: Network, analysis: Analysis, answer: Answer, point: Point) -> Json | None:
+    """The point's fields, read off the answer's structure. None where it must be evaluated afresh."""
     structure = answer.structure
-    # An application's structure gives only the weighted figure, and its points show each application.
-    if (
-        structure is None
-        or answer.partial
-        or answer.estimate.accuracy == "sampled"
-        or "applications" in answer.details
-    ):
+    if structure is None or not _is_reusable(answer) or not _same_shape(network, analysis, point):
         return None
-    if not _same_shape(network, analysis, point):
+    if "applications" in answer.details:  # the structure gives only their weighted figure
         return None
     known = set(structure.elements)
-    for name, element in point.network.elements.items():
-        if (
-            name not in known
-            and element.figure.unavailability != network.elements[name].figure.unavailability
-        ):
+    for name, figure in point.network.figures.items():
+        if name not in known and figure.unavailability != network.figures[name].unavailability:
             return None
     headline = _read_off(structure, point.network)
     levels = {name: _read_off(level.structure, point.network) for name, level in answer.levels.items()}
@@ -86,11 +78,14 @@ def _reused(network: Network, analysis: Analysis, answer: Answer, point: Point) 
     ):
         return None
     fields = headline.fields()
-    return (
-        fields | {"levels": {name: estimate.fields() for name, estimate in levels.items()}}
-        if levels
-        else fields
-    )
+    if levels:
+        fields["levels"] = {name: estimate.fields() for name, estimate in levels.items()}
+    return fields
+
+
+def _is_reusable(answer: Answer) -> bool:
+    """The worst pair may be another at other figures, and a sample says little about them."""
+    return not answer.partial and answer.estimate.accuracy != "sampled"
 
 
 def _read_off(structure: Structure, network: Network) -> Estimate:

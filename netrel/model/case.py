@@ -57,6 +57,11 @@ class Analysis:
     keep_structure: bool = False  # set by insights, never by a case file
 
     @property
+    def independent_risks(self) -> bool:
+        """Whether each use of a risk is a trial of its own."""
+        return self.shared_risks == "independent"
+
+    @property
     def needs_structure(self) -> bool:
         return self.explain or self.keep_structure or self.plan is not None or bool(self.vary)
 

@@ -1,6 +1,6 @@
 """A probability of failure, with its bounds and how far to trust them."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
@@ -65,6 +65,12 @@ class Estimate:
 
     def judged(self, target: Fraction | None) -> Json:
         """The fields, with the target and the verdict where there is a target."""
-        return self.fields() | (
-            {} if target is None else {"target": float(target), "verdict": self.verdict(target)}
-        )
+        if target is None:
+            return self.fields()
+        return self.fields() | {"target": float(target), "verdict": self.verdict(target)}
+
+
+def least_accurate(estimates: Iterable[Estimate]) -> Accuracy:
+    """The label of a figure that is worked out from all of these."""
+    labels = {estimate.accuracy for estimate in estimates}
+    return "sampled" if "sampled" in labels else "bounded" if "bounded" in labels else "exact"

@@ -11,8 +11,15 @@ from netrel.model.problems import Place
 HOURS_PER_YEAR = 365 * 24
 MINUTES_PER_YEAR = HOURS_PER_YEAR * 60
 
+_RATE_UNITS = ((10**12, "Tb/s"), (10**9, "Gb/s"), (10**6, "Mb/s"), (10**3, "kb/s"))
+
 Kind = Literal["node", "link", "risk"]
 Source = Literal["given", "outages", "defaults", "outage-free", "never-fails"]
+
+
+def unit_for_rate(rate: Fraction | float) -> tuple[int, str]:
+    """The largest unit that a rate in bit/s fills: its size and its name."""
+    return next((unit for unit in _RATE_UNITS if rate >= unit[0]), (1, "b/s"))
 
 
 @dataclass(frozen=True)

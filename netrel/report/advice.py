@@ -95,13 +95,13 @@ def _hidden_risk(analysis: Json, result: Json) -> str | None:
 def missed_in_the_log(result: Json) -> list[tuple[str, float]]:
     """Analyses that meet their target in the model and did not in the log, with the minutes it allowed."""
     observed = (result["outage_log"] or {}).get("observed_minutes", 0)
-    return [
-        (name, allowed)
-        for name, analysis in result["analyses"].items()
-        if analysis.get("verdict") == "met" and "target" in analysis and "replay" in analysis
-        if analysis["replay"]["downtime_minutes"]
-        > (allowed := observed * (1 - analysis["target"]) * (1 + 1e-9))
-    ]
+    missed = []
+    for name, analysis in result["analyses"].items():
+        if analysis.get("verdict") == "met" and "target" in analysis and "replay" in analysis:
+            allowed = observed * (1 - analysis["target"]) * (1 + 1e-9)
+            if analysis["replay"]["downtime_minutes"] > allowed:
+                missed.append((name, allowed))
+    return missed
 
 
 def plan_outcome(analysis: Json) -> str:
@@ -122,9 +122,8 @@ def plan_outcome(analysis: Json) -> str:
         )
     if plan.get("reached") is False:
         return f"Duplicating does not reach {aim}. The best plan found is {purchase}, which gives {gives}."
-    return f"Duplicate {purchase}. That gives {gives}" + (
-        f" and meets {aim}." if plan.get("reached") else "."
-    )
+    meets = f" and meets {aim}" if plan.get("reached") else ""
+    return f"Duplicate {purchase}. That gives {gives}{meets}."
 
 
 def _aim(analysis: Json) -> str:
@@ -178,9 +177,8 @@ def _best_scenario(name: str, result: Json) -> str | None:
         return None
     best = min(better, key=lambda key: better[key]["unreliability"])
     meets = outline.verdict(better[best]) == "met" and outline.verdict(base) != "met"
-    return f"Consider the scenario “{best}”: it gives {numbers.percent(better[best])}" + (
-        " and meets the target." if meets else "."
-    )
+    outcome = " and meets the target" if meets else ""
+    return f"Consider the scenario “{best}”: it gives {numbers.percent(better[best])}{outcome}."
 
 
 def _rereads_the_log(scenario: Json, result: Json) -> bool:

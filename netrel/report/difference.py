@@ -131,14 +131,9 @@ def _asked(analysis: Json) -> Json:
 def _setting(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:,.12g}"
-    text = (
-        value
-        if isinstance(value, str)
-        else "none"
-        if value is None
-        else json.dumps(value, ensure_ascii=False)
-    )
-    return shortened(text, 120)
+    if value is None:
+        return "none"
+    return shortened(value if isinstance(value, str) else json.dumps(value, ensure_ascii=False), 120)
 
 
 def _element_changes(old: Result, new: Result) -> Iterator[tuple[str, str]]:

@@ -86,9 +86,8 @@ def check_cases(paths: Sequence[Path], load: Load, evaluate: Evaluate, require_t
         except CaseError as error:
             checked[path] = Checked(path, problems=error.problems)
     try:
-        checked |= dict(
-            zip(cases, map(_checked, cases, cases.values(), evaluate([*cases.values()])), strict=True)
-        )
+        for (path, case), result in zip(cases.items(), evaluate(list(cases.values())), strict=True):
+            checked[path] = _checked(path, case, result)
     except CaseError:  # find out whose it is
         for path, case in cases.items():
             try:

@@ -13,7 +13,8 @@ from netrel.report.text import one_line, printable
 def print_gate(gate: Gate) -> None:
     terminal = console()
     rows = [
-        {"Case": str(case.path), "Analysis": finding.target.name} | figure_cells(finding.target.figure, False)
+        {"Case": str(case.path), "Analysis": finding.target.name}
+        | figure_cells(finding.target.figure, yearly=False)
         for case in gate.cases
         for finding in case.findings
     ]

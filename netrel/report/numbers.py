@@ -3,14 +3,14 @@
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
+from netrel.model.network import MINUTES_PER_YEAR, unit_for_rate
 from netrel.model.result import Json
 
-MINUTES_A_YEAR = 365 * 24 * 60
 NOTHING = "–"
 _FEWEST_PLACES = 4  # of a probability, as the literature prints it
 _MOST_PLACES = 10  # nobody counts more nines than these
 _TIME_UNITS = ((72 * 60, 24 * 60, "d"), (100, 60, "h"), (1, 1, "min"), (1 / 60, 1 / 60, "s"))
-_RATE_UNITS = ((1e12, "Tb/s"), (1e9, "Gb/s"), (1e6, "Mb/s"), (1e3, "kb/s"))
+_MILLISECOND = 1 / 60_000  # in minutes
 
 
 def bounds(figure: Json) -> tuple[float, float]:
@@ -158,24 +158,24 @@ def duration(minutes: float | None, digits: int = 3, rounding: str = ROUND_HALF_
         return NOTHING
     if minutes == 0:
         return "0"
-    if minutes >= 2 * MINUTES_A_YEAR:
-        return f"{number(minutes / MINUTES_A_YEAR, digits, rounding)} y"
+    if minutes >= 2 * MINUTES_PER_YEAR:
+        return f"{number(minutes / MINUTES_PER_YEAR, digits, rounding)} y"
     for start, size, unit in _TIME_UNITS:
         if minutes >= start:
             return f"{number(minutes / size, max(digits, 3) if unit == 'd' else digits, rounding)} {unit}"
-    return "< 1 ms" if minutes < 1 / 60_000 else f"{number(minutes * 60_000, 2, rounding)} ms"
+    return "< 1 ms" if minutes < _MILLISECOND else f"{number(minutes * 60_000, 2, rounding)} ms"
 
 
 def downtime(figure: Json) -> str:
     """The down time in a year."""
     low, high = bounds(figure)
     digits = _supported(low, high)
-    if digits >= 2 or high * MINUTES_A_YEAR < 1 / 60_000:
-        return duration((low + high) / 2 * MINUTES_A_YEAR, max(2, digits))
-    most = duration(high * MINUTES_A_YEAR, 2, ROUND_CEILING)
-    if low * MINUTES_A_YEAR < 1 / 60_000:
+    if digits >= 2 or high * MINUTES_PER_YEAR < _MILLISECOND:
+        return duration((low + high) / 2 * MINUTES_PER_YEAR, max(2, digits))
+    most = duration(high * MINUTES_PER_YEAR, 2, ROUND_CEILING)
+    if low * MINUTES_PER_YEAR < _MILLISECOND:
         return f"≤ {most}"
-    least = duration(low * MINUTES_A_YEAR, 2, ROUND_FLOOR)
+    least = duration(low * MINUTES_PER_YEAR, 2, ROUND_FLOOR)
     return f"{least.removesuffix(' ' + most.split()[-1])} to {most}"
 
 
@@ -200,7 +200,7 @@ def amount(value: float, unit: str | None = None) -> str:
     if unit == "s":
         return f"{number(value * 1000, 6)} ms" if value < 1 else f"{number(value, 6)} s"
     if unit == "bit/s" and value:
-        size, name = next((entry for entry in _RATE_UNITS if value >= entry[0]), (1, "b/s"))
+        size, name = unit_for_rate(value)
         return f"{number(value / size, 6)} {name}"
     return number(value, 12)
 

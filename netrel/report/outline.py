@@ -4,6 +4,7 @@ import json
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
+from netrel.model.digits import significant
 from netrel.model.result import Json
 
 _WORST_FIRST = ("missed", "undecided", "met", None)
@@ -76,7 +77,7 @@ def lead(analyses: Mapping[str, Json]) -> str | None:
 
 def by_weight(elements: Mapping[str, Json], importance: Mapping[str, Json]) -> list[str]:
     """The greatest share of failures first, then the least available."""
-    shares = {name: float(f"{entry['criticality'] or 0:.9g}") for name, entry in importance.items()}
+    shares = {name: significant(entry["criticality"] or 0, 9) for name, entry in importance.items()}
     return sorted(elements, key=lambda name: (-shares.get(name, 0), -elements[name]["unavailability"]))
 
 

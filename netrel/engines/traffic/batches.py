@@ -204,9 +204,6 @@ def adopt(context: Context, box: Boxes, solution: Solution, capacities: Floats, 
         return False
     if not box.is_split[0]:
         box.needed, box.core, box.fringe = new.needed, new.core, new.fringe
-    box.low, box.high, box.certain = (
-        np.minimum(new.low, new.high),
-        new.high,
-        np.minimum(box.certain, new.high),
-    )
+    box.low, box.high = np.minimum(new.low, new.high), new.high
+    box.certain = np.minimum(box.certain, new.high)
     return True

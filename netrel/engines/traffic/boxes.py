@@ -37,6 +37,32 @@ class Boxes:
     counted: Flags  # False for a kind of state that the question leaves out
     may_split: Flags
 
+    @classmethod
+    def whole(cls, trials: int, curves: int) -> "Boxes":
+        """The first box, which holds every state and of which nothing is known yet."""
+        nothing = packed(np.zeros((1, trials), dtype=bool))
+        return cls(
+            down=nothing,
+            up=nothing.copy(),
+            needed=nothing.copy(),
+            core=np.ones(1),
+            fringe=np.zeros(1),
+            low=np.zeros((1, curves)),
+            high=np.ones((1, curves)),
+            certain=np.zeros((1, curves)),
+            parent=np.full(1, -1, dtype=np.intp),
+            routing=np.zeros(1, dtype=np.intp),
+            solves=np.zeros(1, dtype=np.intp),
+            is_split=np.array([False]),
+            counted=np.array([True]),
+            may_split=np.array([True]),
+        )
+
+    @property
+    def depths(self) -> Indices:
+        """How many trials each box has down."""
+        return sizes(self.down)
+
     def __len__(self) -> int:
         return len(self.parent)
 
@@ -54,6 +80,12 @@ def packed(flags: Flags) -> Bits:
 
 def unpacked(bits: Bits, trials: int) -> Flags:
     return np.unpackbits(bits, axis=-1, count=trials).view(bool)
+
+
+def sizes(bits: Bits) -> Indices:
+    """How many trials each set has."""
+    counts: Indices = np.bitwise_count(bits).sum(axis=1, dtype=np.intp)
+    return counts
 
 
 def product(bits: Bits, factors: Floats) -> Floats:

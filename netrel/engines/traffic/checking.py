@@ -23,9 +23,8 @@ def checked(program: Program, capacities: Floats, fixed: Floats) -> Routing:
     carried = sums(pairs, shares, len(traffic.amounts))
     if ((carried > 1 - NEARLY_ALL) | (carried == 0)).all():
         full = _within_capacity(program, shares / np.where(carried > 0, carried, 1)[pairs], capacities)[0]
-        if np.array_equal(full.lost, _lost(traffic, np.sign(carried))) and _is_quick(
-            traffic, full, capacities
-        ):
+        all_fits = np.array_equal(full.lost, _lost(traffic, np.sign(carried)))
+        if all_fits and _is_quick(traffic, full, capacities):
             return full
     routing, carried = _within_capacity(program, shares / np.maximum(carried, 1)[pairs], capacities)
     if not traffic.has_delay:
@@ -55,9 +54,8 @@ def loads_of(program: Program, shares: Floats) -> Floats:
     traffic, paths = program.traffic, program.paths
     pairs, arcs = paths.pairs[paths.owners], len(traffic.tails)
     amounts = shares[paths.owners] * traffic.amounts[pairs]
-    return sums(traffic.classes[pairs] * arcs + paths.arcs, amounts, len(traffic.totals) * arcs).reshape(
-        -1, arcs
-    )
+    loads = sums(traffic.classes[pairs] * arcs + paths.arcs, amounts, len(traffic.totals) * arcs)
+    return loads.reshape(-1, arcs)
 
 
 def _within_capacity(program: Program, shares: Floats, capacities: Floats) -> tuple[Routing, Floats]:
@@ -68,9 +66,8 @@ def _within_capacity(program: Program, shares: Floats, capacities: Floats) -> tu
     over = totals > capacities * (1 + TIE)
     if over.any():
         kept = np.ones(len(shares))
-        np.minimum.at(
-            kept, paths.owners, np.divide(capacities, totals, out=np.ones(len(over)), where=over)[paths.arcs]
-        )
+        fitting = np.divide(capacities, totals, out=np.ones(len(over)), where=over)
+        np.minimum.at(kept, paths.owners, fitting[paths.arcs])
         shares = shares * kept
         loads = loads_of(program, shares)
     carried = sums(paths.pairs, shares, len(traffic.amounts))

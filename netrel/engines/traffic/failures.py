@@ -13,6 +13,7 @@ from netrel.engines.traffic.proofs import cut_off
 from netrel.engines.traffic.repair import Routing, proven_loss, repaired
 from netrel.engines.traffic.search import SPLITS, Search
 from netrel.engines.traffic.solver import EXACT, Goal, Solver
+from netrel.model.digits import significant
 
 SHOWN = 10
 MOST_SOLVES = 150  # for one ranking
@@ -74,16 +75,18 @@ class Ranking:
         down = np.eye(len(self.groups), dtype=bool)
         most = rough_loss(self.traffic, self.search.intact.routing, self.traffic.capacities(down))
         boxes = self.search.boxes
-        singles = np.flatnonzero(np.bitwise_count(boxes.down).sum(axis=1) == 1)
+        singles = np.flatnonzero(boxes.depths == 1)
         trials = np.nonzero(unpacked(boxes.down[singles], len(down)))[1]
         most[trials] = np.minimum(most[trials], self._overall(boxes.high[singles]))
-        return self._ranked(packed(down), np.ones(len(down)), most, False)
+        return self._ranked(packed(down), np.ones(len(down)), most, by_cost=False)
 
     def costliest(self) -> list[Failure]:
         boxes = self.search.boxes
         rows = np.flatnonzero(boxes.counted & (boxes.parent >= 0))
         # A state's own probability is at most its core's.
-        found = self._ranked(boxes.down[rows], boxes.core[rows], self._overall(boxes.high[rows]), True)
+        found = self._ranked(
+            boxes.down[rows], boxes.core[rows], self._overall(boxes.high[rows]), by_cost=True
+        )
         unexplored = boxes.fringe[~boxes.is_split & (boxes.certain.min(axis=1) < 1)].max(initial=0)
         if unexplored > (found[-1].probability * found[-1].lost if len(found) == SHOWN else 0):
             self.complete = False
@@ -92,7 +95,7 @@ class Ranking:
     def _ranked(self, down: Bits, weights: Floats, most: Floats, by_cost: bool) -> list[Failure]:
         def score(failure: Failure) -> float:
             # Equal but for the solver's rounding counts as equal, so that the order of the trials decides.
-            return float(f"{failure.lost * (failure.probability if by_cost else 1):.8e}")
+            return significant(failure.lost * (failure.probability if by_cost else 1), 9)
 
         rows = np.flatnonzero(most > self.intact.high + self.precision * (self.intact.high > 0))
         rows = rows[np.argsort(-weights[rows] * most[rows], kind="stable")]
@@ -106,7 +109,8 @@ class Ranking:
                 break
             failure = self._failure(unpacked(down[row], len(self.groups)))
             if failure.probability or not by_cost:
-                found += [failure] if self._needs_all(failure) else []
+                if self._needs_all(failure):
+                    found.append(failure)
                 found = sorted(found, key=lambda each: (-score(each), (~each.down).tobytes()))[:SHOWN]
         return found
 

@@ -45,10 +45,8 @@ class Prices:
         for number, limited in enumerate(traffic.limited):
             self.lengths[limited] += own_price[number]
             self.lengths[:limited] += higher_price[number]
-        own_price, higher_price = (
-            (own_price * self.capacities).ravel(),
-            (higher_price * self.capacities).ravel(),
-        )
+        own_price = (own_price * self.capacities).ravel()
+        higher_price = (higher_price * self.capacities).ravel()
         weight = np.repeat((self.weights / traffic.budgets)[traffic.limited], len(traffic.tails))
         ends = np.stack([least, most])
         best, own = surplus(ends, own_price, weight)
@@ -99,10 +97,8 @@ class Prices:
         sought, net = np.isnan(fixed), self.penalties - self.weights
         paid, earned = self._paid(), float(self.earnings.sum() + self.weights.sum())
         given = float((net * fixed)[~sought].sum())
-        excess, rate = (
-            paid - earned - given - ROUNDING * (paid + earned + abs(given)),
-            float(net[sought].sum()),
-        )
+        excess = paid - earned - given - ROUNDING * (paid + earned + abs(given))
+        rate = float(net[sought].sum())
         if excess > 0 and rate > 0:
             return min(1.0, excess / rate)
         # With no penalty at all to pay instead, the same sum shows a loss too small for the one above.

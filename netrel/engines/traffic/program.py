@@ -190,11 +190,8 @@ class Program:
         if not len(new.queues):
             return
         numbers, arcs = np.divmod(new.queues, len(traffic.tails))
-        size, columns, waiting = (
-            new.capacity / traffic.scale[arcs],
-            np.arange(len(arcs)),
-            queue(new.higher, new.own),
-        )
+        size = new.capacity / traffic.scale[arcs]
+        columns, waiting = np.arange(len(arcs)), queue(new.higher, new.own)
         added = self._add(
             len(columns),
             (self.own_rows[new.queues], columns, -new.own * size),

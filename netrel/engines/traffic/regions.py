@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from netrel.engines.arrays import Flags, Floats, Indices, chunks
-from netrel.engines.traffic.boxes import Bits, Boxes, chance_of_any, product, unpacked
+from netrel.engines.traffic.boxes import Bits, Boxes, chance_of_any, product, sizes, unpacked
 
 CELLS = 1 << 20  # at one time
 COLUMNS = 64  # sets of probabilities at one time
@@ -91,9 +91,8 @@ class Regions:
         weights = np.where(usable, down, 0.0)
         likelihoods = product(self.missed.down, weights)
         found: list[int] = []
-        for row in np.argsort(
-            -likelihoods * (1 - 1e-12 * np.bitwise_count(self.missed.down).sum(axis=1)), kind="stable"
-        ):
+        fewest_first = 1 - 1e-12 * sizes(self.missed.down)  # among equally likely sets
+        for row in np.argsort(-likelihoods * fewest_first, kind="stable"):
             if len(found) == count or not likelihoods[row]:
                 break
             if (self.missed.down[found] & ~self.missed.down[row]).any(axis=1).all():
@@ -101,9 +100,8 @@ class Regions:
         assert self.unexplored.any_of is not None
         further = np.zeros(len(self.unexplored.down))
         for rows in _chunks(len(further), len(down)):
-            further[rows] = (unpacked(self.unexplored.any_of[rows], len(down)) * weights).max(
-                axis=1, initial=0
-            )
+            any_of = unpacked(self.unexplored.any_of[rows], len(down))
+            further[rows] = (any_of * weights).max(axis=1, initial=0)
         doubts = np.concatenate(
             [product(self.undecided.down, weights), product(self.unexplored.down, weights) * further]
         )

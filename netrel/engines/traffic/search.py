@@ -13,7 +13,7 @@ import numpy as np
 
 from netrel.engines.arrays import Flags, Floats, Indices, batches_by
 from netrel.engines.traffic.batches import Context, PaperKinds, Solving, Splitting, adopt, split_work
-from netrel.engines.traffic.boxes import Boxes, packed
+from netrel.engines.traffic.boxes import Boxes, sizes
 from netrel.engines.traffic.model import Traffic, straddles
 from netrel.engines.traffic.proofs import Bound
 from netrel.engines.traffic.repair import Routing
@@ -54,26 +54,9 @@ class Search:
         self.context = Context(
             traffic, paper, solver.program.start(), Bound.joined(traffic, self.intact.bounds)
         )
-        self.solve_work = [self.work / 4, 1.0]  # the sum and the count, for the mean of a first attempt
+        self.first_work, self.first_solves = self.work / 4, 1  # for the mean work of a first attempt
         self.routings = [self.intact.routing]
-        nothing, zero = packed(np.zeros((1, len(traffic.down)), dtype=bool)), np.zeros((1, traffic.curves))
-        index, yes = np.zeros(1, dtype=np.intp), np.ones(1, dtype=bool)
-        self.boxes = Boxes(
-            nothing,
-            nothing,
-            nothing,
-            np.ones(1),
-            np.zeros(1),
-            zero,
-            zero + 1,
-            zero,
-            index - 1,
-            index,
-            index,
-            ~yes,
-            yes,
-            yes,
-        ).rows(index)
+        self.boxes = Boxes.whole(len(traffic.down), traffic.curves)
         adopt(self.context, self.boxes, self.intact, traffic.capacity, allowed)
 
     def run(self, tolerance: float, refine_mean: bool) -> None:
@@ -83,15 +66,17 @@ class Search:
         while self.work < self.budget:
             tally = self.tally()
             wanted = self._open_levels(tally, 0.0 if self.paper or self.work < finishing else tolerance)
-            if trials <= TINY and not self.traffic.has_delay:
-                grain = 0.0
-            else:
-                grain = (
-                    (1e-3 if self.traffic.has_delay else 1e-4) * tally.most_loss[0] if refine_mean else 1.0
-                )
             progress.note(f"{len(self.boxes):,} boxes of states, gap {tally.undecided.max():.1e}")
-            if not self._round(wanted, grain):
+            if not self._round(wanted, self._grain(tally, refine_mean)):
                 return
+
+    def _grain(self, tally: Tally, refine_mean: bool) -> float:
+        """The doubt in the expected loss that one box may keep."""
+        if len(self.traffic.down) <= TINY and not self.traffic.has_delay:
+            return 0.0
+        if not refine_mean:
+            return 1.0
+        return (1e-3 if self.traffic.has_delay else 1e-4) * float(tally.most_loss[0])
 
     def floor(self) -> Floats:
         """The loss that counts for each fringe. The paper's sum knows nothing of states left out."""
@@ -103,10 +88,9 @@ class Search:
         assert abs(core.sum() + fringe.sum() - 1) < 1e-9, "the boxes must hold every state once"
         met, missed, undecided = np.zeros((3, self.traffic.curves, len(self.allowed)))
         for curve, level in np.ndindex(met.shape):
-            meets, misses, lost = (
-                loss[:, curve] > self.allowed[level] for loss in (boxes.high, boxes.low, floor)
-            )
-            meets = ~meets
+            allowed = self.allowed[level]
+            meets, misses = boxes.high[:, curve] <= allowed, boxes.low[:, curve] > allowed
+            lost = floor[:, curve] > allowed
             met[curve, level] = (core * meets).sum()
             missed[curve, level] = (core * misses + fringe * lost).sum()
             undecided[curve, level] = (core * ~(meets | misses) + fringe * ~lost).sum()
@@ -148,9 +132,9 @@ class Search:
         boxes = self.boxes
         solving, splitting = self._gains(wanted, grain)
         to_solve, to_split = np.flatnonzero(solving), np.flatnonzero(splitting)
-        each_solve = self.solve_work[0] / self.solve_work[1] * (1 + np.array(SPLITS)[boxes.solves[to_solve]])
-        children = np.bitwise_count(boxes.needed[to_split]).sum(axis=1)
-        costs = np.concatenate([each_solve, (1 + children) * split_work(self.traffic)])
+        each_solve = self.first_work / self.first_solves * (1 + np.array(SPLITS)[boxes.solves[to_solve]])
+        children = sizes(boxes.needed[to_split])
+        costs: Floats = np.concatenate([each_solve, (1 + children) * split_work(self.traffic)])
         if not len(costs):
             return False
         order = np.argsort(-np.concatenate([solving[to_solve], splitting[to_split]]) / costs, kind="stable")
@@ -203,7 +187,8 @@ class Search:
         rows = rows[: len(solved)]
         self.work += work
         if not self.boxes.solves[rows].any():
-            self.solve_work = [self.solve_work[0] + work, self.solve_work[1] + max(1, len(rows))]
+            self.first_work += work
+            self.first_solves += max(1, len(rows))
         for row, routing in enumerate(routings):
             if routing:
                 solved.routing[row] = len(self.routings)
@@ -224,7 +209,7 @@ class Search:
     def _hand_down(self) -> None:
         """A better proof for a box that is already split holds for its descendants too."""
         boxes = self.boxes
-        depths = np.bitwise_count(boxes.down).sum(axis=1)
+        depths = boxes.depths
         for depth in range(1, int(depths.max()) + 1):
             rows = np.flatnonzero((depths == depth) & boxes.counted)
             inherited = np.minimum(boxes.certain[boxes.parent[rows]], boxes.high[rows])

@@ -49,7 +49,8 @@ class Solver:
     def __init__(self, traffic: Traffic, start: Start | None = None) -> None:
         self.traffic = traffic
         self.program = Program(traffic, start)
-        self.gridded = {(arc, size) for arc, size in enumerate(traffic.capacity.tolist()) if start}
+        # The arcs that have their first points, by capacity. A start brings those of the intact network.
+        self.gridded = set(enumerate(traffic.capacity.tolist())) if start else set()
 
     def solve(self, capacities: Floats, goal: Goal, known_loss: float = 0.0) -> Solution:
         """`known_loss` is a proven lower bound: under priority, on the loss of the top class."""
@@ -154,7 +155,8 @@ class _Stage:
         """Adds columns until the program settles. `whole` says that the ranges leave no routing out."""
         program = self.program
         program.set_ranges(self.capacities, least, most)
-        program.prefer_room(roomy := True)
+        roomy = True
+        program.prefer_room(roomy)
         prices, best = None, None
         for _ in range(ROUNDS):
             if prices is not None:
@@ -175,12 +177,13 @@ class _Stage:
                 break
             # More rounds are pointless once their gain is small beside the program's own error.
             error = max(0.0, self.high - loss) if most.any() else 0.0
-            enough = max(0.03 * LOSS_COST * error, roomy) if loss > TIE else 0.2 * (error > 0)
+            enough = max(0.03 * LOSS_COST * error, 1.0 if roomy else 0.0) if loss > TIE else 0.2 * (error > 0)
             if prices.gain > enough and not stalled:
                 continue
             if not roomy or loss <= TIE or loss - low < 0.1 * error:
                 break
-            program.prefer_room(roomy := False)
+            roomy = False
+            program.prefer_room(roomy)
         if whole and best is not None:
             self._keep_proof(best)
         return self._branch(least, most, low, loss)
@@ -208,10 +211,8 @@ class _Stage:
         own = np.minimum(own, most_own_fill(program, self.capacities, higher))
         mix = program.values[program.point_columns] * program.point_queues
         shape = len(traffic.limited), -1
-        mixed, true = (
-            sums(program.points.queues, mix, len(own)).reshape(shape),
-            queue(higher, own).reshape(shape),
-        )
+        mixed = sums(program.points.queues, mix, len(own)).reshape(shape)
+        true = queue(higher, own).reshape(shape)
         # Near saturation a little shedding cures a long queue, so weigh each class by the shedding it needs.
         eased = queue(0.97 * higher, 0.97 * own).reshape(shape).sum(axis=1) / 0.97
         carried = 1 - np.broadcast_to(program.values[program.losses], traffic.totals.shape)
@@ -270,7 +271,7 @@ class _Stage:
             if program.is_solved and len(program.point_columns) > 1.5 * first_points + 300:
                 program.forget_points(first_points)
             heapq.heappop(branches)
-            if number & (number - 1) == 0 and number >= 8:
+            if number >= 8 and number.bit_count() == 1:  # at 8, 16, 32 …
                 self._search_near(branch, root)
             worst = int(branch.understated.argmax())
             width = branch.most[worst] - branch.least[worst]

@@ -27,9 +27,11 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
     down = np.array([network.elements[name].figure.unavailability for name in layout.elements])
     structure = ApplicationStructure(layout, down, analysis.effort)
     walks = structure.walks(down)
-    for chain in () if walks.surely_short() else too_long(layout.chains):
+    if not walks.surely_short() and len(endless := too_long(layout.chains)):
         message = f"this flow can go round its loops for over {MAX_STEPS:,.0f} hops, so it never completes"
-        raise refusal(layout.flows[chain].place, f"{message}; raise the share that is served or leaves them")
+        raise refusal(
+            layout.flows[endless[0]].place, f"{message}; raise the share that is served or leaves them"
+        )
     success = np.where(walks.failure < 0.5, 1 - walks.failure, walks.success)  # from the one with more digits
     request, response = success[layout.requests], success[layout.responses]
     failure = either(walks.failure[layout.requests], walks.failure[layout.responses])
@@ -74,7 +76,7 @@ def _add_flows(entries: list[Json], applications: tuple[Application, ...], layou
             entries[number]["flows_omitted"] = f"a flow of over {MAX_DESCRIBED_HOPS:,} hops is not drawn"
         else:
             entries[number]["flows"] = {
-                "request": describe(layout, request, False),
+                "request": describe(layout, request, mirrored=False),
                 "response": describe(layout, response, mirrored),
             }
 

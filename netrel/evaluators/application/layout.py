@@ -11,6 +11,7 @@ import numpy as np
 from netrel.engines.arrays import Floats, Indices, ranges, run_numbers
 from netrel.engines.chains import Chains, Walks
 from netrel.model.application import Application, Flow
+from netrel.model.digits import significant
 from netrel.model.network import Network
 from netrel.model.result import Json
 
@@ -38,7 +39,8 @@ def lay_out(network: Network, applications: Sequence[Application]) -> Layout:
         if application.response:
             responses.append(builder.chain(application.response))
         else:  # the same walk backwards, which differs only where each direction has its own link
-            responses.append(builder.chain(application.request, True) if network.directed else requests[-1])
+            mirror = builder.chain(application.request, backwards=True) if network.directed else requests[-1]
+            responses.append(mirror)
     chains, number = builder.chains().in_flow_order(), builder.number
     under = [(number[name], number[risk]) for name, own in network.elements.items() for risk in own.via]
     gate, risk = np.array(under, dtype=np.intp).reshape(-1, 2).T
@@ -50,13 +52,13 @@ def lay_out(network: Network, applications: Sequence[Application]) -> Layout:
     pairs = place[np.append(itself, gate)], place[np.append(itself, risk)]
     weights = np.array([application.weight for application in applications])
     return Layout(
-        tuple(compress(number, passed.tolist())),
-        csr_array((np.ones(len(pairs[0])), pairs), shape=(len(itself),) * 2),
-        replace(chains, state_gate=place[chains.state_gate], arc_gate=place[chains.arc_gate]),
-        tuple(builder.flows),
-        np.array(requests),
-        np.array(responses),
-        weights / weights.sum(),
+        elements=tuple(compress(number, passed.tolist())),
+        members=csr_array((np.ones(len(pairs[0])), pairs), shape=(len(itself),) * 2),
+        chains=replace(chains, state_gate=place[chains.state_gate], arc_gate=place[chains.arc_gate]),
+        flows=tuple(builder.flows),
+        requests=np.array(requests),
+        responses=np.array(responses),
+        weights=weights / weights.sum(),
     )
 
 
@@ -165,4 +167,4 @@ def describe(layout: Layout, chain: int, mirrored: bool) -> Json:
 
 def _tidy(share: float) -> float:
     """So that a share typed as 0.6 comes back as 0.6."""
-    return float(f"{share:.12g}")
+    return significant(share, 12)

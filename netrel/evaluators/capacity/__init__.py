@@ -14,15 +14,13 @@ from netrel.evaluators.graphs import Posed, posed, swept, swept_or_sampled
 from netrel.evaluators.interface import Answer
 from netrel.model.case import Analysis
 from netrel.model.estimate import Estimate
-from netrel.model.network import Network
+from netrel.model.network import Network, unit_for_rate
 from netrel.model.problems import listing, refusal
 from netrel.model.questions import CapacityQuestion, Demand
 from netrel.model.result import Json
 
 MAX_UNITS = 1 << 61  # so that two capacities add up inside 64 bits
 CURVE_POINTS = 60
-
-_PREFIXES = ((10**12, "T"), (10**9, "G"), (10**6, "M"), (10**3, "k"))
 
 
 def evaluate(network: Network, analysis: Analysis) -> Answer:
@@ -39,12 +37,10 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
     else:
         answer = swept_or_sampled(problem, analysis)
     details: Json = {"settings": _settings(demand)}
-    if (
-        analysis.explain
-        and answer.method != "sample"
-        and (curve := _curve(problem, analysis, demand, unit, answer.estimate))
-    ):
-        details["curve"] = curve
+    if analysis.explain and answer.method != "sample":
+        curve = _curve(problem, analysis, demand, unit, answer.estimate)
+        if curve:
+            details["curve"] = curve
     return replace(answer, details=details | answer.details)
 
 
@@ -65,8 +61,8 @@ def _posed(
 def _amount(amount: Fraction, network: Network) -> str:
     if not network.has_units:
         return f"{float(amount):.12g}"
-    scale, prefix = next((entry for entry in _PREFIXES if amount >= entry[0]), (1, ""))
-    return f"{float(amount / scale):.12g} {prefix}b/s"
+    size, unit = unit_for_rate(amount)
+    return f"{float(amount / size):.12g} {unit}"
 
 
 def _rounded(network: Network, analysis: Analysis, demand: Demand) -> Answer:
@@ -103,7 +99,8 @@ def _curve(
     if distribution is None:
         return []
     flows = sorted(flow for flow, mass in distribution.flows.items() if flow and mass)
-    flows = flows[:: -math.ceil(len(flows) / CURVE_POINTS) or -1]
+    stride = max(1, math.ceil(len(flows) / CURVE_POINTS))
+    flows = flows[::-stride]  # from the top, so that the largest flow is always shown
     points = {flow * unit: Estimate.from_masses(*distribution.split_at(flow)) for flow in flows}
     points[demand.amount] = at_demand
     return [{"amount": float(amount)} | points[amount].fields() for amount in sorted(points)]

@@ -1,7 +1,7 @@
 """`capacity` with `method: paths`: the papers' method, with its working for each split of the demand."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
@@ -20,6 +20,8 @@ from netrel.model.result import Json
 SPLITS_SHOWN = 40
 POINTS_SHOWN = 20
 
+Split = tuple[int, ...]  # the units that each source sends
+
 
 def by_paths(problem: Posed, analysis: Analysis, demand: Demand, unit: Fraction) -> Answer:
     try:
@@ -31,9 +33,8 @@ def by_paths(problem: Posed, analysis: Analysis, demand: Demand, unit: Fraction)
             analysis.place, f"{message}; use 'method: sweep', which answers the same question"
         ) from None
     # The insights need a diagram, which only the sweep makes.
-    answer = (analysis.needs_structure and swept(problem, analysis)) or problem.answer(
-        "paths", estimate, None
-    )
+    answer = swept(problem, analysis) if analysis.needs_structure else None
+    answer = answer or problem.answer("paths", estimate, None)
     return replace(answer, method="paths", estimate=estimate, details={"working": working})
 
 
@@ -42,19 +43,14 @@ def _worked(problem: Posed, demand: Demand, unit: Fraction, effort: float) -> tu
     links = [link.name for link, *_ in usable_links(problem.book.network, demand)]
     names = [*links, *demand.sources, *demand.sinks]  # of the graph's edges
     paths = minimal_paths(graph, effort)
-    by_split: dict[tuple[int, ...], list[Point]] = defaultdict(list)
+    by_split: dict[Split, list[Point]] = defaultdict(list)
     for loads in flow_loads(graph, paths, effort):
         split = tuple(loads[len(links) : len(links) + len(demand.sources)])
         by_split[split].append(as_point(graph, loads[: len(links)] + [0] * (len(names) - len(links))))
     overall = boundary_points((point for points in by_split.values() for point in points), effort)
     estimate = Estimate.from_masses(*union_probability(graph, overall, effort))
 
-    fixed = [int(part / unit) for part in demand.sources.values() if part is not None]
-    splits = (
-        [tuple(fixed)] if fixed else list(islice(_splits(graph.goal, len(demand.sources)), SPLITS_SHOWN + 1))
-    )
-    if len(splits) > SPLITS_SHOWN:
-        splits = sorted(by_split)[:SPLITS_SHOWN]
+    splits = _splits_shown(demand, unit, graph.goal, feasible=by_split)
     rows = []
     for split in splits:
         points = boundary_points(by_split.get(split, ()), effort)
@@ -62,14 +58,15 @@ def _worked(problem: Posed, demand: Demand, unit: Fraction, effort: float) -> tu
             {name: float(c * unit) for name, c in zip(names, point, strict=True) if c}
             for point in points[:POINTS_SHOWN]
         ]
+        reliability = (
+            estimate.reliability if points == overall else union_probability(graph, points, effort)[0]
+        )
         rows.append(
             {
                 "split": {name: float(part * unit) for name, part in zip(demand.sources, split, strict=True)},
                 "flow_vectors": len(by_split.get(split, ())),
                 "boundary_points": len(points),
-                "reliability": estimate.reliability
-                if points == overall
-                else union_probability(graph, points, effort)[0],
+                "reliability": reliability,
                 "points": shown,
             }
         )
@@ -86,7 +83,15 @@ def _worked(problem: Posed, demand: Demand, unit: Fraction, effort: float) -> tu
     }
 
 
-def _splits(total: int, count: int) -> Iterator[tuple[int, ...]]:
+def _splits_shown(demand: Demand, unit: Fraction, goal: int, feasible: Iterable[Split]) -> list[Split]:
+    """The demand's own split, or every split, or if those are too many the first that some flow has."""
+    if fixed := tuple(int(part / unit) for part in demand.sources.values() if part is not None):
+        return [fixed]
+    every = list(islice(_splits(goal, len(demand.sources)), SPLITS_SHOWN + 1))
+    return every if len(every) <= SPLITS_SHOWN else sorted(feasible)[:SPLITS_SHOWN]
+
+
+def _splits(total: int, count: int) -> Iterator[Split]:
     if count == 1:
         yield (total,)
         return

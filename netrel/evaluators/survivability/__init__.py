@@ -1,4 +1,4 @@
-"""`evaluator: survivability`: how likely each level of traffic is to be carried within its delay limits."""
+"""`survivability`: how likely each level of traffic is to be carried within its delay limits."""
 
 import math
 from collections.abc import Collection, Sequence
@@ -8,7 +8,7 @@ import numpy as np
 
 from netrel.engines.traffic.batches import PaperKinds
 from netrel.engines.traffic.failures import not_met
-from netrel.engines.traffic.model import allowed_losses, straddles
+from netrel.engines.traffic.model import Traffic, allowed_losses, straddles
 from netrel.engines.traffic.search import Search
 from netrel.evaluators.interface import Answer, Level, Trials
 from netrel.evaluators.ownership import Ownership
@@ -44,7 +44,7 @@ PAPER = (
 def evaluate(network: Network, analysis: Analysis) -> Answer:
     question = analysis.question
     assert isinstance(question, SurvivabilityQuestion)
-    posed = PosedTraffic(network, question, analysis.shared_risks == "independent")
+    posed = PosedTraffic(network, question, analysis.independent_risks)
     paper = None
     if question.failures == "paper":
         is_node = np.array([cause.element in network.nodes for cause in posed.causes], dtype=bool)
@@ -73,21 +73,33 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
     if paper:
         fields["state_kinds"] = details.kind_fields(question, search, paper)
     oracle = None if _undecided_early(search) else _Oracle(posed, search)
-    has_delay = posed.traffic.has_delay
-    assumptions = [IDEAL_ROUTING, PRIORITY if posed.traffic.priority else PROPORTIONAL]
     return Answer(
-        question=f"{'all' if highest == '100' else f'at least {highest}%'} of the traffic is carried"
-        + " within its delay limits" * has_delay,
+        question=_in_words(highest, posed.traffic),
         method="boxes",
         estimate=levels[highest].estimate,
         structure=levels[highest].structure,
         is_down=oracle,
         details=fields,
-        assumptions=tuple(assumptions + [DELAY] * has_delay + [PAPER] * bool(paper)),
+        assumptions=_assumptions(posed.traffic, paper),
         warnings=_warnings(fields["intact"]),
         levels=levels,
         trials=_separate_trials(posed, search, oracle),
     )
+
+
+def _in_words(level: str, traffic: Traffic) -> str:
+    share = "all" if level == "100" else f"at least {level}%"
+    in_time = " within its delay limits" if traffic.has_delay else ""
+    return f"{share} of the traffic is carried{in_time}"
+
+
+def _assumptions(traffic: Traffic, paper: PaperKinds | None) -> tuple[str, ...]:
+    assumptions = [IDEAL_ROUTING, PRIORITY if traffic.priority else PROPORTIONAL]
+    if traffic.has_delay:
+        assumptions.append(DELAY)
+    if paper:
+        assumptions.append(PAPER)
+    return tuple(assumptions)
 
 
 def _structure(search: Search, level: int, owners: Sequence[str | None]) -> LevelStructure:
@@ -101,7 +113,7 @@ def _structure(search: Search, level: int, owners: Sequence[str | None]) -> Leve
 def _undecided_early(search: Search) -> bool:
     """Whether a solve left the highest level undecided, intact or after a single failure."""
     boxes = search.boxes
-    tried = (boxes.solves > 0) & (np.bitwise_count(boxes.down).sum(axis=1) <= 1)
+    tried = (boxes.solves > 0) & (boxes.depths <= 1)
     return bool(straddles(boxes.low[tried, 0], boxes.high[tried, 0], search.allowed[-1:]).any())
 
 

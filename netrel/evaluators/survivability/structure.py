@@ -60,7 +60,7 @@ class LevelStructure:
 
     def cuts(self, down: Floats, count: int, effort: float) -> tuple[list[frozenset[str]], bool]:
         usable = np.array([owner is not None for owner in self.ownership.owners], dtype=bool)
-        found, complete = self._regions.cuts(self.ownership.for_trials(down[:, None])[:, 0], usable, count)
+        found, complete = self._regions.cuts(self.ownership.by_trial(down), usable, count)
         cuts = [frozenset(self.ownership.owners[trial] or "" for trial in cut) for cut in found]
         # Where a failure can help, a set that misses need not be the down set of any box.
         return cuts, complete and self.monotone and self.multilinear

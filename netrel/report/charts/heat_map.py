@@ -4,6 +4,7 @@ import bisect
 import math
 from collections.abc import Mapping
 
+from netrel.model.digits import significant
 from netrel.model.result import Json
 from netrel.report import numbers, text
 
@@ -16,7 +17,7 @@ def heat_map(pairs: Mapping[str, Mapping[str, Json]]) -> Json:
     """Rows run from the node that is cut off most often, so that the trouble gathers in one corner."""
     names = list(dict.fromkeys([*pairs, *(other for row in pairs.values() for other in row)]))
     names.sort(
-        key=lambda name: -float(f"{sum(at['unreliability'] for at in pairs.get(name, {}).values()):.9g}")
+        key=lambda name: -significant(sum(at["unreliability"] for at in pairs.get(name, {}).values()), 9)
     )
     shown = names[:MOST_NODES]
     figures = {
@@ -56,12 +57,12 @@ def _limits(values: list[float]) -> list[float]:
     """The unreliabilities at which the shade changes. Over a wide range, the worst get most of the shades."""
     least, most = min((value for value in values if value > 0), default=0), max(values)
     if most <= least * 1.01:
-        return [float(f"{most / 2:.1g}")] if most > 0 and 0 in values else []
+        return [significant(most / 2, 1)] if most > 0 and 0 in values else []
     if most > 20 * least:
-        return [float(f"{most * part:.2g}") for part in (0.01, 0.15, 0.4, 0.7)]
+        return [significant(most * part, 2) for part in (0.01, 0.15, 0.4, 0.7)]
     digits = 2 if most > least * 2 else 4
     steps = (math.log(least) + (math.log(most) - math.log(least)) * n / _SHADES for n in range(1, _SHADES))
-    return sorted({float(f"{math.exp(step):.{digits}g}") for step in steps})
+    return sorted({significant(math.exp(step), digits) for step in steps})
 
 
 def _shade(band: int, limits: list[float]) -> int:

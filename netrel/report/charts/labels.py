@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -48,9 +49,15 @@ def map_labels(
         urgent = nodes + [name for name in causes if name in risks]
         named = nodes + causes + risks[:20] + (ranked if len(ranked) <= _MOST_FOR_ALL_NAMES else [])
     wishes = [
-        _Wish(name, label, elements[name]["kind"], spots[name], marks[name]["size"], name in urgent)
+        _Wish(
+            name=name,
+            label=_label(name, elements[name]),
+            kind=elements[name]["kind"],
+            spots=spots[name],
+            radius=marks[name]["size"],
+            urgent=name in urgent,
+        )
         for name in dict.fromkeys(named)
-        for label in [_label(name, elements[name])]
     ]
     ink = _Ink(elements, marks, spots)
     return {screen: _placed(wishes, ink, size, page) for screen, size in _SIZES.items()}
@@ -100,9 +107,8 @@ def _placed(wishes: Sequence[_Wish], ink: _Ink, size: int, page: Box) -> list[Js
         if wish.urgent or not (marks or (links and wish.kind == "link")):
             taken.append(box)
             # The text hangs from its near end, as its true width is not known.
-            x, anchor = {1: (box[0], "start"), -1: (box[2], "end"), 0: ((box[0] + box[2]) / 2, "middle")}[
-                across
-            ]
+            anchors = {1: (box[0], "start"), -1: (box[2], "end"), 0: ((box[0] + box[2]) / 2, "middle")}
+            x, anchor = anchors[across]
             y = box[3] - 0.25 * size
             placed.append(
                 {
@@ -123,12 +129,10 @@ def _candidates(wish: _Wish, size: int) -> Iterator[tuple[Box, int]]:
     if wish.kind == "link":
         middles = [(wish.spots[int(part * len(wish.spots))], 0) for part in _ALONG]
     else:
-        middles = [
-            (at + complex(across * (gap + half.real), down * (gap + half.imag)), across)
-            for at in wish.spots[:6]
-            for across, down in _SIDES
-            for gap in [wish.radius + (0 if across and down else 4)]
-        ]
+        middles = []
+        for at, (across, down) in product(wish.spots[:6], _SIDES):
+            gap = wish.radius + (0 if across and down else 4)
+            middles.append((at + complex(across * (gap + half.real), down * (gap + half.imag)), across))
     for middle, across in middles:
         yield ((middle - half).real, (middle - half).imag, (middle + half).real, (middle + half).imag), across
 

@@ -13,6 +13,7 @@ Points = NDArray[np.complex128]  # x + iy
 Floats = NDArray[np.float64]
 
 _MARGIN = 44
+_GOLDEN_ANGLE = 2.399963
 _WORK = 6e7  # pairs of nodes looked at, over all rounds
 
 
@@ -59,9 +60,8 @@ def _projected(known: dict[int, tuple[float, float]]) -> dict[int, complex]:
         return {node: complex(x, -y) for node, (x, y) in known.items()}
     # Cut the globe at the widest stretch with no node, so that a Pacific network is not torn in two.
     longitudes = sorted(x for x, _ in known.values())
-    west = max((longitudes[n] - longitudes[n - 1] + (0 if n else 360), x) for n, x in enumerate(longitudes))[
-        1
-    ]
+    stretches = [(x - longitudes[n - 1] + (0 if n else 360), x) for n, x in enumerate(longitudes)]
+    _, west = max(stretches)
     narrowing = max(0.2, math.cos(math.radians(sum(y for _, y in known.values()) / len(known))))
     return {node: complex((x - west) % 360 * narrowing, -y) for node, (x, y) in known.items()}
 
@@ -96,7 +96,7 @@ def _hop_counts(neighbours: list[list[int]]) -> Floats:
 def _spiral(count: int) -> Points:
     """Small, distinct nudges that part nodes which start at one spot."""
     turn = np.arange(count)
-    spiral: Points = np.sqrt((turn + 1) / count) * np.exp(2.399963j * turn)
+    spiral: Points = np.sqrt((turn + 1) / count) * np.exp(1j * _GOLDEN_ANGLE * turn)
     return spiral
 
 
@@ -106,9 +106,8 @@ def _by_stress(hops: Floats) -> Points:
     east = int(hops[west].argmax())
     north = int(np.minimum(hops[west], hops[east]).argmax())
     south = int((hops[north] + np.minimum(hops[west], hops[east])).argmax())
-    points: Points = (hops[west] - hops[east] + 1j * (hops[north] - hops[south])) / 2 + 0.3 * _spiral(
-        len(hops)
-    )
+    points: Points = (hops[west] - hops[east] + 1j * (hops[north] - hops[south])) / 2
+    points = points + 0.3 * _spiral(len(hops))
     weights = np.where(hops > 0, 1 / np.maximum(hops, 1) ** 2, 0)
     totals = np.maximum(weights.sum(axis=1), 1e-12)
     for _ in range(_rounds(len(hops), 200)):

@@ -64,29 +64,22 @@ def timeline(log: Json, elements: Mapping[str, Json], service: str, replay: Json
 
 
 def _ticks(start: datetime, end: datetime) -> list[tuple[datetime, str]]:
-    month_names = _MONTH_NAMES.split()
     midnight = start.replace(hour=0, minute=0, second=0, microsecond=0)
     for minutes in _MINUTES:
         step = timedelta(minutes=minutes)
         if (end - start) / step <= _MOST_TICKS:
-            times = [
-                midnight + step * n
-                for n in range(-((midnight - start) // step), (end - midnight) // step + 1)
-            ]
-            return [
-                (
-                    time,
-                    f"{time:%H:%M}"
-                    if time.hour or time.minute
-                    else f"{time.day} {month_names[time.month - 1]}",
-                )
-                for time in times
-            ]
+            steps = range(-((midnight - start) // step), (end - midnight) // step + 1)
+            times = [midnight + step * n for n in steps]
+            return [(time, _hour_or_day(time)) for time in times]
     first, last = (time.year * 12 + time.month - 1 for time in (start, end))
     stride = next(months for months in _MONTHS if (last - first) / months <= _MOST_TICKS)
     times = [midnight.replace(n // 12, n % 12 + 1, 1) for n in range(first, last + 1) if n % stride == 0]
-    return [
-        (time, str(time.year) if time.month == 1 else month_names[time.month - 1])
-        for time in times
-        if time >= start
-    ]
+    return [(time, str(time.year) if time.month == 1 else _month(time)) for time in times if time >= start]
+
+
+def _hour_or_day(time: datetime) -> str:
+    return f"{time:%H:%M}" if time.hour or time.minute else f"{time.day} {_month(time)}"
+
+
+def _month(time: datetime) -> str:
+    return _MONTH_NAMES.split()[time.month - 1]

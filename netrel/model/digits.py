@@ -1,0 +1,5 @@
+"""Rounding, so that figures which are equal but for floating point compare as equal."""
+
+
+def significant(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")
