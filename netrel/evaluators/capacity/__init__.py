@@ -76,13 +76,9 @@ def _rounded(network: Network, analysis: Analysis, demand: Demand) -> Answer:
         if worse and better:
             if worse.estimate == better.estimate:
                 return worse
-            return Answer(
-                worse.question,
-                "sweep",
-                Estimate.between(better.estimate.low, worse.estimate.high),
-                None,
-                None,
-            )
+            between = Estimate.between(better.estimate.low, worse.estimate.high)
+            # Neither rounding's diagram is that of the true capacities, so neither can explain the figure.
+            return replace(worse, estimate=between, structure=None, is_down=None, trials=None)
     raise refusal(
         analysis.place, f"the amounts of '{analysis.name}' have too many digits; round them to 12 or fewer"
     )

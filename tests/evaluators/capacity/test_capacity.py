@@ -53,6 +53,20 @@ def test_capacities_with_many_digits_are_rounded_both_ways():
     assert estimate.unreliability == pytest.approx(1 - 0.9**3)
 
 
+def test_bounds_from_rounding_keep_the_assumption_of_independent_risks():
+    """The two routes add up to the demand exactly, so only the rounding up carries it."""
+    network = brute.from_ends("abc", [("a", "b"), ("b", "c"), ("a", "c")], 0.1)
+    slight = Fraction(1, 10**25)
+    odd = {"a-b": Fraction(1, 2) + slight, "a-c": Fraction(1, 2) - slight}
+    network = replace(
+        network,
+        elements=network.elements | {k: replace(network.links[k], capacity=c) for k, c in odd.items()},
+    )
+    found = ask(network, Demand("d", {"a": None}, {"c": None}, Fraction(1)), shared_risks="independent")
+    assert (found.estimate.low, found.estimate.high) == pytest.approx((1 - 0.9**3, 1))
+    assert any("Each use of a risk fails by itself" in sentence for sentence in found.assumptions)
+
+
 def test_paths_refuses_a_mesh_and_names_the_method_to_use():
     demand = Demand("d", {"0_0": None}, {"6_6": None}, Fraction(2))
     with pytest.raises(netrel.CaseError, match="use 'method: sweep'"):
