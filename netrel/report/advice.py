@@ -169,7 +169,7 @@ def _best_scenario(name: str, result: Json) -> str | None:
         outline.title(key, scenario): analysis
         for key, scenario in result["scenarios"].items()
         if (analysis := scenario["analyses"].get(name))
-        and analysis.get("settings") == base.get("settings")
+        and outline.asked(analysis) == outline.asked(base)
         and not _rereads_the_log(scenario, result)
         and numbers.bounds(analysis)[1] < numbers.bounds(base)[0] * 0.99
     }

@@ -124,9 +124,19 @@ def comparisons(analyses: Mapping[str, Json]) -> list[Comparison]:
     return found
 
 
+def asked(analysis: Json) -> Json:
+    """The settings, with what they only count or name: the pairs, and each class's traffic and limit."""
+    pairs = sorted((first, second) for first, row in analysis.get("pairs", {}).items() for second in row)
+    traffic = {
+        name: (entry["total"], entry.get("max_delay_seconds"))
+        for name, entry in analysis.get("classes", {}).items()
+    }
+    return dict(analysis.get("settings", {}), pairs=pairs, traffic=traffic)
+
+
 def _question(analysis: Json, without: Collection[str]) -> str:
-    asked = {key: value for key, value in analysis.get("settings", {}).items() if key not in without}
-    return json.dumps([analysis["evaluator"], asked], sort_keys=True)
+    question = {key: value for key, value in asked(analysis).items() if key not in without}
+    return json.dumps([analysis["evaluator"], question], sort_keys=True)
 
 
 def _curve(analyses: list[Json]) -> list[Json]:

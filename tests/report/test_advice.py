@@ -3,6 +3,7 @@
 import pytest
 
 from netrel.report.advice import advice, main_cause
+from netrel.report.outline import twins
 from tests.support import netrel_command, run_case, write_case
 
 TWO_LINKS = """
@@ -64,3 +65,34 @@ def test_a_scenario_that_asks_for_less_says_so(tmp_path):
     page = (tmp_path / "out/report.html").read_text("utf-8")
     for words in ("whether B reaches C", "a target of its own: 50%", "analyses.main.terminals: [B, C]"):
         assert words in page
+
+
+PAIRS = "evaluator: connectivity, pairs: [[A, B]]"
+CLASSES = "evaluator: survivability, classes: [web]"
+
+
+@pytest.mark.parametrize(
+    ("analysis", "change", "advised"),
+    [
+        (PAIRS, "analyses: {main: {pairs: [[B, C]]}}", False),
+        (PAIRS, "topology: {links: {a: {availability: 0.999}}}", True),
+        (CLASSES, "demands: {web: {share: 0.5}}", False),
+        (CLASSES, "topology: {links: {a: {states: {0: 0.001, 10: 0.999}}}}", True),
+    ],
+)
+def test_only_a_scenario_that_asks_the_same_is_advice(tmp_path, analysis, change, advised):
+    text = TWO_LINKS % ("states: {0: 0.05, 5: 0.05, 10: 0.9}", analysis)
+    text = text.replace("bulk: {from: A, to: B, amount: 10}", "web: {matrix: [[A, B, 10]]}")
+    result = run_case(tmp_path, text + f"scenarios: {{other: {{{change}}}}}")
+    assert (
+        result["scenarios"]["other"]["analyses"]["main"]["reliability"]
+        > result["analyses"]["main"]["reliability"]
+    )
+    assert any("Consider the scenario" in step for step in advice("main", result)) == advised
+
+
+@pytest.mark.parametrize(("pair", "found"), [("[A, B]", {"main": "other"}), ("[B, C]", {})])
+def test_only_the_same_pairs_are_compared_with_independent_risks(tmp_path, pair, found):
+    other = f"evaluator: connectivity, pairs: [{pair}], shared_risks: independent"
+    result = run_case(tmp_path, TWO_LINKS % ("availability: 0.9", f"{PAIRS}}}, other: {{{other}"))
+    assert twins(result["analyses"]) == found
