@@ -7,9 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from netrel.importers.text import MAX_DEPTH
 from netrel.model.problems import CaseError, Place, refusal
-
-MAX_DEPTH = 64
 
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
 _NESTED = {dict, list}

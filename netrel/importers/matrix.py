@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 
 from netrel.importers.headings import find_column, folded, heading, is_blank, is_total, synonyms
@@ -27,7 +27,7 @@ def read_matrix(path: Path, warnings: list[Problem] | None = None) -> tuple[Dema
     source = Source(path, [] if warnings is None else warnings)
     if table := source.table(_names_both_ends):
         cells = list(_listed(table))
-    elif table := _square_table(source):
+    elif table := _unlabelled_square(source) or _square_table(source):
         cells = list(_square(table))
     elif table := source.table(_is_a_demand):
         rows = chain([(table.line, table.header)], table.below())
@@ -81,6 +81,20 @@ def _listed(table: Table) -> Iterator[DemandRecord]:
         text = _with_unit(cells[amount], unit if unit_column is None else cells[unit_column])
         if (cells[source] and cells[target]) or not any(map(is_total, cells)):
             yield DemandRecord(cells[source], cells[target], text, Place(table.file, line))
+
+
+def _unlabelled_square(source: Source) -> Table | None:
+    """Names along the top only. The empty diagonal shows that the rows are in the same order."""
+    for table in source.tables(lambda cells: len(cells) > 1 and all(cell[:1].isalpha() for cell in cells)):
+        names = table.header
+        rows = list(islice(table.below(), len(names) + 1))
+        if len(rows) == len(names) and all(
+            len(cells) == len(names) and not cells[index].strip("0.,-") and not cells[0][:1].isalpha()
+            for index, (_, cells) in enumerate(rows)
+        ):
+            labelled = [(line, [name, *cells]) for name, (line, cells) in zip(names, rows, strict=True)]
+            return replace(table, header=["", *names], below=labelled.__iter__)
+    return None
 
 
 def _square_table(source: Source) -> Table | None:

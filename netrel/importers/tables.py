@@ -82,7 +82,11 @@ class Source:
 
     @cached_property
     def json(self) -> JsonList | dict[str, Any] | None:
-        return parse_json(self.text, self.path) if looks_like_json(self.text) else None
+        root = parse_json(self.text, self.path) if looks_like_json(self.text) else None
+        if isinstance(root, dict) and "results" in root and (root.get("next") or root.get("previous")):
+            message = "this is one page of an API's answer, and the other pages are not read"
+            self.warnings.append(Problem(Place(self.path), f"{message}; export all the records in one"))
+        return root
 
     def tables(self, accepts: Accepts) -> list[Table]:
         """Those with an accepted header: one at most, but for a spreadsheet's sheets."""
@@ -105,6 +109,10 @@ class Source:
 
     def likely_header(self) -> tuple[Place, str]:
         """For a message on a file with no accepted header: where its header seems to be, and what it says."""
+        for mark in _DELIMITERS:
+            for line, cells in islice(self.split(mark, careful=False), MAX_TITLE_ROWS + 1):
+                if len(cells) > MAX_COLUMNS and self.json is None:
+                    return Place(self.path, line), f"it is past the limit of {MAX_COLUMNS:,} columns"
         for least in (3, 2, 1):
             if tables := self.tables(partial(_has_cells, least)):
                 return tables[0].place, "its header has " + listing(

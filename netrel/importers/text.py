@@ -9,6 +9,7 @@ from pathlib import Path
 from netrel.model.problems import Place, Problem, refusal
 
 MAX_BYTES = 256 * 2**20  # of one file, once unpacked
+MAX_DEPTH = 64  # of nesting, in any format
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with

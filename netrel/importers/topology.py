@@ -5,13 +5,14 @@ from pathlib import Path
 
 from netrel.importers.graphs.containerlab import is_containerlab, read_containerlab
 from netrel.importers.graphs.draft import Draft
-from netrel.importers.graphs.edge_list import end_columns, is_only_a_link, read_bare_pairs, read_edge_list
+from netrel.importers.graphs.edge_list import is_only_a_link, read_bare_pairs, read_edge_list
 from netrel.importers.graphs.gml import is_gml, read_gml
 from netrel.importers.graphs.graphml import read_graphml
 from netrel.importers.graphs.netbox import is_netbox, read_netbox
 from netrel.importers.graphs.node_link import is_node_link, read_node_link
 from netrel.importers.graphs.sndlib import is_sndlib_text, read_sndlib_text, read_sndlib_xml
 from netrel.importers.graphs.xml_tree import parse_xml
+from netrel.importers.link_ends import end_columns
 from netrel.importers.records import TopologyRecords
 from netrel.importers.tables import Source
 from netrel.model.problems import Place, refusal

@@ -12,9 +12,9 @@ from typing import Any, Literal
 
 import yaml
 
+from netrel.importers.text import MAX_DEPTH
 from netrel.model.problems import CaseError, Place, Problem, refusal
 
-MAX_DEPTH = 64
 MAX_VALUES = 2_000_000  # with every alias expanded
 
 _NULLS = {"", "~", "null", "Null", "NULL"}

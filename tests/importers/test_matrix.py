@@ -53,3 +53,9 @@ def test_refusals(tmp_path, content, message):
     with pytest.raises(CaseError) as error:
         read(tmp_path, content)
     assert message in str(error.value)
+
+
+def test_a_square_table_with_names_along_the_top_only(tmp_path):
+    (tmp_path / "m").write_text("A,B,C\n0,1,2\n3,0,4\n5,6,0")
+    demands = {each.source + each.target: each.amount for each in read_matrix(tmp_path / "m")}
+    assert [demands[pair] for pair in ("AB", "AC", "BA", "BC", "CA", "CB")] == list("123456")

@@ -47,13 +47,13 @@ def element_keys(attributes: Mapping[str, str], link: bool) -> Keys:
             risks = text.replace(";", ",").replace("|", ",").split(",")
             keys[key] = tuple(dict.fromkeys(risk.strip() for risk in risks if risk.strip()))
         else:
-            keys[key] = f"{text} {unit}" if text[-1].isdigit() and _fits(unit, key) else text
+            keys[key] = f"{text} {unit}" if text[-1].isdigit() and is_unit_of(unit, key) else text
     if link and (speed := attributes.get("LinkSpeedRaw")):  # the Topology Zoo's, in bit/s
         keys["capacity"] = _rate(speed)
     return keys
 
 
-def _fits(unit: str, key: str) -> bool:
+def is_unit_of(unit: str, key: str) -> bool:
     if key == "capacity":
         return rate_unit(unit) is not None or unit.endswith("/s")
     if key == "length":

@@ -179,10 +179,13 @@ def too_large(place: Place) -> CaseError:
 def _mirrored(links: tuple[ElementRecord, ...]) -> tuple[Problem, ...]:
     """Neighbour tables list each link from both its ends, which would pass for redundancy."""
     pairs = Counter(link.keys["ends"] for link in links)
-    if not pairs or any(pairs[ends[::-1]] != count for ends, count in pairs.items()):
+    mirrored = sum(min(count, pairs[ends[::-1]]) for ends, count in pairs.items())
+    # A neighbour that was not polled is listed once. One pair among others is a true parallel link.
+    if 2 * mirrored <= len(links) or mirrored == 2 < len(links):
         return ()
-    message = "every link is listed in both directions, and so counts as two that fail separately"
-    return (Problem(links[0].place, f"{message}; if each pair is one link, list it once"),)
+    first = next(link for link in links if pairs[link.keys["ends"][::-1]])
+    message = f"{mirrored} of {len(links)} links are listed in both directions, and fail separately"
+    return (Problem(first.place, f"{message}; if each pair is one link, list it once"),)
 
 
 @dataclass

@@ -6,41 +6,14 @@ from collections import Counter
 from collections.abc import Iterable
 from itertools import islice
 
-from netrel.importers.graphs.attributes import LINK_KEYS, recognised
+from netrel.importers.graphs.attributes import LINK_KEYS, is_unit_of, recognised
 from netrel.importers.graphs.draft import MAX_ELEMENTS, Draft, too_large
 from netrel.importers.headings import find_column, folded, heading, is_blank, is_total, squeezed, synonyms
+from netrel.importers.link_ends import end_columns
 from netrel.importers.quantities import decimal_mark_of, parse_number, with_decimal_point
 from netrel.importers.tables import Row, Source, Table
 from netrel.model.problems import refusal
 
-_SIDES = (
-    "from/to source/target source/destination source/dest source/sink src/dst src/dest origin/destination "
-    "a/z a/b 1/2 local/remote local/neighbor local/neighbour local/peer /neighbor /neighbour /peer /remote "
-    "u/v tail/head start/end left/right von/nach quelle/ziel"
-)
-_THINGS = [
-    "node",
-    "device",
-    "router",
-    "switch",
-    "host",
-    "hostname",
-    "",
-    "end",
-    "endpoint",
-    "side",
-    "site",
-    "pop",
-]
-_THINGS += ["city", "location", "name", "id", "nodeid", "endsite", "enddevice", "standort", "knoten"]
-# Each pair of headers that can name a link's ends, best first: "Device A" and "Device B", "from" and "to"...
-_END_PAIRS = [
-    pair
-    for thing in _THINGS
-    for a, b in (sides.split("/") for sides in _SIDES.split())
-    for pair in ((a + thing, b + thing), (thing + a, thing + b), (a + thing, b), (thing + a, b))
-    if all(pair) and not any(map(str.isdigit, pair))
-]
 _NAME = synonyms(
     "name, link, link name, link id, circuit, circuit id, circuit name, cid, line, edge, id, leitung"
 )
@@ -49,13 +22,10 @@ _IDLE = ("plan", "order", "decom", "deprov", "ceased", "cancel", "inactive", "re
 _MONEY = re.compile(
     r"(?:[$£€¥]|USD|EUR|GBP|CHF) ?([0-9][0-9.,' ]*)|([0-9][0-9.,' ]*?) ?(?:[$£€¥]|USD|EUR|GBP|CHF)"
 )
+_COMMENT = re.compile(r"#(?![0-9])")
+_PLAIN_MEANS = {"length": "in km", "unavailability": "a probability"}
 _A_RISK = re.compile(r"(?<!pro)duct|conduit|trench|risk|srlg|shared")
 _NUMERIC = ("availability", "unavailability", "mtbf", "mttr", "fit", "cost", "capacity", "length")
-
-
-def end_columns(header: list[str]) -> tuple[int, int] | None:
-    keys = {heading(cell).key: index for index, cell in reversed(list(enumerate(header)))}
-    return next(((keys[a], keys[b]) for a, b in _END_PAIRS if a in keys and b in keys), None)
 
 
 def is_only_a_link(table: Table, source: Source) -> bool:
@@ -79,12 +49,14 @@ def read_edge_list(table: Table) -> Draft:
     ]
     if len(rows) >= MAX_ELEMENTS:
         raise too_large(table.place)
+    rows = _without_comments(rows, draft)
     header = [name if index not in ends else "" for index, name in enumerate(table.header)]
     _settle_columns(header, rows, table, draft)
     spelling = _spellings(((line, cells[end]) for line, cells in rows for end in ends), draft)
     name_column, label_column = find_column(header, _NAME), find_column(header, _LABEL)
-    if name_column is None and (name_column := find_column(header, ("label",))) is not None:
-        label_column = find_column(header, ("description",))
+    named_by_label = name_column is None  # a label, unlike a name, may repeat
+    if named_by_label:
+        name_column, label_column = find_column(header, ("label",)), find_column(header, ("description",))
     _warn_of_idle_links(header, rows, draft)
     named: dict[str, int] = {}
     for line, cells in rows:
@@ -96,7 +68,7 @@ def read_edge_list(table: Table) -> Draft:
                 f"a link needs both '{table.header[ends[0]]}' and '{table.header[ends[1]]}'; fill them in",
             )
             continue
-        if name in named and name_column != find_column(header, ("label",)):
+        if name in named and not named_by_label:
             draft.errors.add(
                 line, f"the link '{name}' is already on line {named[name]}; rename or remove one"
             )
@@ -124,6 +96,16 @@ def read_bare_pairs(source: Source) -> Draft | None:
     return None
 
 
+def _without_comments(rows: list[Row], draft: Draft) -> list[Row]:
+    """A row that starts with # is commented out, unless that is a number such as #12, or all do."""
+    comments = {line for line, cells in rows if _COMMENT.match(cells[0])}
+    if len(comments) in (0, len(rows)):
+        return rows
+    message = f"a row that starts with # is left out ({len(comments)} such)"
+    draft.warn(min(comments), f"{message}; if it is a link, remove the #")
+    return [row for row in rows if row[0] not in comments]
+
+
 def _settle_columns(header: list[str], rows: list[Row], table: Table, draft: Draft) -> None:
     """Rewrites the header and the cells so that each number can be read by itself."""
     if (cost := find_column(header, ("cost",))) is not None and "cost" not in recognised(tuple(header), True):
@@ -141,23 +123,42 @@ def _settle_columns(header: list[str], rows: list[Row], table: Table, draft: Dra
         for _, cells in rows:
             if money := _MONEY.fullmatch(cells[columns["cost"]]):  # which never has three decimals
                 cells[columns["cost"]] = re.sub(r"[.,](?=[0-9]{3}(?![0-9]))", "", money[1] or money[2])
-    numeric = [index for key, index in columns.items() if key in _NUMERIC]
-    mark = decimal_mark_of(cells[index] for _, cells in rows for index in numeric)
-    for index in numeric:
-        unit = find_column(
-            header, (heading(header[index]).key + "unit", heading(header[index]).key + "units")
-        )
-        is_share = index in (columns.get("availability"), columns.get("unavailability"))
+    _settle_numbers(header, columns, rows, table, draft)
+    if "availability" in columns:
+        _settle_percentages(header, columns["availability"], rows, table, draft)
+    _warn_of_unread_columns(header, columns, table, draft)
+
+
+def _settle_numbers(
+    header: list[str], columns: dict[str, int], rows: list[Row], table: Table, draft: Draft
+) -> None:
+    numeric = {key: index for key, index in columns.items() if key in _NUMERIC}
+    mark = decimal_mark_of(cells[index] for _, cells in rows for index in numeric.values())
+    for key, index in numeric.items():
+        unit, stated = _unit_column(header, key, index, rows), heading(header[index]).unit
+        if stated and key in _PLAIN_MEANS and not is_unit_of(stated, key):
+            message = f"'{stated}' is not a unit that is read, so a plain {key} is {_PLAIN_MEANS[key]}"
+            draft.warn(table.line, f"{message}; if it is not, convert the column")
         for line, cells in rows:
             try:
-                if not is_share:  # 99.999 and 99,999 are never thousands
+                if key not in ("availability", "unavailability"):  # 99.999 and 99,999 are never thousands
                     cells[index] = with_decimal_point(cells[index], mark, table.delimiter)
             except ValueError as error:
                 draft.errors.add(line, error)
             if unit is not None and cells[index][-1:].isdigit():
                 cells[index] = f"{cells[index]} {cells[unit]}".strip()
-    if "availability" in columns:
-        _settle_percentages(header, columns["availability"], rows, table, draft)
+
+
+def _unit_column(header: list[str], key: str, index: int, rows: list[Row]) -> int | None:
+    """`Speed unit` belongs to `Speed`, and a plain `Unit` to the quantity that its cells measure."""
+    name = heading(header[index]).key
+    if (own := find_column(header, (f"{name}unit", f"{name}units"))) is not None:
+        return own
+    plain = find_column(header, ("unit", "units", "uom", "einheit"))
+    return plain if plain is not None and any(is_unit_of(cells[plain], key) for _, cells in rows) else None
+
+
+def _warn_of_unread_columns(header: list[str], columns: dict[str, int], table: Table, draft: Draft) -> None:
     for index, name in enumerate(header):
         stem = heading(name).stem
         close = difflib.get_close_matches(stem, LINK_KEYS, 1, 0.8) or [

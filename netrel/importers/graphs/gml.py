@@ -6,11 +6,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from netrel.importers.graphs.draft import Draft, text_of
-from netrel.importers.graphs.xml_tree import MAX_DEPTH, MAX_TAGS
+from netrel.importers.graphs.xml_tree import MAX_TAGS
+from netrel.importers.text import MAX_DEPTH
 from netrel.model.problems import Place, refusal
 
 _TOKEN = re.compile(r'"[^"]*"|#[^\n]*|[\[\]"]|[^\s\[\]"]+')
 _KEY = re.compile(r"[^\W\d][\w.-]*")
+_INTEGER = re.compile(r"\+?0*([0-9]+)")  # 1, +1 and 01 are one id
 _OPENING = re.compile(r"(?:^|[ \t])graph\s*\[", re.MULTILINE | re.IGNORECASE)
 _ENTITY = re.compile(r"&#?\w{1,10};")
 
@@ -77,6 +79,8 @@ def _parse(text: str, file: Path) -> _Block:
             key = ""
         else:
             value = _ENTITY.sub(lambda entity: html.unescape(entity[0]), token.strip('"')).strip()
+            if key in ("id", "source", "target") and (number := _INTEGER.fullmatch(token)):
+                value = number[1]
             values = open_blocks[-1].values
             # A key that repeats is a list, as of risks.
             values[key] = f"{values[key]}|{value}" if values.get(key, value) != value else value

@@ -8,9 +8,13 @@ from netrel.importers.graphs.draft import MAX_ELEMENTS, Draft, too_large
 from netrel.importers.headings import find_column, is_blank, squeezed, synonyms
 from netrel.importers.quantities import decimal_mark_of, with_decimal_point
 from netrel.importers.tables import Table
+from netrel.model.problems import refusal
 
 _DEVICE = "device {0}, side {0} device, termination {0} device, {0} terminations object device name, side {0}"
-_PORT = "termination {0}, side {0} name, termination {0} name, {0} terminations object display"
+_PORT = (
+    "termination {0}, side {0} name, termination {0} name, {0} terminations object display, "
+    "{0} terminations object name"
+)
 _KIND = "side {0} type, termination {0} type, {0} terminations object type"
 _CIRCUIT = "{0} terminations object circuit cid"
 _CIRCUIT_END = re.compile(r"(.+): Termination [AZ]")
@@ -37,10 +41,9 @@ def read_netbox(table: Table) -> Draft:
     if len(rows) == MAX_ELEMENTS:
         raise too_large(table.place)
     if find_column(table.header, synonyms(_DEVICE.format("a"))) is None:
-        draft.errors.add(
-            table.line, "this export does not name the devices; add the columns Device A and Device B"
+        raise refusal(
+            table.place, "this export does not name the devices; add the columns Device A and Device B"
         )
-        draft.errors.stop()
     mark = decimal_mark_of(cell(cells, "length") for _, cells in rows)
     noted: dict[str, list[int]] = defaultdict(list)
     for line, cells in rows:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from xml.parsers import expat
 
+from netrel.importers.text import MAX_DEPTH
 from netrel.model.problems import Place, refusal
 
-MAX_DEPTH = 64
 MAX_TAGS = 2_000_000
 
 
