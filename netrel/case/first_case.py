@@ -90,10 +90,11 @@ class FirstCase:
 
     def _stand_in(self, subjects: list[Subject], logs: list[LogRecords]) -> str | None:
         """A topology for a log alone. Returns the element for rows that name none, if one is needed."""
-        names = list({folded(str(each)): str(each) for each in reversed(subjects) if each.name}.values())[
-            ::-1
-        ]
-        taken = {folded(name) for name in names}
+        spellings: dict[str, str] = {}
+        for subject in subjects:
+            if subject.name:
+                spellings.setdefault(folded(str(subject)), str(subject))
+        names, taken = list(spellings.values()), set(spellings)
         a, b, link, service = (_unused(name, taken) for name in ("A", "B", "path", "service"))
         is_nameless = not names or any(log.lines and not any(each.name for each in log.lines) for log in logs)
         names += [service] if is_nameless else []

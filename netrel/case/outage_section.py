@@ -4,7 +4,7 @@ import gc
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from datetime import UTC
+from datetime import UTC, datetime
 from fractions import Fraction
 
 from netrel.case.reader import Reader, known_name, parsed
@@ -20,7 +20,7 @@ from netrel.importers.yaml_tree import Value
 from netrel.importers.zones import parse_zone
 from netrel.model.log import Interval, OutageLog
 from netrel.model.problems import Problem, listing, nearest, refusal
-from netrel.outages.history import Estimate, build_log
+from netrel.outages.history import Estimate, build_log, span_of
 from netrel.outages.names import Names
 
 MAX_SUGGESTED_FROM = 2000
@@ -120,7 +120,13 @@ def _logs(section: Value, rules: LogRules, window: Interval | None, reader: Read
             if path.resolve() in seen:
                 raise refusal(value.place, f"'{value.text}' is listed twice; remove one")
             seen.add(path.resolve())
-            logs.append(read_log(path, rules, reader.warnings))
+            log = read_log(path, rules, reader.warnings)
+            if (year := rules.times.year) and window and _turns_after(log, year, window):
+                earlier = replace(rules, times=replace(rules.times, year=year - 1))
+                if span_of([again := read_log(path, earlier, [])]) != span_of([log]):
+                    log, message = again, f"this log crosses a new year, and is read as ending in {year}"
+                    log.warn("last year", 1, f"{message}; set `year: {year - 1}`, that of its first row")
+            logs.append(log)
         rules = replace(rules, times=replace(rules.times, window=window))
     if records := section.get("records"):
         with reader.gathering():
@@ -134,6 +140,14 @@ def _logs(section: Value, rules: LogRules, window: Interval | None, reader: Read
             logs[-1].name_column = ""
             logs[-1].errors.stop()
     return logs
+
+
+def _turns_after(log: LogRecords, year: int, window: Interval) -> bool:
+    """Whether it runs from `year` into the next and misses the window, as when `year` is its last row's."""
+    span = span_of([log])
+    if span is None or span[0] < window[1]:
+        return False
+    return [datetime.fromtimestamp(time, UTC).year for time in span] == [year, year + 1]
 
 
 def _cell(value: Value | None) -> str:

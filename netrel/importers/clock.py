@@ -76,11 +76,7 @@ class Clock:
             )
         stamp = split_stamp(text)
         wall = self._midnight(stamp, text) + stamp.seconds
-        time = (
-            self._zoned(wall, stamp.zone.strip("()[] "), text)
-            if stamp.zone
-            else self._local(wall, text, not_before)
-        )
+        time = self._zoned(wall, stamp.zone, text) if stamp.zone else self._local(wall, text, not_before)
         is_steady = self.offsets.get(wall // DAY, 0) is not None and stamp.seconds < DAY
         # The first colon may be another one, as in 02/Jan/2026:10:10 or 10.00+01:00.
         if (
@@ -167,6 +163,8 @@ class Clock:
         return self.latest[1]
 
     def _zoned(self, wall: float, name: str, text: str) -> float:
+        # The zone may be in brackets, or have its name after it, as Java and JavaScript write it.
+        name = re.split(r"[()\[\]]", name.lstrip("([ "))[0].strip()
         if name in ("Z", "UTC"):
             return wall
         moment = _EPOCH + timedelta(seconds=wall)

@@ -29,11 +29,8 @@ def _recognised(source: Source, rules: LogRules) -> LogRecords:
         records = read_tables(tables, rules)
         read = {table.sheet for table in tables}
         if unread := [name for name, rows in source.sheets.items() if name not in read and len(rows) > 1]:
-            records.warn(
-                "sheets",
-                1,
-                f"these sheets have no header of an outage log, and are not read: {listing(unread)}",
-            )
+            message = f"these sheets have no header of an outage log, and are not read: {listing(unread)}"
+            records.warn("sheets", 1, message)
         if records.events or records.outages or records.quiet or not is_syslog(source.text):
             return records  # unless its messages are those of a syslog server, exported as a table
     if is_nagios(source.text):

@@ -122,10 +122,11 @@ def _reports(name: str, rows: ElementRows, timeline: Timeline) -> Iterator[Repor
                         "long", line, f"this outage of '{name}' lasts {spoken(stop - start)}; check its dates"
                     )
             yield start, stop, 1, 0
-    for parts in rows.events.values():
+    for (source, _), parts in rows.events.items():
         events = _in_time_order(parts)
         first = events[0]
-        if not first.down and first.is_change and begin < first.time <= end:
+        went_down = rows.first_down.get(source, OPEN) < first.time
+        if not (first.down or went_down) and first.is_change and begin < first.time <= end:
             message = (
                 f"'{name}' comes up here with no down before it; if it was down, that time is not counted"
             )

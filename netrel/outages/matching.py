@@ -1,5 +1,6 @@
 """Sorts the rows of every file by the element that they are about."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -13,12 +14,15 @@ from netrel.outages.names import NO_NAME, Names
 MAX_UNKNOWN_NAMES = 1000  # that are listed; all their rows are counted
 MAX_SUGGESTIONS = 30
 
+_A_PORT = re.compile(r"\bInterface .*: Link down")
+
 
 @dataclass
 class ElementRows:
     outages: list[tuple[LogRecords, list[Outage]]] = field(default_factory=list)
     # By source: each interface or host keeps its own state, and may go on in the next file.
     events: dict[tuple[str, str], list[tuple[LogRecords, list[Event]]]] = field(default_factory=dict)
+    first_down: dict[str, float] = field(default_factory=dict)  # of each interface or host
 
 
 @dataclass
@@ -51,6 +55,10 @@ def match(logs: Sequence[LogRecords], names: Names, sole_element: str | None) ->
         for (subject, watched), events in log.events.items():
             if subject in rows:
                 rows[subject].events.setdefault((folded(str(subject)), watched), []).append((log, events))
+        for subject, time in log.first_down.items():
+            if subject in rows:
+                first_down, source = rows[subject].first_down, folded(str(subject))
+                first_down[source] = min(time, first_down.get(source, time))
     if matched.unknown:
         _tell_of_unknown_names(matched, names, logs)
     return matched
@@ -86,6 +94,29 @@ def _meanings(
             Place(log.file, min(log.lines.values())),
             f"this log does not say which element a row is about; {remedy}",
         )
+    _warn_of_shared_interfaces(log, meanings, names, warnings)
+    _warn_of_port_problems(log, meanings)
+    return meanings
+
+
+def _warn_of_port_problems(log: LogRecords, meanings: dict[Subject, str | None]) -> None:
+    """Zabbix files a port's problem under its host, and a port does not take its host down."""
+    for subject, outages in log.outages.items():
+        element = meanings[subject]
+        if (
+            element
+            and subject.detail
+            and folded(element) == folded(subject.name)
+            and _A_PORT.search(subject.detail)
+        ):
+            message = f"'{subject.detail}' counts as an outage of all of '{element}'"
+            remedy = f"if it is a link's, map '{subject.name}:{subject.detail}' to that link under `aliases`"
+            log.warn("port problem", outages[0][2], f"{message}; {remedy}")
+
+
+def _warn_of_shared_interfaces(
+    log: LogRecords, meanings: dict[Subject, str | None], names: Names, warnings: list[Problem]
+) -> None:
     devices: dict[str, list[Subject]] = defaultdict(list)
     for subject, element in meanings.items():
         if element and subject.device and names.needs_no_device(subject):
@@ -97,7 +128,6 @@ def _meanings(
             )
             remedy = f"if only one is meant, use the alias '{same[0]}'"
             warnings.append(Problem(Place(log.file, log.lines[same[1]]), f"{message}; {remedy}"))
-    return meanings
 
 
 def _tell_of_unknown_names(matched: Matched, names: Names, logs: Sequence[LogRecords]) -> None:

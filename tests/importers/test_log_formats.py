@@ -171,3 +171,50 @@ def test_junos_is_read_and_another_vendor_is_reported(tmp_path):
     )
     assert log.histories["wan"].lengths == (300,)
     assert "log:3: this looks like a link message" in warnings
+
+
+def one_problem(host, problem):
+    return f"Time,Recovery time,Host,Problem\n2026-01-02 10:00,2026-01-02 10:30,{host},{problem}"
+
+
+@pytest.mark.parametrize("problem", ["High ICMP ping loss", "High ICMP ping response time"])
+def test_a_poor_ping_does_not_pass_for_an_outage(tmp_path, problem):
+    assert f"'{problem}' too" in read(tmp_path, one_problem("r1", problem))[1]
+
+
+def test_a_port_does_not_take_its_zabbix_host_down_in_silence(tmp_path):
+    content = one_problem("r1", "Interface Gi0/1(uplink): Link down")
+    assert "counts as an outage of all of 'r1'" in read(tmp_path, content)[1]
+    log, warnings = read(tmp_path, content, f"{JANUARY}, aliases: {{'r1:Interface Gi0/1(*': wan}}")
+    assert (log.histories["wan"].lengths, warnings) == ((1800,), "")
+
+
+def test_librenms_port_events_are_not_left_out_in_silence(tmp_path):
+    content = "Timestamp,Type,Hostname,Message\n2026-01-02 10:00,Gi0/1,r1,ifOperStatus: up -> down"
+    assert "log:2: a port's change of state is not read" in read(tmp_path, content)[1]
+
+
+def test_a_year_that_can_only_be_the_last_rows(tmp_path):
+    content = """
+        Dec 31 23:50:00: %LINK-3-UPDOWN: Interface wan, changed state to down
+        Jan  1 00:30:00: %LINK-3-UPDOWN: Interface wan, changed state to up
+    """
+    log, warnings = read(tmp_path, content, f"{JANUARY}, year: 2026")
+    assert log.histories["wan"].lengths == (1800,)
+    assert "set `year: 2025`" in warnings
+    assert minutes(tmp_path, content, "window: {from: 2026-01-01, to: 2027-01-01}, year: 2026") == [10]
+
+
+def test_a_protocol_that_comes_up_after_its_link_went_down_is_no_surprise(tmp_path):
+    content = """
+        Jan 2 10:00:00: %LINK-3-UPDOWN: Interface wan, changed state to down
+        Jan 2 10:30:00: %LINEPROTO-5-UPDOWN: Line protocol on Interface wan, changed state to up
+    """
+    log, warnings = read(tmp_path, content, f"{JANUARY}, year: 2026")
+    assert (log.histories["wan"].lengths, warnings) == ((1800,), "")
+
+
+def test_the_host_in_a_syslog_servers_csv(tmp_path):
+    row = '2026-01-02 10:{}:00,Local7.Error,edge,"%LINK-3-UPDOWN: Interface Gi0/1, changed state to {}"\n'
+    content = "Date,Priority,Host,Message\n" + row.format("00", "down") + row.format("30", "up")
+    assert minutes(tmp_path, content, f"{JANUARY}, aliases: {{'edge:Gi0/1': wan}}") == [30]

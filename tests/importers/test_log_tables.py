@@ -46,6 +46,14 @@ def workbook(**sheets):
         "Link,Date,From,To\nwan,2026-01-02,23:50,00:20",
         "Link,Start (UTC+1),End (UTC)\nwan,2026-01-02 11:00,2026-01-02 10:30",
         "Event,Monitor,Date-Time,Duration\nUp,wan,2026-01-02 10:30,9 h\nDown,wan,2026-01-02 10:00,30 min",
+        f"Node,Down Since,Up Since\nwan,{ROW}",
+        "time,link,previous state,current state\n1767348000,wan,up,down\n1767349800,wan,down,up",
+        f"Link,Down time,Restored\nwan,{ROW}",
+        "Link,Downtime (min),Restored\nwan,30,2026-01-02 10:30",
+        f"Link,Start of outage,End of outage\nwan,{ROW}",
+        f"Link,Time of failure,Time of recovery\nwan,{ROW}",
+        "link,start,end\nwan,2026-01-02T11:00+01:00[Europe/Berlin],2026-01-02 10:30",
+        "link,start,end\nwan,Fri Jan 02 2026 11:00:00 GMT+0100 (Central European Time),2026-01-02 10:30",
         "timestamp,instance,up\n1767348000,wan,0\n1767349800,wan,1",
         '[{"element": "wan", "start": "2026-01-02T10:00Z", "end": "2026-01-02T11:30+01:00"}]',
         '{"count": 1, "rows": [{"host": {"name": "wan"}, "start": 1767348000, "duration_s": 1800}]}',
@@ -175,3 +183,52 @@ def test_a_clean_file_loads_no_heavy_library(tmp_path):
         "print(sorted({'charset_normalizer', 'python_calamine', 'numpy', 'networkx'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", program, tmp_path / "log"], text=True) == "[]\n"
+
+
+@pytest.mark.parametrize("up", ["Up", "OK"])
+def test_the_up_periods_of_a_state_history_are_no_outages(tmp_path, up):
+    content = f"""
+        Link,Status,Start,End
+        wan,{up},2026-01-01 00:00,2026-01-02 10:00
+        wan,Down,{ROW}
+        wan,{up},2026-01-02 10:30,
+    """
+    log, warnings = read(tmp_path, content)
+    assert log.histories["wan"].lengths == (1800,)
+    assert (fates(log), warnings) == ({"used": 1, "no_outage": 2}, "")
+
+
+def test_an_outage_that_is_up_again_still_counts(tmp_path):
+    log, warnings = read(tmp_path, f"Link,Status,Start,End\nwan,Up,{ROW}\nwan,Down,2026-01-31 23:00,")
+    assert log.histories["wan"].lengths == (1800, 3600)
+    assert "log:2: this row says 'Up', and still counts" in warnings
+
+
+def test_one_page_of_an_api_is_not_taken_for_all(tmp_path):
+    page = {"next": "?page=2", "results": [{"link": "wan", "start": 1767348000, "end": 1767349800}]}
+    assert "one page" in read(tmp_path, json.dumps(page))[1]
+    assert read(tmp_path, json.dumps(page | {"next": None}))[1] == ""
+
+
+def test_outages_with_only_a_date_do_not_merge_in_silence(tmp_path):
+    content = "Date,Link,Duration\n2026-01-02,wan,30 min\n2026-01-03,wan,20 min\n"
+    assert read(tmp_path, content)[1] == ""
+    assert (
+        "log:4: the outages on 2026-01-02 have no times"
+        in read(tmp_path, content + "2026-01-02,wan,5 min")[1]
+    )
+
+
+def test_hours_are_not_dropped_from_a_duration_in_silence(tmp_path):
+    content = "Link,Start,Hours,Minutes\nwan,2026-01-02 10:00,2,30"
+    assert "only 'Minutes' is read" in read(tmp_path, content)[1]
+    assert read(tmp_path, content, f"{JANUARY}, columns: {{duration: Minutes}}")[1] == ""
+
+
+def test_a_zones_abbreviation_in_the_header(tmp_path):
+    log, _ = read(tmp_path, f"Link,Start (PST),End (PST)\nwan,{ROW}")
+    assert log.histories["wan"].down == ((utc(2026, 1, 2, 18), utc(2026, 1, 2, 18, 30)),)
+
+
+def test_a_table_that_is_too_wide_is_told_so(tmp_path):
+    assert "limit of 5,000 columns" in refused(tmp_path, "element,start,end" + ",x" * 5000)

@@ -163,3 +163,15 @@ def test_a_duration_that_contradicts_the_end(tmp_path):
     content = "Circuit,Opened,Closed,Downtime (min)\nwan,2026-01-05 10:00,2026-01-08 10:00,45"
     assert "columns: {duration: 'Downtime (min)'}" in read(tmp_path, content)[1]
     assert minutes(tmp_path, content, f"{JANUARY}, columns: {{duration: Downtime (min)}}") == [45]
+
+
+def test_the_up_after_an_ignored_down_is_no_surprise(tmp_path):
+    content = """
+        time,link,state,cause
+        2026-01-02 10:00,wan,down,planned
+        2026-01-02 11:00,wan,up,
+        2026-01-03 10:00,wan,down,cut
+        2026-01-03 10:10,wan,up,
+    """
+    log, warnings = read(tmp_path, content, f"{JANUARY}, ignore: {{cause: planned}}")
+    assert (log.histories["wan"].lengths, warnings) == ((600,), "")

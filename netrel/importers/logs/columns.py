@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from operator import itemgetter
 
-from netrel.importers.graphs.edge_list import end_columns
 from netrel.importers.headings import find_column, folded, heading, is_blank, squeezed, synonyms
-from netrel.importers.zones import named_zone
+from netrel.importers.link_ends import end_columns
+from netrel.importers.zones import abbreviated_offset, named_zone
 
 Cell = Callable[[list[str]], str]
 Moment = tuple[int | None, int | None]  # the columns of a date and of its time
@@ -22,23 +22,16 @@ _ENDS = synonyms(
     "end, ended, stop, stopped, finish, finished, outage end, outage ended, downtime end, down end, "
     "impact end, incident end, event end, problem end, actual end, ends, up again, back up, came up, "
     "down until, down to, recovery, recovered, restored, restore, restoration, repaired, fixed, resolved, "
-    "cleared, r clock, ende, fin"
+    "cleared, came back, outage finish, r clock, ende, fin"
 )
 # These mean an end only beside a start.
-_PAIRED_ENDS = synonyms("up, until, to, bis, closed, close, clear, repair")
+_PAIRED_ENDS = synonyms("up, up since, until, to, bis, closed, close, clear, repair")
+# The headers that such a word gives, as "start" gives "Start time" and "Date of start".
 _TIME_FORMS = (
-    "{}datetime",
-    "{}timestamp",
-    "{}time",
-    "{}at",
-    "{}zeit",
-    "{}ts",
-    "{}dt",
-    "time{}",
-    "{}on",
-    "{}",
+    *("{}datetime", "{}timestamp", "{}time", "{}at", "{}zeit", "{}ts", "{}dt"),
+    *("time{}", "timeof{}", "{}ofoutage", "{}on", "{}"),
 )
-_DATE_FORMS = ("{}date", "date{}", "{}datum", "{}day", "{}")
+_DATE_FORMS = ("{}date", "date{}", "dateof{}", "{}datum", "{}day", "{}")
 _TIME = synonyms("timestamp, date time, time, event time, clock, ts, when, zeitpunkt, zeit, uhrzeit")
 _DATE = synonyms("date, event date, outage date, day, datum")
 _DURATION = synonyms(
@@ -46,8 +39,9 @@ _DURATION = synonyms(
     "outage, time to repair, ttr, dauer, durée, duración, minutes, mins, seconds, hours, minutes down"
 )
 _STATE = synonyms(
-    "state, status, new state, new status, oper status, if oper status, link state, link status, event, "
-    "event type, transition, action, zustand, is up, up, online, reachable, available"
+    "state, status, new state, new status, current state, to state, oper status, if oper status, "
+    "link state, link status, event, event type, transition, action, zustand, is up, up, online, "
+    "reachable, available"
 )
 _ELEMENT = synonyms(
     "element, element name, link, link name, link id, circuit, circuit name, circuit id, cid, line, "
@@ -102,7 +96,7 @@ def layout_of(header: list[str], given: Mapping[str, str]) -> Layout:
     """`given` is the case's `columns`. A name that this header lacks is passed over."""
     columns = _Columns(header, given)
     keys = [heading(name).stem for name in header]
-    if "downtime" in keys and "uptime" not in keys:  # how long, not when
+    if "downtime" in keys and "uptime" not in keys and not _is_down_time_a_start(header, keys):
         columns.choose("duration", keys.index("downtime"))
     start = columns.moment("start", _STARTS)
     has_start = start != (None, None)
@@ -131,6 +125,16 @@ def layout_of(header: list[str], given: Mapping[str, str]) -> Layout:
         problem=problem,
         far_end=far_end,
     )
+
+
+def _is_down_time_a_start(header: list[str], keys: list[str]) -> bool:
+    """`Down time` says when, not how long, if it has no unit and nothing else could be the start."""
+    index = keys.index("downtime")
+    others = _Columns(header, {})
+    others.choose("duration", index)
+    has_start = others.moment("start", _STARTS) != (None, None) or others.take(_TIME) is not None
+    has_end = others.moment("end", _ENDS) != (None, None)
+    return has_end and not has_start and not heading(header[index]).unit
 
 
 def column_named(header: list[str], name: str) -> int | None:
@@ -197,7 +201,8 @@ def _joined(header: list[str], moment: Moment, zone: int | None, borrowed: bool 
     if main is None:
         return None
     unit = heading(header[main]).unit
-    stated = unit if named_zone(unit) else ""  # as in "Start (UTC)"
+    is_zone = named_zone(unit) or abbreviated_offset(unit) is not None
+    stated = unit if is_zone else ""  # as in "Start (UTC)"
     if None in moment and zone is None and not stated:
         return itemgetter(main)
 

@@ -27,6 +27,7 @@ class OutageTimes:
         self.start_of = layout.start or layout.time or _nothing
         self.end_of = layout.end or _nothing
         self.to_compare = 0 if layout.duration is None else COMPARED_ROWS
+        self.midnights: set[float] = set()  # the starts that are only dates
 
     def read(self, cells: list[str]) -> tuple[float, float] | None:
         """None for a row with no times, which says that there was no outage."""
@@ -36,7 +37,7 @@ class OutageTimes:
         start = self.clock.read(start_text)
         end = self.clock.read(end_text, start)
         if end == start:
-            return start, start + self._too_short_to_show(start_text, cells)
+            return start, start + self._too_short_to_show(start_text, start, cells)
         if end < start:
             if self.layout.end_time is None or not BARE_TIME.match(cells[self.layout.end_time]):
                 raise ValueError(
@@ -47,6 +48,9 @@ class OutageTimes:
             self.to_compare -= 1
             self._compare(end - start, self._duration(cells))
         return start, end
+
+    def has_ended(self, cells: list[str]) -> bool:
+        return self.end_of(cells).lower() not in _NOT_TIMES
 
     def _with_a_gap(self, start_text: str, end_text: str, cells: list[str]) -> tuple[float, float] | None:
         duration, is_open = self._duration(cells), end_text.lower() in _STILL_OPEN
@@ -63,13 +67,23 @@ class OutageTimes:
         start = self.clock.read(start_text)
         if is_open or not duration or duration.lower() in _STILL_OPEN:
             return start, OPEN
+        if ":" not in start_text and _is_a_bare_date(start_text):
+            self._note_midnight(start, start_text)
         return start, start + self._durations.seconds(duration)
 
-    def _too_short_to_show(self, time: str, cells: list[str]) -> float:
+    def _note_midnight(self, start: float, date: str) -> None:
+        if start in self.midnights:
+            message = f"the outages on {date} have no times, so all start at midnight and overlap"
+            self.clock.doubts.append(("midnight", f"{message}; add the times"))
+        self.midnights.add(start)
+
+    def _too_short_to_show(self, time: str, start: float, cells: list[str]) -> float:
         """The length of an outage that starts and ends at one time, as it does between bare dates."""
         if (duration := self._duration(cells))[:1].isdigit():
+            if _is_a_bare_date(time):
+                self._note_midnight(start, time)
             return self._durations.seconds(duration)
-        if ":" not in time and len(time) < 12 and not time.replace(".", "", 1).isdigit():
+        if _is_a_bare_date(time):
             message = f"this outage starts and ends on {time}, so it counts as none; add the times"
             self.clock.doubts.append(("dates", message))
         return 0.0
@@ -94,6 +108,10 @@ class OutageTimes:
 
 def unless_blank(text: str) -> str:
     return "" if text.lower() in _NO_TIME else text
+
+
+def _is_a_bare_date(time: str) -> bool:
+    return ":" not in time and len(time) < 12 and not time.replace(".", "", 1).isdigit()
 
 
 def _nothing(cells: list[str]) -> str:

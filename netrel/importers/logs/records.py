@@ -60,15 +60,16 @@ class LogRecords:
     quiet: Counter[Subject] = field(default_factory=Counter)  # rows that say there was no outage
     ignored: Counter[Subject | None] = field(default_factory=Counter)
     lines: dict[Subject, int] = field(default_factory=dict)  # where each subject is first named
+    # The first down that explains a later up without being its pair, such as an ignored one.
+    first_down: dict[Subject, float] = field(default_factory=dict)
     first: float = math.inf  # the span of the times in rows that are kept nowhere else
     last: float = -math.inf
     columns: list[str] = field(default_factory=list)  # that `ignore` can name
     # For each column under `ignore`: the values in it, and whether each is left out.
     values: dict[str, dict[str, bool]] = field(default_factory=dict)
     name_column: str = ""
-    warnings: dict[str, tuple[Problem, int]] = field(
-        default_factory=dict
-    )  # the first of each kind, and a count
+    # The first of each kind, and a count.
+    warnings: dict[str, tuple[Problem, int]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.errors = RowErrors(self.file)
@@ -101,8 +102,15 @@ class LogRecords:
             ) from error
         self.errors.add(line, f"{where}{error}")
 
-    def saw(self, time: float) -> None:
-        self.first, self.last = min(self.first, time), max(self.last, time)
+    def saw(self, *times: float) -> None:
+        for time in times:
+            if time < self.first:
+                self.first = time
+            if self.last < time < OPEN:
+                self.last = time
+
+    def saw_down(self, subject: Subject, time: float) -> None:
+        self.first_down[subject] = min(time, self.first_down.get(subject, time))
 
     def add_event(self, subject: Subject, watched: str, event: Event, ignored: bool) -> None:
         self.lines.setdefault(subject, event.line)
@@ -110,6 +118,7 @@ class LogRecords:
             self.ignored[subject] += 1
             self.saw(event.time)
             if event.down:
+                self.saw_down(subject, event.time)
                 return
             # It still ends an outage that is not ignored, which would otherwise run on to the next one.
             event = event._replace(is_row=False, is_change=False)

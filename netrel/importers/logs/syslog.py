@@ -131,7 +131,7 @@ def _watched(facility: str, mnemonic: str) -> str:
 
 def _host(prefix: str) -> str:
     """The first word before the message that is not a counter, a priority or a process."""
-    words = (word.strip(':,"') for word in re.sub(r"^<[0-9]+>|^\S*#", "", prefix).split())
+    words = (word.strip(':"') for word in re.sub(r"^<[0-9]+>|^\S*#", "", prefix).replace(",", " ").split())
     return next((word for word in words if not _NOT_A_HOST.fullmatch(word.strip(":*."))), "")
 
 
@@ -141,6 +141,7 @@ def _follow_links(records: LogRecords, end: float) -> None:
         link = records.events.get((subject, "link"))
         if watched == "link" or not link:
             continue
+        records.saw_down(subject, min((event.time for event in link if event.down), default=math.inf))
         # The log may end between a link's return and its protocol's.
         if (
             protocol[-1].down

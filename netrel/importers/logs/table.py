@@ -3,16 +3,17 @@
 import math
 import re
 from collections.abc import Callable, Iterator
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from operator import itemgetter
 
 from netrel.importers.clock import Clock
 from netrel.importers.headings import heading, is_blank, is_total, squeezed
 from netrel.importers.logs.columns import layout_of
 from netrel.importers.logs.outage_times import OutageTimes, unless_blank
-from netrel.importers.logs.records import OPEN, Event, LogRecords, LogRules, Subject, ignoring
+from netrel.importers.logs.records import Event, LogRecords, LogRules, Subject, ignoring
 from netrel.importers.logs.zabbix import warn_of_other_problems
 from netrel.importers.tables import Table
+from netrel.model.problems import listing
 from netrel.runtime import progress
 
 _DOWN = (
@@ -25,8 +26,11 @@ _UP = (
     "end linkup hostup nodeup interfaceup operational connected 1 true yes"
 )
 _IS_DOWN = dict.fromkeys(_DOWN.split(), True) | dict.fromkeys(_UP.split(), False)
+_UP_PERIOD = {"up", "ok", "online", "available", "operational"}
+_DOWN_PERIOD = {"down", "offline", "unavailable", "unreachable"}
 _A_DATE = re.compile(r"[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}\b")
 _STATUS_MESSAGE = re.compile(r"status changed to (up|down)\b", re.IGNORECASE)  # in LibreNMS's event log
+_PORT_MESSAGE = re.compile(r"ifOperStatus: up -> ")
 
 
 def is_log_header(header: list[str], rules: LogRules) -> bool:
@@ -87,8 +91,21 @@ class _TableReader:
                 records.take_doubts(clock, line)
             if not line % 100_000:
                 progress.note(f"reading line {line:,} of {table.file.name}")
+        if read_row == self._outage:
+            self._warn_of_split_durations()
         if self.layout.problem is not None:
             warn_of_other_problems(records, table.header[self.layout.problem])
+
+    def _warn_of_split_durations(self) -> None:
+        """Hours and Minutes may be the parts of one duration, or the same one twice."""
+        header, column = self.table.header, self.layout.duration
+        units = [name for name in header if squeezed(name) in ("days", "hours", "minutes", "mins", "seconds")]
+        if column is None or self.layout.end or "duration" in self.rules.columns:
+            return
+        if len(units) > 1 and header[column] in units:
+            message = f"of the columns {listing(units)}, only '{header[column]}' is read"
+            remedy = "add them up in one column, or name the whole duration under `columns`"
+            self.records.warn("units", self.table.line, f"{message}; {remedy}")
 
     def _holds_events(self) -> bool:
         """With a duration but no end, rows that say up and down are events, whatever the duration."""
@@ -127,18 +144,33 @@ class _TableReader:
             ignored, times = True, None
         if ignored:
             records.ignored[subject] += 1
-            for time in times or ():
-                if time != OPEN:
-                    records.saw(time)
+            records.saw(*times or ())
         elif times is None and is_total(subject.name):
             records.ignored[None] += 1
         elif times is None:
             records.quiet[subject] += 1
+        elif self.layout.state is not None and cells[self.layout.state].lower() in _UP_PERIOD:
+            self._row_that_says_up(line, cells[self.layout.state], subject, times)
         else:
             records.outages[subject].append((*times, line))
-            if self.layout.state is not None and (state := self._state(cells)).lower() == "up":
-                message = f"this row says '{state}', and still counts as an outage"
-                records.warn("up", line, f"{message}; if it is none, {self._to_ignore(state)}")
+
+    def _row_that_says_up(self, line: int, state: str, subject: Subject, times: tuple[float, float]) -> None:
+        if self._lists_periods:
+            self.records.quiet[subject] += 1
+            self.records.saw(*times)
+            return
+        self.records.outages[subject].append((*times, line))
+        if state.lower() != "ok":  # which is how monitors mark a problem that is over
+            message = f"this row says '{state}', and still counts as an outage"
+            self.records.warn("up", line, f"{message}; if it is none, {self._to_ignore(state)}")
+
+    @cached_property
+    def _lists_periods(self) -> bool:
+        """Whether the state is that of each period. Were it today's, no row that is down would have ended."""
+        return any(
+            self._state(cells).lower() in _DOWN_PERIOD and self.times.has_ended(cells)
+            for _, cells in self.table.rows()
+        )
 
     def _event(self, line: int, cells: list[str], subject: Subject, ignored: bool) -> None:
         layout, records = self.layout, self.records
@@ -148,6 +180,9 @@ class _TableReader:
             state = change[1]
         else:
             records.ignored[None] += 1
+            if _PORT_MESSAGE.match(cells[layout.message or 0]):
+                message = "a port's change of state is not read, only a device's"
+                records.warn("port", line, f"{message}; list the outages of links in a table")
             return
         down, text = _is_down(state), unless_blank((layout.time or self.times.start_of)(cells))
         if ignored and (down is None or not text):

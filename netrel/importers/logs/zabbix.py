@@ -8,6 +8,7 @@ from netrel.importers.tables import Table
 from netrel.model.problems import listing
 
 _ABOUT_AN_OUTAGE = re.compile(r"available|reachable|\b(down|ping|icmp)\b|offline|outage", re.IGNORECASE)
+_ONLY_POOR = re.compile(r"response time|\b(loss|latency|slow)\b", re.IGNORECASE)  # High ICMP ping loss
 
 
 def is_event_export(header: list[str]) -> bool:
@@ -45,12 +46,16 @@ def read_event_export(table: Table, rules: LogRules) -> LogRecords:
     return records
 
 
+def _is_an_outage(problem: str) -> bool:
+    return bool(_ABOUT_AN_OUTAGE.search(problem)) and not _ONLY_POOR.search(problem)
+
+
 def warn_of_other_problems(records: LogRecords, column: str) -> None:
     counted = [
         *records.outages,
         *(key[0] for key, events in records.events.items() if any(each.down for each in events)),
     ]
-    others = [each for each in counted if each.detail and not _ABOUT_AN_OUTAGE.search(each.detail)]
+    others = [each for each in counted if each.detail and not _is_an_outage(each.detail)]
     if others:
         names = listing(dict.fromkeys(f"'{subject.detail}'" for subject in others), 3)
         remedy = f"leave out those that are not with `ignore: {{{column}: [...]}}`"
