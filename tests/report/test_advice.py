@@ -75,9 +75,9 @@ CLASSES = "evaluator: survivability, classes: [web]"
     ("analysis", "change", "advised"),
     [
         (PAIRS, "analyses: {main: {pairs: [[B, C]]}}", False),
-        (PAIRS, "topology: {links: {a: {availability: 0.999}}}", True),
+        (PAIRS, "topology: {links: {a: {states: {0: 0.001, 10: 0.949}}}}", True),
         (CLASSES, "demands: {web: {share: 0.5}}", False),
-        (CLASSES, "topology: {links: {a: {states: {0: 0.001, 10: 0.999}}}}", True),
+        (CLASSES, "topology: {links: {a: {states: {0: 0.001, 10: 0.949}}}}", True),
     ],
 )
 def test_only_a_scenario_that_asks_the_same_is_advice(tmp_path, analysis, change, advised):
