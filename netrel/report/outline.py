@@ -90,6 +90,11 @@ def assumptions(analyses: Mapping[str, Json]) -> dict[str, list[str]]:
     return found
 
 
+def any_has(entries: Mapping[str, Json], key: str) -> bool:
+    """Whether a table of these analyses or elements needs a column for a field."""
+    return any(key in entry for entry in entries.values())
+
+
 def is_independent(analysis: Json) -> bool:
     return bool(analysis.get("settings", {}).get("shared_risks") == "independent")
 

@@ -4,7 +4,7 @@ import textwrap
 import pytest
 
 import netrel
-from netrel.case import applications as reading
+from netrel.case import flows
 from netrel.model.problems import CaseError
 from tests.support import write_case
 
@@ -166,7 +166,7 @@ def test_services_on_one_node_share_a_route(tmp_path):
 
 
 def test_too_many_derived_hops_are_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(reading, "MAX_DERIVED_NODES", 1)
+    monkeypatch.setattr(flows, "MAX_DERIVED_NODES", 1)
     with pytest.raises(CaseError, match="past the limit"):
         route(tmp_path, "{from: lan, to: video}")
 

@@ -53,6 +53,12 @@ analyses:
 {more}"""
 
 
+def figure(low, high=None, **more):
+    high = low if high is None else high
+    middle = (low + high) / 2
+    return {"reliability": 1 - middle, "unreliability": middle, "unreliability_bounds": [low, high]} | more
+
+
 def words(html):
     """What a reader sees, charts aside."""
     html = re.sub(r"<(style|script|svg)\b.*?</\1>", "", html, flags=re.DOTALL)

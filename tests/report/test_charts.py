@@ -11,10 +11,7 @@ from netrel.report.charts.layout import place_nodes
 from netrel.report.charts.lines import Point, Series, line_chart
 from netrel.report.charts.network_map import network_map
 from netrel.report.charts.timeline import timeline
-
-
-def figure(down):
-    return {"reliability": 1 - down, "unreliability": down, "unreliability_bounds": [down, down]}
+from tests.report.samples import figure
 
 
 def test_any_figures_get_a_few_distinct_ticks_with_better_higher():

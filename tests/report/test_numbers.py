@@ -6,12 +6,7 @@ import pytest
 
 from netrel.report import numbers
 from netrel.report.changes import change
-
-
-def figure(low, high=None, **more):
-    high = low if high is None else high
-    middle = (low + high) / 2
-    return {"reliability": 1 - middle, "unreliability": middle, "unreliability_bounds": [low, high]} | more
+from tests.report.samples import figure
 
 
 @pytest.mark.parametrize(

@@ -10,9 +10,20 @@ from netrel.engines.traffic.solver import Goal, Solver
 def one_arc():
     """It has room for 60% of the traffic."""
     zero, none = np.zeros(1, dtype=np.intp), np.zeros(0)
-    pair = zero, zero, zero + 1, np.ones(1)
     return Traffic(
-        2, zero, zero + 1, np.array([0.6]), *pair, np.array([np.inf]), False, np.zeros((0, 1)), none, none
+        nodes=2,
+        tails=zero,
+        heads=zero + 1,
+        capacity=np.array([0.6]),
+        classes=zero,
+        sources=zero,
+        targets=zero + 1,
+        amounts=np.ones(1),
+        budgets=np.array([np.inf]),
+        priority=False,
+        limits=np.zeros((0, 1)),
+        down=none,
+        up=none,
     )
 
 

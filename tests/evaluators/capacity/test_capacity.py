@@ -17,6 +17,12 @@ def ask(network, demand, **options):
     return answer(network, Analysis("main", "capacity", CapacityQuestion(demand), **options))
 
 
+def triangle(capacities):
+    network = brute.from_ends("abc", [("a", "b"), ("b", "c"), ("a", "c")], 0.1)
+    links = {name: replace(network.links[name], capacity=size) for name, size in capacities.items()}
+    return replace(network, elements=network.elements | links)
+
+
 def below(distribution, amount):
     return sum(chance for flow, chance in distribution.items() if flow < amount)
 
@@ -43,25 +49,17 @@ def test_both_methods_and_the_curve_agree_with_brute_force(seed):
 
 
 def test_capacities_with_many_digits_are_rounded_both_ways():
-    network = brute.from_ends("abc", [("a", "b"), ("b", "c"), ("a", "c")], 0.1)
     odd = {"a-b": Fraction(10**20 + 1, 10**20), "b-c": Fraction(2), "a-c": Fraction(1, 3)}
-    network = replace(
-        network,
-        elements=network.elements | {k: replace(network.links[k], capacity=c) for k, c in odd.items()},
-    )
+    network = triangle(odd)
     estimate = ask(network, Demand("d", {"a": None}, {"c": None}, Fraction(5, 4))).estimate
     assert estimate.unreliability == pytest.approx(1 - 0.9**3)
 
 
 def test_bounds_from_rounding_keep_the_assumption_of_independent_risks():
     """The two routes add up to the demand exactly, so only the rounding up carries it."""
-    network = brute.from_ends("abc", [("a", "b"), ("b", "c"), ("a", "c")], 0.1)
     slight = Fraction(1, 10**25)
     odd = {"a-b": Fraction(1, 2) + slight, "a-c": Fraction(1, 2) - slight}
-    network = replace(
-        network,
-        elements=network.elements | {k: replace(network.links[k], capacity=c) for k, c in odd.items()},
-    )
+    network = triangle(odd)
     found = ask(network, Demand("d", {"a": None}, {"c": None}, Fraction(1)), shared_risks="independent")
     assert (found.estimate.low, found.estimate.high) == pytest.approx((1 - 0.9**3, 1))
     assert any("Each use of a risk fails by itself" in sentence for sentence in found.assumptions)
