@@ -63,9 +63,8 @@ def _spans(ring: Value, stations: tuple[str, ...], between: LinksBetween) -> tup
         following = stations[(index + 1) % len(stations)]
         links = between.get(frozenset((station, following)), [])
         if len(links) != wanted:
-            message = (
-                f"the ring needs {wanted} link between '{station}' and '{following}', and has {len(links)}"
-            )
+            needed = "one link" if wanted == 1 else "two links"
+            message = f"the ring needs {needed} between '{station}' and '{following}', and has {len(links)}"
             remedy = "list the stations in ring order, with one link for each span, standing for both fibres"
             raise refusal(ring.items[index].place, f"{message}; {remedy}")
         spans.append(links[index % wanted])

@@ -17,19 +17,21 @@ def shortest_trees(traffic: Traffic, lengths: Floats, roots: Indices) -> tuple[F
     distances = np.full((traffic.nodes, len(roots)), np.inf)
     distances[roots, np.arange(len(roots))] = 0
     last_arcs = np.full(distances.shape, NO_ARC)
-    groups = [
-        (arcs[:, None], traffic.tails[arcs], traffic.heads[arcs], lengths[arcs]) for arcs in traffic.incoming
-    ]
+    groups = [(arcs, traffic.tails[arcs], traffic.heads[arcs], lengths[arcs]) for arcs in traffic.incoming]
     changed = True
     while changed:
         changed = False
         for arcs, tails, heads, length in groups:
-            offered, known = distances[tails] + length, distances[heads]
-            gains = offered < known
-            if gains.any():
+            offered = distances.take(tails, axis=0)
+            offered += length
+            # Few entries gain in any one pass, so only those are written.
+            gains = np.flatnonzero(offered < distances.take(heads, axis=0))
+            if len(gains):
                 changed = True
-                distances[heads] = np.minimum(offered, known)
-                last_arcs[heads] = np.where(gains, arcs, last_arcs[heads])
+                rows, trees = np.divmod(gains, len(roots))
+                entries = heads[rows] * len(roots) + trees
+                distances.put(entries, offered.take(gains))
+                last_arcs.put(entries, arcs[rows])
     return distances, last_arcs
 
 
