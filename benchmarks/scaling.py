@@ -24,7 +24,7 @@ def measure() -> list[Row]:
             (
                 "sampling a fat tree",
                 inline(fat_tree(8)) | links_at(0.999),
-                {"method": "sample", "effort": 12},
+                {"method": "sample", "effort": 30},
                 {},
             ),
         ):

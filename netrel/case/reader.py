@@ -5,8 +5,9 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import lru_cache
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from netrel.importers.quantities import parse_capacity
 from netrel.importers.yaml_tree import Value
@@ -93,9 +94,16 @@ def parsed(parse: Callable[[str], Parsed], value: Value) -> Parsed:
 
 def parsed_text(parse: Callable[[str], Parsed], text: str, place: Place) -> Parsed:
     try:
-        return parse(text)
+        amount: Parsed = _remembered(parse, text)
     except ValueError as error:
         raise refusal(place, str(error)) from None
+    return amount
+
+
+@lru_cache(maxsize=1 << 15)
+def _remembered(parse: Callable[[str], Any], text: str) -> Any:
+    """A default is read once for each element, and each element once for each scenario."""
+    return parse(text)
 
 
 def unknown(name: str, place: Place, known: Collection[str], what: str) -> Problem:

@@ -19,14 +19,14 @@ from netrel.engines.oracle import Levels, best_levels, fails
 from netrel.runtime import progress
 from netrel.runtime.workers import spread
 
-REPLICAS = 64
-STUDENT_99 = 2.656  # two-sided, at 63 degrees of freedom
+FEWEST_REPLICAS = 64
+STUDENT_99 = 2.656  # two-sided, at 63 degrees of freedom; with more it errs on the wide side
 UNSEEN_99 = 5.3  # −ln 0.005: the upper limit on the mean of a Poisson count of 0
 SURVIVAL = 0.4  # aimed at in each stage
 WORK = 3e8  # states × edges at effort 1
 FLOW_COST = 25  # a maximum flow, against a search for a path
-PARTICLES = (64, 16_384)  # in one replica: the fewest and the most
-KEPT = 64  # failing states from each replica, for the insights
+PARTICLES = (64, 4096)  # in one replica: the fewest and the most; further effort buys more replicas
+KEPT = 4096  # failing states, for the insights
 
 
 @dataclass(frozen=True)
@@ -47,19 +47,22 @@ def sample(graph: Graph, seed: int, effort: float) -> Sample:
     if at_best or not at_worst:
         certain = float(at_best)
         return Sample(certain, certain, certain, extremes[:, 1:], np.array([certain]), 0)
-    steps = _pilot(graph, np.random.default_rng([seed, REPLICAS]))
+    steps = _pilot(graph, np.random.default_rng([seed, 0]))
     cost = len(steps) * (len(graph.edges) + len(graph.trials) / 2) * (FLOW_COST if graph.goal > 1 else 1)
-    particles = int(np.clip(WORK * effort / cost / REPLICAS, *PARTICLES))
-    replicas = spread(partial(_replica, graph, steps, particles, seed), range(REPLICAS))
+    affordable = WORK * effort / cost
+    particles = int(np.clip(affordable / FEWEST_REPLICAS, *PARTICLES))
+    runs = max(FEWEST_REPLICAS, int(affordable / particles))
+    replicas = spread(partial(_replica, graph, steps, particles, runs, seed), range(1, runs + 1))
     estimates = np.array([estimate for estimate, _ in replicas])
     mean = float(estimates.mean())
     states = np.concatenate([kept for _, kept in replicas], axis=1)
-    weights = np.concatenate([np.full(kept.shape[1], share / REPLICAS / KEPT) for share, kept in replicas])
-    count = REPLICAS * particles * len(steps)
+    sizes = [kept.shape[1] for _, kept in replicas]
+    weights = np.repeat(estimates / runs / np.maximum(sizes, 1), sizes)
+    count = runs * particles * len(steps)
     if mean == 0:
         return Sample(0.0, 0.0, 1.0, states, weights, count)
-    margin = STUDENT_99 * float(estimates.std(ddof=1)) / math.sqrt(REPLICAS) / mean
-    margin += UNSEEN_99 / (REPLICAS * particles)  # for an outcome so rare that no replica met it
+    margin = STUDENT_99 * float(estimates.std(ddof=1)) / math.sqrt(runs) / mean
+    margin += UNSEEN_99 / (runs * particles)  # for an outcome so rare that no replica met it
     # The estimates lean to the right, so the upper end is taken on a log scale.
     low, high = max(0.0, mean * (1 - margin)), min(1.0, mean * math.exp(margin))
     return Sample(mean, low, high, states, weights, count)
@@ -119,9 +122,9 @@ def _pilot(graph: Graph, random: np.random.Generator) -> list[float]:
 
 
 def _replica(
-    graph: Graph, steps: list[float], particles: int, seed: int, number: int
+    graph: Graph, steps: list[float], particles: int, runs: int, seed: int, number: int
 ) -> tuple[float, Levels]:
-    progress.note(f"sampling, replica {number + 1} of {REPLICAS}")
+    progress.note(f"sampling, replica {number} of {runs}")
     random = np.random.default_rng([seed, number])
     at_most = _at_most(graph)
     levels = np.zeros((len(graph.trials), 1), np.uint16)
@@ -134,4 +137,4 @@ def _replica(
         levels = levels.compress(failing, axis=1)
         if not estimate:
             return 0.0, levels
-    return estimate, _cloned(levels, KEPT, random)
+    return estimate, _cloned(levels, max(1, KEPT // runs), random)

@@ -20,7 +20,7 @@ from netrel.runtime.pools import Pool, cluster_pool, local_pool
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
-REPAYS_SECONDS = 0.5  # of work in this process, before other processes are worth starting
+REPAYS_SECONDS = 0.4  # of work in this process, before other processes are worth starting
 POLL_SECONDS = 0.02
 
 _pool: ContextVar[Pool | None] = ContextVar("pool", default=None)

@@ -37,3 +37,12 @@ def test_the_seed_decides_the_sample():
     graph = reachability_graph("abc", (), TrialBook(brute.from_ends("abc", combinations("abc", 2), 0.1)))
     first, again, other = (sample(graph, seed, 1e-6).failure for seed in (1, 1, 2))
     assert first == again != other
+
+
+def test_effort_narrows_the_interval_even_once_each_replica_is_full(monkeypatch):
+    monkeypatch.setattr("netrel.engines.sampling.PARTICLES", (64, 64))
+    graph = reachability_graph("abc", (), TrialBook(brute.from_ends("abc", combinations("abc", 2), 0.1)))
+    few, many = (sample(graph, 0, effort) for effort in (1e-6, 5e-3))
+    assert many.low < 3 * 0.1**2 * 0.9 + 0.1**3 < many.high
+    assert many.high - many.low < (few.high - few.low) / 3
+    assert many.weights.sum() == pytest.approx(many.failure)
