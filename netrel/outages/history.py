@@ -82,8 +82,8 @@ def span_of(logs: Sequence[LogRecords]) -> Interval | None:
     for log in logs:
         first, last = min(first, log.first), max(last, log.last)
         for outages in log.outages.values():
-            first = min(first, min(map(itemgetter(0), outages)))
-            latest = max(map(itemgetter(1), outages))
+            first = min(first, min(outages.starts))
+            latest = max(outages.ends)
             if latest == OPEN:
                 latest = max(start if end == OPEN else end for start, end, _ in outages)
             last = max(last, latest)

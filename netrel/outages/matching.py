@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from netrel.importers.headings import folded
-from netrel.importers.logs.records import Event, LogRecords, Outage, Subject
+from netrel.importers.logs.records import Event, LogRecords, Outages, Subject
 from netrel.model.log import UnknownName
 from netrel.model.problems import Place, Problem, listing, nearest, refusal
 from netrel.outages.names import NO_NAME, Names
@@ -19,7 +19,7 @@ _A_PORT = re.compile(r"\bInterface .*: Link down")
 
 @dataclass
 class ElementRows:
-    outages: list[tuple[LogRecords, list[Outage]]] = field(default_factory=list)
+    outages: list[tuple[LogRecords, Outages]] = field(default_factory=list)
     # By source: each interface or host keeps its own state, and may go on in the next file.
     events: dict[tuple[str, str], list[tuple[LogRecords, list[Event]]]] = field(default_factory=dict)
     first_down: dict[str, float] = field(default_factory=dict)  # of each interface or host
@@ -111,7 +111,7 @@ def _warn_of_port_problems(log: LogRecords, meanings: dict[Subject, str | None])
         ):
             message = f"'{subject.detail}' counts as an outage of all of '{element}'"
             remedy = f"if it is a link's, map '{subject.name}:{subject.detail}' to that link under `aliases`"
-            log.warn("port problem", outages[0][2], f"{message}; {remedy}")
+            log.warn("port problem", outages.lines[0], f"{message}; {remedy}")
 
 
 def _warn_of_shared_interfaces(

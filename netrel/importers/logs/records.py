@@ -2,8 +2,9 @@
 
 import math
 import re
+from array import array
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from functools import cached_property
@@ -32,7 +33,24 @@ class Subject(NamedTuple):
         return f"{self.device}:{self.name}" if self.device else self.name
 
 
-Outage = tuple[float, float, int]  # start, end, line
+class Outages:
+    """One subject's rows, as columns. Tuples would lie scattered in memory, and slow every later pass."""
+
+    __slots__ = ("ends", "lines", "starts")
+
+    def __init__(self) -> None:
+        self.starts, self.ends, self.lines = array("d"), array("d"), array("I")
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __iter__(self) -> Iterator[tuple[float, float, int]]:
+        return zip(self.starts, self.ends, self.lines, strict=True)
+
+    def add(self, start: float, end: float, line: int) -> None:
+        self.starts.append(start)
+        self.ends.append(end)
+        self.lines.append(line)
 
 
 class Event(NamedTuple):
@@ -54,7 +72,7 @@ class LogRules:
 class LogRecords:
     file: Path
     format: str
-    outages: defaultdict[Subject, list[Outage]] = field(default_factory=lambda: defaultdict(list))
+    outages: defaultdict[Subject, Outages] = field(default_factory=lambda: defaultdict(Outages))
     # By subject and by what was watched on it, such as an interface's line protocol. Each has its own state.
     events: defaultdict[tuple[Subject, str], list[Event]] = field(default_factory=lambda: defaultdict(list))
     quiet: Counter[Subject] = field(default_factory=Counter)  # rows that say there was no outage

@@ -50,7 +50,7 @@ def read_statuspage(source: Source, rules: LogRules) -> LogRecords:
             if cells[2] == "scheduled" or (is_ignored and is_ignored([*cells, component])):
                 records.ignored[subject] += 1
             else:
-                records.outages[subject].append((start, end, line))
+                records.outages[subject].add(start, end, line)
     return records
 
 

@@ -152,14 +152,14 @@ class _TableReader:
         elif self.layout.state is not None and cells[self.layout.state].lower() in _UP_PERIOD:
             self._row_that_says_up(line, cells[self.layout.state], subject, times)
         else:
-            records.outages[subject].append((*times, line))
+            records.outages[subject].add(*times, line)
 
     def _row_that_says_up(self, line: int, state: str, subject: Subject, times: tuple[float, float]) -> None:
         if self._lists_periods:
             self.records.quiet[subject] += 1
             self.records.saw(*times)
             return
-        self.records.outages[subject].append((*times, line))
+        self.records.outages[subject].add(*times, line)
         if state.lower() != "ok":  # which is how monitors mark a problem that is over
             message = f"this row says '{state}', and still counts as an outage"
             self.records.warn("up", line, f"{message}; if it is none, {self._to_ignore(state)}")
