@@ -6,6 +6,7 @@ header, so a title above it, or commas in a semicolon file, mislead nothing.
 
 import csv
 import io
+import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -21,6 +22,8 @@ MAX_LINES = 5_000_000
 MAX_TITLE_ROWS = 50
 MAX_COLUMNS = 5000
 MAX_ROW_ERRORS = 20
+
+_A_TICKET = re.compile(r"#[^\s0-9]*[0-9]\S*")
 
 Row = tuple[int, list[str]]  # its line, and its trimmed cells
 Accepts = Callable[[list[str]], bool]
@@ -48,7 +51,7 @@ class Table:
         header, width = self.header, len(self.header)
         for line, cells in self.below():
             if len(cells) != width:
-                if cells[0].startswith("#") and len(cells) < width:  # a comment
+                if len(cells) < width and _is_a_comment(cells):
                     continue
                 if any(cells[width:]):
                     message = f"this row has {len(cells)} cells, and the header has {width}"
@@ -164,6 +167,11 @@ class Source:
             line, first = next(iter(records), (1, None))
             if isinstance(first, dict):
                 yield _json_table(records, line)
+
+
+def _is_a_comment(cells: list[str]) -> bool:
+    """A row of data may start with # too, as a ticket or circuit such as #12 or #INC-12 does."""
+    return cells[0].startswith("#") and not (len(cells) > 1 and _A_TICKET.fullmatch(cells[0]))
 
 
 def _json_table(records: JsonList, first_line: int) -> Table:

@@ -232,3 +232,15 @@ def test_a_zones_abbreviation_in_the_header(tmp_path):
 
 def test_a_table_that_is_too_wide_is_told_so(tmp_path):
     assert "limit of 5,000 columns" in refused(tmp_path, "element,start,end" + ",x" * 5000)
+
+
+@pytest.mark.parametrize("ticket", ["#12", "#INC-0012"])
+def test_a_ticket_number_is_no_comment_when_its_row_leaves_off_an_empty_cell(tmp_path, ticket):
+    content = f"""
+        ticket,element,start,end,cause
+        #11,wan,2026-01-02 10:00,2026-01-02 10:30,cut
+        # checked on 2026-01-09, twice
+        #week2
+        {ticket},wan,2026-01-12 10:00,2026-01-12 10:45
+    """
+    assert minutes(tmp_path, content) == [30, 45]

@@ -44,3 +44,16 @@ def test_one_page_of_netbox_cables(tmp_path):
 def test_a_unit_that_is_not_known_is_not_dropped_in_silence(tmp_path):
     [warning] = read(tmp_path, "from,to,Length (nmi)\na,b,100").warnings
     assert warning.message.startswith("'nmi' is not a unit that is read, so a plain length is in km")
+
+
+def test_a_numbered_link_is_no_comment_when_its_row_leaves_off_an_empty_cell(tmp_path):
+    topology = read(tmp_path, "circuit,from,to,notes\n#1,a,b,leased\n#2,b,c")
+    assert [link.name for link in topology.links] == ["#1", "#2"]
+
+
+def test_a_second_table_under_the_links_is_pointed_out(tmp_path):
+    links = "link,from,to\nL1,a,b\n\nL2,b,c\nL3,x,y\n"
+    [warning] = read(tmp_path, f"{links}\nsite,city,country\na,Paris,FR\nb,Lyon,FR").warnings
+    assert warning.place.line == 7 and "'city' and 'country'" in warning.message
+    assert not read(tmp_path, links).warnings
+    assert not read(tmp_path, "from,to\n\na,b").warnings

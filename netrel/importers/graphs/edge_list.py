@@ -4,7 +4,7 @@ import difflib
 import re
 from collections import Counter
 from collections.abc import Iterable
-from itertools import islice
+from itertools import islice, pairwise
 
 from netrel.importers.graphs.attributes import LINK_KEYS, is_unit_of, recognised
 from netrel.importers.graphs.draft import MAX_ELEMENTS, Draft, too_large
@@ -58,6 +58,8 @@ def read_edge_list(table: Table) -> Draft:
     if named_by_label:
         name_column, label_column = find_column(header, ("label",)), find_column(header, ("description",))
     _warn_of_idle_links(header, rows, draft)
+    if table.format != "JSON table":
+        _warn_of_a_second_table(ends, rows, draft)
     named: dict[str, int] = {}
     for line, cells in rows:
         a, b = (spelling[folded(cells[end])] for end in ends)
@@ -194,6 +196,17 @@ def _warn_of_idle_links(header: list[str], rows: list[Row], draft: Draft) -> Non
         if idle:
             message = f"this link is '{idle[0][1]}', and counts as in service ({len(idle)} such)"
             draft.warn(idle[0][0], f"{message}; remove the rows of links that carry no traffic")
+
+
+def _warn_of_a_second_table(ends: tuple[int, int], rows: list[Row], draft: Draft) -> None:
+    """Its header comes after an empty row, and reads as a link that touches no other."""
+    uses = Counter(folded(cells[end]) for _, cells in rows for end in ends)
+    for (above, _), (line, cells) in pairwise(rows):
+        a, b = (cells[end] for end in ends)
+        if line > above + 1 and uses[folded(a)] == uses[folded(b)] == 1:
+            message = f"this row is read as a link between '{a}' and '{b}', which no other link reaches"
+            draft.warn(line, f"{message}; if another table starts here, move it out of this file")
+            return
 
 
 def _spellings(names: Iterable[tuple[int, str]], draft: Draft) -> dict[str, str]:
