@@ -7,7 +7,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from fractions import Fraction
 
-from netrel.case.reader import Reader, known_name, parsed
+from netrel.case.reader import Reader, entries_of, known_name, parsed
 from netrel.importers.clock import Clock, TimeRules
 from netrel.importers.headings import folded, squeezed
 from netrel.importers.logs.columns import column_named
@@ -36,7 +36,7 @@ def read_outage_section(section: Value, names: Collection[str], reader: Reader) 
         estimate = _estimate(section, rules.times, own)
     with own.gathering():
         sole_element = known_name(section["element"], names, "element") if section.get("element") else None
-    for pattern, target in _entries(section, "aliases").items():
+    for pattern, target in entries_of(section, "aliases").items():
         with own.gathering():
             aliases[pattern] = known_name(target, names, "element")
     with _without_cycle_collection():
@@ -51,10 +51,6 @@ def read_outage_section(section: Value, names: Collection[str], reader: Reader) 
     return log
 
 
-def _entries(section: Value, key: str) -> dict[str, Value]:
-    return section[key].entries if section.get(key) else {}
-
-
 def _rules(section: Value) -> LogRules:
     zone, day_first, year = (section.get(key) for key in ("timezone", "day_first", "year"))
     times = TimeRules(
@@ -62,10 +58,10 @@ def _rules(section: Value) -> LogRules:
         day_first=day_first.plain() if day_first else None,
         year=int(year.plain()) if year else None,
     )
-    columns = {role: value.text for role, value in _entries(section, "columns").items()}
+    columns = {role: value.text for role, value in entries_of(section, "columns").items()}
     ignore = {
         name: [item.text for item in value.one_or_many()]
-        for name, value in _entries(section, "ignore").items()
+        for name, value in entries_of(section, "ignore").items()
     }
     return LogRules(times, columns, ignore)
 
@@ -95,13 +91,14 @@ def _interval(period: Value, clock: Clock, reader: Reader) -> Interval:
 
 def _period(section: Value, reader: Reader) -> Fraction | None:
     estimator = section.get("estimator")
-    if estimator is None or estimator.text == "downtime":
+    if estimator is None:
         for key in ("period", "decimals"):
-            # A scenario that sets `downtime` inherits these keys, and means nothing by them.
-            if (value := section.get(key)) and estimator is None:
+            if value := section.get(key):
                 reader.warn(
                     value.head, f"`{key}` does nothing without `estimator: longest-outage`; remove it"
                 )
+        return None
+    if estimator.text == "downtime":  # a scenario that sets it inherits those keys, and means nothing by them
         return None
     if not section.get("period"):
         raise refusal(estimator.place, "`longest-outage` divides by a period; add one, such as `period: 1 w`")
@@ -157,8 +154,8 @@ def _cell(value: Value | None) -> str:
 def _check_columns(section: Value, logs: list[LogRecords], reader: Reader) -> None:
     """A misspelt column would leave maintenance in, or read another column, without a word."""
     columns = list(dict.fromkeys(column for log in logs for column in log.columns if squeezed(column)))
-    named = [(name, value.head) for name, value in _entries(section, "ignore").items()]
-    named += [(value.text, value.place) for value in _entries(section, "columns").values()]
+    named = [(name, value.head) for name, value in entries_of(section, "ignore").items()]
+    named += [(value.text, value.place) for value in entries_of(section, "columns").values()]
     for name, place in named:
         if columns and column_named(columns, name) is None:
             close = nearest(name, columns, 1)
@@ -168,7 +165,7 @@ def _check_columns(section: Value, logs: list[LogRecords], reader: Reader) -> No
 
 def _check_ignored_values(section: Value, logs: list[LogRecords], reader: Reader) -> None:
     """A value that no row has is harmless, unless it is a slip for one that some row has."""
-    for column, values in _entries(section, "ignore").items():
+    for column, values in entries_of(section, "ignore").items():
         seen = {cell: left_out for log in logs for cell, left_out in log.values.get(column, {}).items()}
         found = {folded(cell) for cell, left_out in seen.items() if left_out}
         kept = [cell for cell, left_out in seen.items() if not left_out][:MAX_SUGGESTED_FROM]

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from decimal import Decimal
 from fractions import Fraction
 
 from netrel.case.layers import is_table
 from netrel.case.parameters import Scale, scale_of, spaced_values
 from netrel.case.reader import parsed_text, unknown
+from netrel.importers.quantities import as_decimal
 from netrel.importers.yaml_tree import Value
 from netrel.model.case import Analysis, Point, Variation
 from netrel.model.network import Figure, Network
@@ -113,7 +113,7 @@ def _changes(
         # The last part takes what rounding left over.
         share = rest if number == len(parts) else min(rest, Fraction(f"{float(exact):.15g}"))
         rest -= share
-        text = f"{Decimal(share.numerator) / Decimal(share.denominator):f} {scale.unit or ''}".strip()
+        text = f"{as_decimal(share)} {scale.unit or ''}".strip()
         yield (*path[:-1], key), replace(item, text=text)
 
 

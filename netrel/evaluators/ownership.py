@@ -18,10 +18,6 @@ class Ownership:
         self._rows = np.array([row_of[owner] for owner in owners if owner is not None], np.intp)
         self.uses = self.summed(np.ones(len(owners)))  # how many trials each element is
 
-    @property
-    def one_to_one(self) -> bool:
-        return len(self._trials) == len(self.elements)
-
     def for_trials(self, down: Floats) -> Floats:
         """From a row for each element to a row for each trial."""
         by_trial = np.repeat(self.own_down[:, None], down.shape[1], axis=1)
@@ -49,3 +45,17 @@ class Ownership:
             columns[several, np.arange(len(several))] = forced
             figures[several] = failure(self.for_trials(columns))
         return figures
+
+
+class Owned:
+    """The part of a Structure that follows from its ownership."""
+
+    ownership: Ownership
+
+    @property
+    def elements(self) -> tuple[str, ...]:
+        return self.ownership.elements
+
+    @property
+    def multilinear(self) -> bool:
+        return bool((self.ownership.uses == 1).all())

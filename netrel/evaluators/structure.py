@@ -10,14 +10,14 @@ from netrel.engines.diagram import Diagram
 from netrel.engines.minimal_cuts import likeliest_cuts
 from netrel.engines.sampled_model import SampledModel
 from netrel.evaluators.interface import Oracle, Sensitivity, Trials
-from netrel.evaluators.ownership import Ownership
+from netrel.evaluators.ownership import Owned, Ownership
 from netrel.evaluators.trials import TrialBook
 
 CUT_WORK = 3e5  # sets carried through the diagram, at effort 1
 
 
 @dataclass(frozen=True)
-class ModelStructure:
+class ModelStructure(Owned):
     model: Diagram | SampledModel
     ownership: Ownership
     monotone = True
@@ -27,14 +27,6 @@ class ModelStructure:
         cls, model: Diagram | SampledModel, book: TrialBook, names: Sequence[str | None]
     ) -> "ModelStructure":
         return cls(model, Ownership(names, [trial.down for trial in book.trials]))
-
-    @property
-    def elements(self) -> tuple[str, ...]:
-        return self.ownership.elements
-
-    @property
-    def multilinear(self) -> bool:
-        return self.ownership.one_to_one
 
     @property
     def work(self) -> int:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
+from netrel.engines.arrays import chunks
 from netrel.engines.graph import Edge, Graph, Trial
 from netrel.engines.oracle import best_levels, fails
 from netrel.model.network import Element, Figure, Network
@@ -66,8 +67,8 @@ def graph_is_down(
     row_of = {name: row for row, name in enumerate(names)}
     at_once = max(1, ORACLE_CELLS // (1 + len(names) + len(graph.edges)))
     verdicts: list[bool] = []
-    for start in range(0, len(down_sets), at_once):
-        batch = down_sets[start : start + at_once]
+    for part in chunks(len(down_sets), at_once):
+        batch = down_sets[part]
         levels = best_levels(graph, len(batch))
         for column, down in enumerate(batch):
             for name in down:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from netrel.importers.text import MAX_DEPTH
+from netrel.importers.text import MAX_DEPTH, too_deep
 from netrel.model.problems import CaseError, Place, refusal
 
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
@@ -75,7 +75,7 @@ def parse_json(text: str, file: Path) -> JsonList | dict[str, Any]:
 def flattened(record: dict[str, Any], place: Place, prefix: str = "", depth: int = 0) -> dict[str, str]:
     """A record as cells. {"host": {"name": "a"}} has the column host.name; a list's items are joined by |."""
     if depth > MAX_DEPTH:
-        raise _too_deep(place)
+        raise too_deep(place)
     cells: dict[str, str] = {}
     for key, value in record.items():
         if not key.isascii():
@@ -101,10 +101,6 @@ def as_text(value: Any) -> str:
     if isinstance(value, list):  # networkx writes a node such as (0, 1) so
         return ",".join(as_text(item) for item in value if not isinstance(item, list))
     return str(value).lower() if isinstance(value, bool) else ""
-
-
-def _too_deep(place: Place) -> CaseError:
-    return refusal(place, f"this is nested past the limit of {MAX_DEPTH} levels; flatten it")
 
 
 class _Scanner:
@@ -144,7 +140,7 @@ class _Scanner:
             self.position = error.pos
             raise self.invalid(error.msg.removesuffix(" at").removesuffix(" starting").lower()) from None
         except RecursionError:
-            raise _too_deep(self.place()) from None
+            raise too_deep(self.place()) from None
         return value
 
     def skip(self) -> int:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from decimal import Decimal
 from fractions import Fraction
 
 MAX_EXPONENT = 100
@@ -75,6 +76,11 @@ def parse_number(text: str) -> Fraction:
     if unit:
         raise ValueError(f"'{text}' is not a plain number; write one such as 12 or 0.5")
     return amount
+
+
+def as_decimal(amount: Fraction) -> str:
+    """As a case file would have it, with no exponent."""
+    return f"{Decimal(amount.numerator) / Decimal(amount.denominator):f}"
 
 
 def parse_share(text: str) -> Fraction:

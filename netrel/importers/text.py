@@ -6,7 +6,7 @@ import unicodedata
 import zlib
 from pathlib import Path
 
-from netrel.model.problems import Place, Problem, refusal
+from netrel.model.problems import CaseError, Place, Problem, refusal
 
 MAX_BYTES = 256 * 2**20  # of one file, once unpacked
 MAX_DEPTH = 64  # of nesting, in any format
@@ -25,6 +25,10 @@ _BINARY = re.compile(r"[\x01-\x06\x0e-\x19]")
 _COLOUR = re.compile(r"\x1b\[[0-9;]*[mK]")  # as in a copy of a terminal
 _NOT_TEXT = "this is not a text file; export it as CSV or plain text"
 _SAMPLE_BYTES = 64 * 1024
+
+
+def too_deep(place: Place) -> CaseError:
+    return refusal(place, f"this is nested past the limit of {MAX_DEPTH} levels; flatten it")
 
 
 def read_text(path: Path, warnings: list[Problem] | None = None) -> str:

@@ -12,7 +12,7 @@ from typing import Any, Literal
 
 import yaml
 
-from netrel.importers.text import MAX_DEPTH
+from netrel.importers.text import MAX_DEPTH, too_deep
 from netrel.model.problems import CaseError, Place, Problem, refusal
 
 MAX_VALUES = 2_000_000  # with every alias expanded
@@ -182,7 +182,7 @@ class _Builder:
         self.size += size
         self.deepest = max(self.deepest, depth)
         if depth > MAX_DEPTH:
-            raise refusal(place, f"this is nested past the limit of {MAX_DEPTH} levels; flatten it")
+            raise too_deep(place)
         if self.size > MAX_VALUES:
             message = f"with its aliases expanded, the file is past the limit of {MAX_VALUES:,} values"
             raise refusal(place, f"{message}; use fewer aliases, and keep large tables in CSV files")

@@ -14,6 +14,7 @@ import numpy as np
 
 from netrel.engines.arrays import Floats
 from netrel.evaluators.interface import Structure
+from netrel.insights.importance import down_of
 from netrel.model.case import Analysis, Case
 from netrel.model.log import OutageLog
 from netrel.model.result import Json
@@ -106,8 +107,7 @@ class _Model:
 
     def __init__(self, case: Case, structure: Structure, logged: Sequence[str]) -> None:
         self.structure = structure
-        elements = case.network.elements
-        self.own = np.array([elements[name].figure.unavailability for name in structure.elements])
+        self.own = down_of(structure, case.network.figures)
         row = {name: number for number, name in enumerate(structure.elements)}
         self.rows = [row[name] for name in logged]
 

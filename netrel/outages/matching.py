@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from netrel.importers.headings import folded
@@ -39,7 +39,7 @@ def match(logs: Sequence[LogRecords], names: Names, sole_element: str | None) ->
     matched = Matched()
     for log in logs:
         meanings = _meanings(log, names, sole_element, matched.warnings)
-        for subject, count in _row_counts(log):
+        for subject, count in log.row_counts():
             if meanings[subject] is None and count:
                 name = str(subject) or NO_NAME
                 matched.unknown[name] += count
@@ -62,14 +62,6 @@ def match(logs: Sequence[LogRecords], names: Names, sole_element: str | None) ->
     if matched.unknown:
         _tell_of_unknown_names(matched, names, logs)
     return matched
-
-
-def _row_counts(log: LogRecords) -> Iterator[tuple[Subject, int]]:
-    yield from ((subject, len(outages)) for subject, outages in log.outages.items())
-    yield from (
-        (subject, sum(event.is_row for event in events)) for (subject, _), events in log.events.items()
-    )
-    yield from log.quiet.items()
 
 
 def _meanings(

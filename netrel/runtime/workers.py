@@ -46,7 +46,7 @@ def spread(function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[O
     """`function` of each item, in order. Both must pickle, and an outcome must depend on its item alone."""
     pool = _pool.get()
     if pool is None or (len(items) < 2 and not pool.remote):
-        return [function(item) for item in items]
+        return _each(function, items)
     return _Batch(pool, function, items).outcomes()
 
 

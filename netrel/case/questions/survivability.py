@@ -1,11 +1,10 @@
 """The keys of a `survivability` analysis."""
 
-from decimal import Decimal
 from fractions import Fraction
 
 from netrel.case.reader import known_names, parsed, parsed_text
 from netrel.case.scope import Scope
-from netrel.importers.quantities import parse_number, parse_size
+from netrel.importers.quantities import as_decimal, parse_number, parse_size
 from netrel.importers.yaml_tree import Value
 from netrel.model.problems import refusal
 from netrel.model.questions import SurvivabilityQuestion, TrafficClass
@@ -63,13 +62,9 @@ def _levels(value: Value | None) -> dict[str, Fraction]:
         if not 0 < percent <= 100:
             raise refusal(item.place, f"a level is a percentage above 0 and up to 100, not {item.text}")
         if percent <= 1 and "%" not in item.text:
-            ways = f"{_label(percent * 100)}, or {item.text}% if you mean that little"
+            ways = f"{as_decimal(percent * 100)}, or {item.text}% if you mean that little"
             raise refusal(item.place, f"levels are percentages, so {item.text} is ambiguous; write {ways}")
         if percent in percents:
             raise refusal(item.place, f"the level {item.text} is listed twice; remove one")
         percents.append(percent)
-    return {_label(percent): percent / 100 for percent in sorted(percents)}
-
-
-def _label(percent: Fraction) -> str:
-    return f"{Decimal(percent.numerator) / Decimal(percent.denominator):f}"
+    return {as_decimal(percent): percent / 100 for percent in sorted(percents)}

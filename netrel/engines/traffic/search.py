@@ -6,7 +6,7 @@ to. The rest is the gap. Each round takes the tasks that could close the most ga
 tasks share a batch never depends on the number of workers.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -179,7 +179,7 @@ class Search:
         boxes = self.boxes.rows(rows)
         kept = [self.routings[number] for number in boxes.routing.tolist()]
         routings = Routing(np.stack([each.loads for each in kept]), np.stack([each.lost for each in kept]))
-        return Splitting(Context(self.traffic, self.paper, None, self.context.pool), boxes, routings)
+        return Splitting(replace(self.context, start=None), boxes, routings)
 
     def _take_solved(
         self, rows: Indices, solved: Boxes, routings: list[Routing | None], bounds: list[Bound], work: float
@@ -197,7 +197,7 @@ class Search:
             column[rows] = vars(solved)[name]
         if bounds and len(self.context.pool.constant) < MOST_BOUNDS:
             pool = Bound.joined(self.traffic, [self.context.pool, *bounds])
-            self.context = Context(self.traffic, self.paper, self.context.start, pool)
+            self.context = replace(self.context, pool=pool)
 
     def _take_split(self, rows: Indices, routings: Routing, children: Boxes) -> Boxes:
         self.boxes.is_split[rows] = True

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from netrel.engines.arrays import Floats, Indices, batches_by, chunks, run_numbers
+from netrel.engines.arrays import Floats, Indices, batches_by, chunks, run_numbers, sums
 from netrel.engines.chains import Walks
 from netrel.evaluators.application.layout import Layout
 from netrel.evaluators.interface import Sensitivity
@@ -99,7 +99,7 @@ class ApplicationStructure:
                 effects.slope[there] * walks.success[response],
                 effects.slope[back] * walks.success[request],
             )
-            yield elements, np.bincount(place, np.concatenate(parts)).astype(np.float64)
+            yield elements, sums(place, np.concatenate(parts), len(elements))
 
     def _conditional(self, walks: Walks, effects: Effects, down: Floats, priority: Floats) -> Floats:
         """Each pair's failure with its element always down (row 0) and always up (row 1)."""

@@ -9,11 +9,11 @@ from netrel.engines.arrays import Floats
 from netrel.engines.traffic.boxes import Boxes
 from netrel.engines.traffic.regions import Regions
 from netrel.evaluators.interface import Sensitivity
-from netrel.evaluators.ownership import Ownership
+from netrel.evaluators.ownership import Owned, Ownership
 
 
 @dataclass(frozen=True, eq=False)
-class LevelStructure:
+class LevelStructure(Owned):
     boxes: Boxes
     floor: Floats  # the loss throughout each box
     allowed: float
@@ -23,14 +23,6 @@ class LevelStructure:
     @cached_property
     def _regions(self) -> Regions:
         return Regions.at(self.boxes, self.floor, self.allowed)
-
-    @property
-    def elements(self) -> tuple[str, ...]:
-        return self.ownership.elements
-
-    @property
-    def multilinear(self) -> bool:
-        return self.ownership.one_to_one
 
     @property
     def work(self) -> int:

@@ -181,13 +181,11 @@ def _settle_percentages(header: list[str], index: int, rows: list[Row], table: T
             plain.append(parse_number(cells[index].replace(",", ".")))
         except ValueError:
             continue
-    if plain and max(plain) <= 1:
-        header[index] = "availability"
-    elif plain and min(plain) > 1 and heading(header[index]).unit != "%":
+    if plain and min(plain) <= 1:
+        header[index] = "availability"  # in a mix, those above 1 are refused, each with its line
+    elif plain and heading(header[index]).unit != "%":
         draft.warn(table.line, f"the column '{header[index]}' is read as percentages; add (%) to its header")
         header[index] = "availability (%)"
-    elif plain and min(plain) <= 1:
-        header[index] = "availability"  # a mix: those above 1 are refused, each with its line
 
 
 def _warn_of_idle_links(header: list[str], rows: list[Row], draft: Draft) -> None:

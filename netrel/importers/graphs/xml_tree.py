@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from xml.parsers import expat
 
-from netrel.importers.text import MAX_DEPTH
+from netrel.importers.text import MAX_DEPTH, too_deep
 from netrel.model.problems import Place, refusal
 
 MAX_TAGS = 2_000_000
@@ -55,7 +55,7 @@ def parse_xml(text: str, file: Path) -> Tag:
         nonlocal count
         count += 1
         if len(open_tags) > MAX_DEPTH:
-            raise refusal(place(), f"this is nested past the limit of {MAX_DEPTH} levels; flatten it")
+            raise too_deep(place())
         if count > MAX_TAGS:
             raise refusal(place(), f"this file is past the limit of {MAX_TAGS:,} XML elements; export less")
         tag = Tag(name.rpartition(":")[2], parser.CurrentLineNumber + skipped, attributes)

@@ -94,8 +94,14 @@ class LogRecords:
 
     @property
     def rows(self) -> int:
-        events = sum(event.is_row for events in self.events.values() for event in events)
-        return sum(map(len, self.outages.values())) + events + self.quiet.total() + self.ignored.total()
+        return sum(count for _, count in self.row_counts()) + self.ignored.total()
+
+    def row_counts(self) -> Iterator[tuple[Subject, int]]:
+        """Of the rows that are not ignored. A subject may come more than once."""
+        yield from ((subject, len(outages)) for subject, outages in self.outages.items())
+        for (subject, _), events in self.events.items():
+            yield subject, sum(event.is_row for event in events)
+        yield from self.quiet.items()
 
     @cached_property
     def newest_first(self) -> bool:
