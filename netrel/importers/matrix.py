@@ -8,7 +8,7 @@ from pathlib import Path
 from netrel.importers.headings import find_column, folded, heading, is_blank, is_total, synonyms
 from netrel.importers.quantities import decimal_mark_of, parse_capacity, rate_unit, with_decimal_point
 from netrel.importers.records import DemandRecord
-from netrel.importers.tables import RowErrors, Source, Table
+from netrel.importers.tables import RowErrors, Source, Table, is_a_comment
 from netrel.model.problems import Place, Problem, refusal
 
 _FROM = synonyms(
@@ -127,7 +127,7 @@ def _square(table: Table) -> Iterator[DemandRecord]:
         table = replace(table, header=["", *table.header])  # R leaves the corner out
     corner, *targets = table.header
     for line, cells in rows:
-        if any(table.header[len(cells) :]) and not cells[0].startswith("#"):
+        if any(table.header[len(cells) :]) and not is_a_comment(cells):
             message = (
                 f"this row has {len(cells)} cells, and the header has {len(table.header)}; fill it up with 0"
             )

@@ -51,7 +51,7 @@ class Table:
         header, width = self.header, len(self.header)
         for line, cells in self.below():
             if len(cells) != width:
-                if len(cells) < width and _is_a_comment(cells):
+                if len(cells) < width and is_a_comment(cells):
                     continue
                 if any(cells[width:]):
                     message = f"this row has {len(cells)} cells, and the header has {width}"
@@ -169,7 +169,7 @@ class Source:
                 yield _json_table(records, line)
 
 
-def _is_a_comment(cells: list[str]) -> bool:
+def is_a_comment(cells: list[str]) -> bool:
     """A row of data may start with # too, as a ticket or circuit such as #12 or #INC-12 does."""
     return cells[0].startswith("#") and not (len(cells) > 1 and _A_TICKET.fullmatch(cells[0]))
 

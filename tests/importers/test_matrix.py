@@ -59,3 +59,10 @@ def test_a_square_table_with_names_along_the_top_only(tmp_path):
     (tmp_path / "m").write_text("A,B,C\n0,1,2\n3,0,4\n5,6,0")
     demands = {each.source + each.target: each.amount for each in read_matrix(tmp_path / "m")}
     assert [demands[pair] for pair in ("AB", "AC", "BA", "BC", "CA", "CB")] == list("123456")
+
+
+def test_a_short_row_of_a_square_table_is_refused_though_its_node_starts_with_a_hash(tmp_path):
+    whole = ",#1,#2,#3\n# busy hour\n#1,0,5,7\n#2,3,0,0\n#3,1,0,0"
+    assert read(tmp_path, whole) == {("#1", "#2"): 5, ("#1", "#3"): 7, ("#2", "#1"): 3, ("#3", "#1"): 1}
+    with pytest.raises(CaseError, match="this row has 3 cells, and the header has 4"):
+        read(tmp_path, whole.replace("#1,0,5,7", "#1,5,7"))
