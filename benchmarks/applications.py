@@ -11,7 +11,7 @@ from benchmarks.harness import Row, fastest, netrel, scratch, timed
 from netrel.evaluators.application import evaluate
 from netrel.model.application import Application, Flow, Route
 from netrel.model.case import Analysis
-from netrel.model.network import Element, Figure, Network
+from netrel.model.network import Element, FailureData, Network
 from netrel.model.questions import ApplicationQuestion
 
 
@@ -65,7 +65,7 @@ def write_many_applications(path: Path) -> Path:
 def solve_large_flow(shape: str) -> float:
     """The seconds from a loaded case to its answer. Each node sends some of its traffic back."""
     pairs = grid(1, 100_000) if shape == "line" else grid(250, 400)
-    figure, last = Figure(1 - 1e-7, 1e-7, "given", ""), "n99999"
+    figure, last = FailureData(1 - 1e-7, 1e-7, "given", ""), "n99999"
     elements = {f"n{number}": Element(f"n{number}", "node", figure) for number in range(100_000)}
     sizes: dict[str, dict[str, float]] = {name: {} for name in elements}
     for tail, head in pairs:

@@ -10,7 +10,7 @@ import netrel
 from benchmarks.harness import Row, scratch
 from benchmarks.networks import evaluated, links_at, write
 from netrel import evaluators
-from netrel.insights.importance import down_of, importance
+from netrel.insights.importance import importance, unavailabilities
 
 CATALOG = {"catalog": "gabriel/200/0"}
 
@@ -69,7 +69,7 @@ def measure() -> list[Row]:
 def _importance(case: netrel.Case) -> None:
     answer = evaluators.answer(case.network, case.analyses["main"].figure_only(keep_structure=True))
     assert answer.structure is not None
-    down = down_of(answer.structure, case.network.figures)
+    down = unavailabilities(answer.structure, case.network.failure_data)
     assert (
         len(importance(answer.structure, down, answer.structure.sensitivity(down), answer.estimate.low))
         == 396

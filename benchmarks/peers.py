@@ -8,10 +8,10 @@ from typing import Any
 import netrel
 from benchmarks.harness import Row, Run, fastest, scratch, timed
 from benchmarks.networks import Ends, described, evaluated, grid, inline, links_at, write
-from netrel.engines.ordering import quick_orders, searched_orders
-from netrel.engines.reduction import reduced
-from netrel.evaluators.reachability import reachability_graph
-from netrel.evaluators.trials import TrialBook
+from netrel.engines.frontier.graph_reduction import reduced
+from netrel.engines.frontier.link_ordering import quick_orders, searched_orders
+from netrel.evaluators.common.basic_events import BasicEventIndex
+from netrel.evaluators.connectivity.reachability import reachability_graph
 from netrel.model.network import Network
 
 LIMIT_SECONDS = 30  # by then Graphillion holds about 5 GB
@@ -52,7 +52,7 @@ def measure() -> list[Row]:
 
 def _orders(network: Network) -> list[Ends]:
     """Our narrowest orders of the whole graph. The peer gets them for free, and keeps its best time."""
-    graph = reduced(reachability_graph([], (), TrialBook(network)), simplify=False)
+    graph = reduced(reachability_graph([], (), BasicEventIndex(network)), simplify=False)
     names = list(network.nodes)
     orders = dict.fromkeys([searched_orders(graph, 2e6)[0], quick_orders(graph)[0]])
     return [[(names[link.tail], names[link.head]) for link in order] for order in orders]

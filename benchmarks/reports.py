@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks.harness import ROOT, Row, fastest, netrel, scratch
 from netrel.model.result import Result
-from netrel.report.files import write_report
+from netrel.report.pages.files import write_report
 
 LARGE = """
 netrel: 1

@@ -7,17 +7,17 @@ from pathlib import Path
 
 from netrel import evaluators
 from netrel.case.loader import load_case
-from netrel.insights.coincidence import coincidences
 from netrel.insights.explain import explain
-from netrel.insights.headline import accuracy_warnings, headline, plan_warnings
-from netrel.insights.inputs import element_fields, log_fields
-from netrel.insights.plan import plan
-from netrel.insights.uncertainty import element_intervals
+from netrel.insights.history.coincident_outages import coincidences
+from netrel.insights.history.uncertainty import element_intervals
+from netrel.insights.plans.plan import plan
 from netrel.insights.vary import vary
 from netrel.model.case import Case
 from netrel.model.result import Json, Result
+from netrel.results.analysis_fields import accuracy_warnings, headline, plan_warnings
+from netrel.results.input_fields import element_fields, log_fields
 from netrel.runtime import progress
-from netrel.runtime.workers import spread
+from netrel.runtime.workers import parallel_map
 
 _Analysed = tuple[Json, list[str]]  # an analysis's fields, and its warnings
 
@@ -36,7 +36,7 @@ def evaluate_all(cases: Sequence[Case]) -> list[Result]:
     """The analyses of all the cases and scenarios are spread over the workers as one batch."""
     variants = [variant for case in cases for variant in _variants(case)]
     jobs = [(variant, name) for variant in variants for name in variant.analyses]
-    outcomes = iter(spread(_analyse, jobs))
+    outcomes = iter(parallel_map(_analyse, jobs))
     progress.done()
 
     results = []

@@ -8,12 +8,12 @@ from itertools import combinations, product
 
 import networkx as nx
 
-from netrel.model.network import NEVER_FAILS, Element, Figure, Network
+from netrel.model.network import NEVER_FAILS, Element, FailureData, Network
 from netrel.model.questions import Demand
 
 
 def figure(down):
-    return Figure(1 - down, down, "given", "")
+    return FailureData(1 - down, down, "given", "")
 
 
 def random_network(seed, *, nodes=(3, 6), links=(3, 8), capacities=False, directed=False, trials=9):
@@ -40,7 +40,7 @@ def random_network(seed, *, nodes=(3, 6), links=(3, 8), capacities=False, direct
     order = sorted(range(len(elements)), key=lambda i: rng.random() + 0.4 * (elements[i].kind == "node"))
     for index in order[:trials]:
         down = 1.0 if rng.random() < 0.02 else round(rng.uniform(0.02, 0.4), 3)
-        elements[index] = replace(elements[index], figure=figure(down))
+        elements[index] = replace(elements[index], failure_data=figure(down))
     return Network({element.name: element for element in elements}, directed)
 
 
@@ -67,8 +67,12 @@ def states(network, by_capacity=False):
     choices = []
     for element in network.elements.values():
         up = element.up_states if by_capacity and element.up_states else ((None, 1.0),)
-        outcomes = [(element.name, capacity, element.figure.availability * share) for capacity, share in up]
-        choices.append([o for o in [(element.name, 0, element.figure.unavailability), *outcomes] if o[2]])
+        outcomes = [
+            (element.name, capacity, element.failure_data.availability * share) for capacity, share in up
+        ]
+        choices.append(
+            [o for o in [(element.name, 0, element.failure_data.unavailability), *outcomes] if o[2]]
+        )
     for state in product(*choices):
         yield (
             math.prod(chance for *_, chance in state),
@@ -133,13 +137,15 @@ def flow_distribution(network, demand):
 
 def minimal_cuts(network, works):
     """With their probabilities, likeliest first."""
-    failing = [name for name, element in network.elements.items() if element.figure.unavailability]
+    failing = [name for name, element in network.elements.items() if element.failure_data.unavailability]
     cuts = []
     for size in range(len(failing) + 1):
         for cut in map(frozenset, combinations(failing, size)):
             if not any(smaller <= cut for smaller in cuts) and not works(cut):
                 cuts.append(cut)
-    weighed = [(math.prod(network.elements[name].figure.unavailability for name in cut), cut) for cut in cuts]
+    weighed = [
+        (math.prod(network.elements[name].failure_data.unavailability for name in cut), cut) for cut in cuts
+    ]
     return sorted(weighed, key=lambda entry: -entry[0])
 
 

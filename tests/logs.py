@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 import pytest
 
 from netrel.case.outage_section import read_outage_section
-from netrel.case.reader import Reader
+from netrel.case.reading.reader import Reader
 from netrel.importers.yaml_tree import parse_yaml
 from netrel.model.problems import CaseError
 

@@ -1,4 +1,4 @@
-"""Jobs for the tests of `spread`, in a module that a worker process can import."""
+"""Jobs for the tests of `parallel_map`, in a module that a worker process can import."""
 
 import os
 import time

@@ -6,27 +6,27 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from netrel.case.analyses import read_analysis
-from netrel.case.doubts import doubts
-from netrel.case.layers import edits, read_layers, scenario_layers
-from netrel.case.reader import Reader, entries_of, file_remedy
+from netrel.case.plausibility import doubts
+from netrel.case.questions.analyses import read_analysis
+from netrel.case.questions.variations import read_variation
+from netrel.case.reading.file_cache import FileCache
+from netrel.case.reading.layers import edits, read_layers, scenario_layers
+from netrel.case.reading.reader import Reader, entries_of, file_remedy
 from netrel.case.sections import read_sections
-from netrel.case.sources import Sources
-from netrel.case.variations import read_variation
 from netrel.importers.yaml_tree import Value
 from netrel.model.case import Case
 from netrel.model.network import Network
-from netrel.model.problems import CaseError, Problem, listing, refusal, relative_name
+from netrel.model.problems import CaseError, Problem, input_error, listing, relative_name
 from netrel.model.questions import Question
 
 
 def load_case(path: Path) -> Case:
     if not path.is_file():
-        raise refusal(None, f"{path}: there is no such case file; {file_remedy(path, 'check the path')}")
+        raise input_error(None, f"{path}: there is no such case file; {file_remedy(path, 'check the path')}")
     reader = Reader()
     layers = read_layers(path, reader)
     scenarios = scenario_layers(layers, reader)
-    sources = Sources()
+    sources = FileCache()
     case = _case(path, layers, sources, reader)
     built = {}
     for name, changes in scenarios.items():
@@ -35,7 +35,7 @@ def load_case(path: Path) -> Case:
             built[name] = _scenario(scenario, case, changes)
         except CaseError as error:
             for problem in error.problems:
-                reader.error(problem.place, f"in the scenario '{name}', {problem.message}")
+                reader.error(problem.location, f"in the scenario '{name}', {problem.message}")
     reader.stop_on_errors()
     inputs = {relative_name(file, path.parent): _sha256(file) for file in dict.fromkeys(reader.files)}
     return replace(case, scenarios=built, inputs=inputs)
@@ -46,7 +46,7 @@ def _scenario(scenario: Case, base: Case, changes: Sequence[Value]) -> Case:
     unproven = [
         name
         for name, element in scenario.network.elements.items()
-        if element.figure.source == "outage-free" and name not in base.network.elements
+        if element.failure_data.source == "outage-free" and name not in base.network.elements
     ]
     if unproven:
         message = f"what this scenario adds has no figure and so never fails ({listing(unproven)})"
@@ -56,7 +56,7 @@ def _scenario(scenario: Case, base: Case, changes: Sequence[Value]) -> Case:
 
 
 def _case(
-    path: Path, layers: Sequence[Value], sources: Sources, reader: Reader, changes: Sequence[Value] = ()
+    path: Path, layers: Sequence[Value], sources: FileCache, reader: Reader, changes: Sequence[Value] = ()
 ) -> Case:
     """The base case or, with `changes`, a scenario. A scenario varies only what it sets `vary` for."""
     layers = [*layers, *changes]
@@ -94,7 +94,9 @@ def _case(
     return replace(case, title=root["title"].text if "title" in root.entries else case.name)
 
 
-def _rebuilt(name: str, layers: Sequence[Value], sources: Sources, layer: Value) -> tuple[Network, Question]:
+def _rebuilt(
+    name: str, layers: Sequence[Value], sources: FileCache, layer: Value
+) -> tuple[Network, Question]:
     """The network and the question of one analysis, with one more layer over the case."""
     reader = Reader()
     sections = read_sections([*layers, layer], sources, reader)

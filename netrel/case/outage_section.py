@@ -7,7 +7,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from fractions import Fraction
 
-from netrel.case.reader import Reader, entries_of, known_name, parsed
+from netrel.case.reading.reader import Reader, entries_of, known_name, parsed
 from netrel.importers.clock import Clock, TimeRules
 from netrel.importers.headings import folded, squeezed
 from netrel.importers.logs.columns import column_named
@@ -19,7 +19,7 @@ from netrel.importers.tables import Table
 from netrel.importers.yaml_tree import Value
 from netrel.importers.zones import parse_zone
 from netrel.model.log import Interval, OutageLog
-from netrel.model.problems import Problem, listing, nearest, refusal
+from netrel.model.problems import Problem, input_error, listing, nearest
 from netrel.outages.history import Estimate, build_log, span_of
 from netrel.outages.names import Names
 
@@ -74,18 +74,20 @@ def _estimate(section: Value, times: TimeRules, reader: Reader) -> Estimate:
     window = intervals.pop(0) if section.get("window") else None
     for gap, (start, end) in zip(gaps, intervals, strict=True):
         if window and not (start < window[1] and window[0] < end):
-            reader.warn(gap.place, "this gap is outside the window, so it changes nothing")
+            reader.warn(gap.location, "this gap is outside the window, so it changes nothing")
     decimals = int(section["decimals"].plain()) if section.get("decimals") else None
     return Estimate(section.head, window, intervals, _period(section, reader), decimals)
 
 
 def _interval(period: Value, clock: Clock, reader: Reader) -> Interval:
     start, end = (parsed(clock.read, period[key]) for key in ("from", "to"))
-    reader.warnings += [Problem(period.place, message) for _, message in clock.doubts]
+    reader.warnings += [Problem(period.location, message) for _, message in clock.doubts]
     clock.doubts.clear()
     if end <= start:
         remedy = "`to` is the first moment after the period, so a whole day ends on the next date"
-        raise refusal(period["to"].place, f"{period['to'].text} is not after {period['from'].text}; {remedy}")
+        raise input_error(
+            period["to"].location, f"{period['to'].text} is not after {period['from'].text}; {remedy}"
+        )
     return start, end
 
 
@@ -101,21 +103,23 @@ def _period(section: Value, reader: Reader) -> Fraction | None:
     if estimator.text == "downtime":  # a scenario that sets it inherits those keys, and means nothing by them
         return None
     if not section.get("period"):
-        raise refusal(estimator.place, "`longest-outage` divides by a period; add one, such as `period: 1 w`")
+        raise input_error(
+            estimator.location, "`longest-outage` divides by a period; add one, such as `period: 1 w`"
+        )
     if not (period := parsed(parse_duration, section["period"])):
-        raise refusal(section["period"].place, "`period` is 0; give one such as 1 w")
+        raise input_error(section["period"].location, "`period` is 0; give one such as 1 w")
     return period
 
 
 def _logs(section: Value, rules: LogRules, window: Interval | None, reader: Reader) -> list[LogRecords]:
     if not (section.get("file") or section.get("records")):
-        raise refusal(section.head, "`outages` has no log; add `file` or `records`")
+        raise input_error(section.head, "`outages` has no log; add `file` or `records`")
     logs, seen = [], set()
     for value in section["file"].one_or_many() if section.get("file") else ():
         with reader.gathering():
             path = reader.file(value)
             if path.resolve() in seen:
-                raise refusal(value.place, f"'{value.text}' is listed twice; remove one")
+                raise input_error(value.location, f"'{value.text}' is listed twice; remove one")
             seen.add(path.resolve())
             log = read_log(path, rules, reader.warnings)
             if (year := rules.times.year) and window and _turns_after(log, year, window):
@@ -128,10 +132,14 @@ def _logs(section: Value, rules: LogRules, window: Interval | None, reader: Read
     if records := section.get("records"):
         with reader.gathering():
             rows = [
-                (item.place.line, [_cell(item.get(key)) for key in _RECORD_KEYS]) for item in records.items
+                (item.location.line, [_cell(item.get(key)) for key in _RECORD_KEYS]) for item in records.items
             ]
             table = Table(
-                records.place.file, "inline records", _RECORD_KEYS, records.place.line, lambda: iter(rows)
+                records.location.file,
+                "inline records",
+                _RECORD_KEYS,
+                records.location.line,
+                lambda: iter(rows),
             )
             logs.append(read_tables([table], replace(rules, columns={})))
             logs[-1].name_column = ""
@@ -155,12 +163,12 @@ def _check_columns(section: Value, logs: list[LogRecords], reader: Reader) -> No
     """A misspelt column would leave maintenance in, or read another column, without a word."""
     columns = list(dict.fromkeys(column for log in logs for column in log.columns if squeezed(column)))
     named = [(name, value.head) for name, value in entries_of(section, "ignore").items()]
-    named += [(value.text, value.place) for value in entries_of(section, "columns").values()]
-    for name, place in named:
+    named += [(value.text, value.location) for value in entries_of(section, "columns").values()]
+    for name, location in named:
         if columns and column_named(columns, name) is None:
             close = nearest(name, columns, 1)
             remedy = f"did you mean '{close[0]}'?" if close else f"use one of {listing(columns, 20)}"
-            reader.error(place, f"the log has no column '{name}'; {remedy}")
+            reader.error(location, f"the log has no column '{name}'; {remedy}")
 
 
 def _check_ignored_values(section: Value, logs: list[LogRecords], reader: Reader) -> None:
@@ -173,7 +181,7 @@ def _check_ignored_values(section: Value, logs: list[LogRecords], reader: Reader
             is_unused = folded(value.text) not in found and not {"*", "?"} & set(value.text)
             if is_unused and (close := nearest(value.text, kept, 1)):
                 reader.warn(
-                    value.place, f"no row has the {column} '{value.text}'; did you mean '{close[0]}'?"
+                    value.location, f"no row has the {column} '{value.text}'; did you mean '{close[0]}'?"
                 )
 
 

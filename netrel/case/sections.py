@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from netrel.case.analyses import read_analysis
-from netrel.case.applications import read_applications
-from netrel.case.demands import read_demand
-from netrel.case.elements import ElementReader
-from netrel.case.layers import merge_layers
-from netrel.case.reader import Reader, entries_of
-from netrel.case.schema import schema_problems
-from netrel.case.scope import Scope
-from netrel.case.sources import Sources
-from netrel.case.tables import element_tables
+from netrel.case.questions.analyses import read_analysis
+from netrel.case.questions.scope import Scope
+from netrel.case.reading.file_cache import FileCache
+from netrel.case.reading.layers import merge_layers
+from netrel.case.reading.reader import Reader, entries_of
+from netrel.case.reading.schema import schema_problems
+from netrel.case.topology.element_tables import element_tables
+from netrel.case.topology.elements import ElementReader
+from netrel.case.traffic.applications import read_applications
+from netrel.case.traffic.demands import read_demand
 from netrel.importers.records import TopologyRecords
 from netrel.importers.yaml_tree import Value
 from netrel.model.log import OutageLog
@@ -39,7 +39,7 @@ class Sections:
     log: OutageLog | None
 
 
-def read_sections(layers: Sequence[Value], sources: Sources, reader: Reader) -> Sections:
+def read_sections(layers: Sequence[Value], sources: FileCache, reader: Reader) -> Sections:
     """Raises CaseError with every fault that does not merely follow from another."""
     root = _checked_root(layers, reader)
     topology = root["topology"]
@@ -79,7 +79,7 @@ def _checked_root(layers: Sequence[Value], reader: Reader) -> Value:
     problems, excused = schema_problems(root)
     reader.errors += problems
     if "topology" not in root.entries:
-        reader.error(root.place, "the case has no 'topology'; add one, or 'extends'")
+        reader.error(root.location, "the case has no 'topology'; add one, or 'extends'")
     if excused is None or len(reader.errors) > len(problems):
         reader.stop_on_errors()
     reader.excuse(excused or ())

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import netrel
-from netrel.cli.session import Jobs, Scheduler, session, show_problems, warn
+from netrel.cli.command_context import Jobs, Scheduler, command_context, show_problems, warn
 from netrel.model.problems import CaseError
 
 
@@ -32,13 +32,14 @@ def check(
 ) -> None:
     """Check every target. Exit status 1 if one is missed or undecided, 2 for bad input."""
     from netrel.pipeline import evaluate_all
-    from netrel.report import gate, gate_output
+    from netrel.report.gate import output as gate_output
+    from netrel.report.gate import targets as gate
 
     if github is None:
         github = os.environ.get("GITHUB_ACTIONS") == "true"
     if github and summary is None and os.environ.get("GITHUB_STEP_SUMMARY"):
         summary = Path(os.environ["GITHUB_STEP_SUMMARY"])
-    with session(jobs, scheduler):
+    with command_context(jobs, scheduler):
         checked = gate.check_cases(cases, netrel.load, evaluate_all, require_target)
     for case in checked.cases:
         show_problems(CaseError(*case.problems))
@@ -48,6 +49,6 @@ def check(
     if github:
         for line in gate_output.annotations(checked, Path(os.environ.get("GITHUB_WORKSPACE", "."))):
             typer.echo(line.encode("utf-8", "replace"))
-    with session():
+    with command_context():
         gate_output.write_files(checked, junit, summary)
     raise typer.Exit(checked.status)

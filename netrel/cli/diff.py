@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import netrel
-from netrel.cli.session import Jobs, Scheduler, session, warn
+from netrel.cli.command_context import Jobs, Scheduler, command_context, warn
 
 _EITHER = "A case, a result.json, or the folder of a report."
 
@@ -23,10 +23,10 @@ def diff(
 ) -> None:
     """Print the inputs and the figures that changed, as Markdown for a pull request."""
     from netrel.pipeline import evaluate_all
-    from netrel.report.difference import compare
-    from netrel.report.stored import results_of
+    from netrel.report.diff.difference import compare
+    from netrel.report.diff.stored_results import results_of
 
-    with session(jobs, scheduler):
+    with command_context(jobs, scheduler):
         difference = compare(*results_of([old, new], netrel.load, evaluate_all))
     typer.echo(difference.markdown().encode("utf-8", "replace"), nl=False)
     if fail_on_regression and difference.regressions:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from netrel.cli.session import session, warn
+from netrel.cli.command_context import command_context, warn
 
 
 def init(
@@ -22,9 +22,9 @@ def init(
     ] = None,
 ) -> None:
     """Write a case that runs as it stands. No existing file is overwritten."""
-    from netrel.case.starter import start_case
+    from netrel.case.scaffold.case_folder import start_case
 
-    with session():
+    with command_context():
         started = start_case(folder, example, topology, outages or [])
     for assumption in started.assumptions:
         warn(f"assumed: {assumption}")

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import netrel
-from netrel.cli.session import BAD_INPUT, Jobs, Scheduler, session, show_problems, warn
+from netrel.cli.command_context import BAD_INPUT, Jobs, Scheduler, command_context, show_problems, warn
 from netrel.model.problems import CaseError
 from netrel.model.result import Result
 
@@ -17,7 +17,7 @@ CaseFile = Annotated[Path, typer.Argument(metavar="CASE", help="A case file.")]
 def validate(cases: Annotated[list[Path], typer.Argument(metavar="CASE...", help="Case files.")]) -> None:
     """List every problem in the cases, without evaluating them."""
     sound = True
-    with session():
+    with command_context():
         for path in cases:
             try:
                 case = netrel.load(path)
@@ -40,7 +40,7 @@ def run(
     scheduler: Scheduler = None,
 ) -> None:
     """Evaluate a case and print its figures."""
-    with session(jobs, scheduler):
+    with command_context(jobs, scheduler):
         result = netrel.evaluate(netrel.load(case))
     if as_json:
         _show_warnings(result)
@@ -65,9 +65,9 @@ def report(
     scheduler: Scheduler = None,
 ) -> None:
     """Write report.html, report.md with its images, and result.json."""
-    from netrel.report.files import write_report
+    from netrel.report.pages.files import write_report
 
-    with session(jobs, scheduler):
+    with command_context(jobs, scheduler):
         loaded = netrel.load(case)
         result = netrel.evaluate(loaded)
         folder = out or Path("reports") / loaded.name

@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from netrel.evaluators.interface import Answer
+from netrel.evaluators.common.answer import Answer
 from netrel.model.case import Analysis
 from netrel.model.network import Network
 

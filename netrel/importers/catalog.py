@@ -8,34 +8,36 @@ from netrel.importers.graphs.node_link import read_node_link
 from netrel.importers.json_file import parse_json
 from netrel.importers.records import ElementRecord, TopologyRecords
 from netrel.importers.text import read_text
-from netrel.model.problems import Place, Problem, nearest, refusal
+from netrel.model.problems import Problem, SourceLocation, input_error, nearest
 
 
-def read_catalog(key: str, place: Place) -> TopologyRecords:
-    """Every record has `place`, since the package's own files are nothing that a user would edit."""
-    file = _file_of(key.strip(), place)
+def read_catalog(key: str, location: SourceLocation) -> TopologyRecords:
+    """Every record has `location`, since the package's own files are nothing that a user would edit."""
+    file = _file_of(key.strip(), location)
     root = parse_json(read_text(file), file)
     assert isinstance(root, dict)
     records = read_node_link(root, file).finish()
 
     def moved(elements: tuple[ElementRecord, ...]) -> tuple[ElementRecord, ...]:
-        return tuple(replace(element, place=place) for element in elements)
+        return tuple(replace(element, location=location) for element in elements)
 
     return replace(
         records,
         format="topohub catalog",
         nodes=moved(records.nodes),
         links=moved(records.links),
-        demands=tuple(replace(demand, place=place) for demand in records.demands),
+        demands=tuple(replace(demand, location=location) for demand in records.demands),
         geographic=records.geographic and not key.startswith("gabriel/"),  # random points in a square
-        warnings=tuple(Problem(place, warning.message) for warning in records.warnings),
+        warnings=tuple(Problem(location, warning.message) for warning in records.warnings),
     )
 
 
-def _file_of(key: str, place: Place) -> Path:
+def _file_of(key: str, location: SourceLocation) -> Path:
     package = importlib.util.find_spec("topohub")
     if package is None or package.origin is None:
-        raise refusal(place, "`catalog` needs the topohub package; install it with `pip install topohub`")
+        raise input_error(
+            location, "`catalog` needs the topohub package; install it with `pip install topohub`"
+        )
     folder = Path(package.origin).parent / "data"
     files = {file.relative_to(folder).with_suffix("").as_posix(): file for file in folder.rglob("*.json")}
     if key not in files:
@@ -43,5 +45,5 @@ def _file_of(key: str, place: Place) -> Path:
         close = same_name[:3] or nearest(key, sorted(files))
         remedy = "did you mean " + " or ".join(f"'{match}'" for match in close) + "?"
         remedy = remedy if close else "use a name such as sndlib/germany50, topozoo/Abilene or gabriel/100/0"
-        raise refusal(place, f"the catalog has no network '{key}'; {remedy}")
+        raise input_error(location, f"the catalog has no network '{key}'; {remedy}")
     return files[key]

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from netrel.importers.text import MAX_DEPTH, too_deep
-from netrel.model.problems import CaseError, Place, refusal
+from netrel.model.problems import CaseError, SourceLocation, input_error
 
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
 _NESTED = {dict, list}
@@ -49,8 +49,8 @@ class JsonList:
     def objects(self) -> Iterator[tuple[int, dict[str, Any]]]:
         for line, item in self:
             if not isinstance(item, dict):
-                raise refusal(
-                    Place(self.file, line), 'this entry is not an object; write {"name": value, ...}'
+                raise input_error(
+                    SourceLocation(self.file, line), 'this entry is not an object; write {"name": value, ...}'
                 )
             yield line, item
 
@@ -72,10 +72,12 @@ def parse_json(text: str, file: Path) -> JsonList | dict[str, Any]:
     return records
 
 
-def flattened(record: dict[str, Any], place: Place, prefix: str = "", depth: int = 0) -> dict[str, str]:
+def flattened(
+    record: dict[str, Any], location: SourceLocation, prefix: str = "", depth: int = 0
+) -> dict[str, str]:
     """A record as cells. {"host": {"name": "a"}} has the column host.name; a list's items are joined by |."""
     if depth > MAX_DEPTH:
-        raise too_deep(place)
+        raise too_deep(location)
     cells: dict[str, str] = {}
     for key, value in record.items():
         if not key.isascii():
@@ -87,7 +89,7 @@ def flattened(record: dict[str, Any], place: Place, prefix: str = "", depth: int
             value = [item for _, item in value]
         for item in value if isinstance(value, list) else [value]:
             if isinstance(item, dict):
-                inner = flattened(item, place, f"{prefix}{key}.", depth + 1)
+                inner = flattened(item, location, f"{prefix}{key}.", depth + 1)
             else:
                 inner = {prefix + key: as_text(item)}
             for name, cell in inner.items():
@@ -117,7 +119,7 @@ class _Scanner:
         while not self.take("}"):
             key = as_text(self.value())
             if key in members:
-                raise refusal(self.place(), f"the key '{key}' is repeated; remove one")
+                raise input_error(self.location(), f"the key '{key}' is repeated; remove one")
             self.expect(":")
             members[key] = self.items(JsonList(self.file, self.text)) if self.take("[") else self.value()
             if not self.take(","):
@@ -140,7 +142,7 @@ class _Scanner:
             self.position = error.pos
             raise self.invalid(error.msg.removesuffix(" at").removesuffix(" starting").lower()) from None
         except RecursionError:
-            raise too_deep(self.place()) from None
+            raise too_deep(self.location()) from None
         return value
 
     def skip(self) -> int:
@@ -157,9 +159,9 @@ class _Scanner:
         if not self.take(mark):
             raise self.invalid(f"expecting '{mark}'")
 
-    def place(self) -> Place:
+    def location(self) -> SourceLocation:
         line = self.text.count("\n", 0, self.position) + 1
-        return Place(self.file, line, self.position - self.text.rfind("\n", 0, self.position))
+        return SourceLocation(self.file, line, self.position - self.text.rfind("\n", 0, self.position))
 
     def invalid(self, what: str) -> CaseError:
-        return refusal(self.place(), f"this is not valid JSON: {what}; check that the file is whole")
+        return input_error(self.location(), f"this is not valid JSON: {what}; check that the file is whole")

@@ -9,7 +9,7 @@ from netrel.importers.headings import find_column, folded, heading, is_blank, is
 from netrel.importers.quantities import decimal_mark_of, parse_capacity, rate_unit, with_decimal_point
 from netrel.importers.records import DemandRecord
 from netrel.importers.tables import RowErrors, Source, Table, is_a_comment
-from netrel.model.problems import Place, Problem, refusal
+from netrel.model.problems import Problem, SourceLocation, input_error
 
 _FROM = synonyms(
     "from, source, src, origin, ingress, from node, source node, src node, from site, a end, von, quelle"
@@ -33,9 +33,9 @@ def read_matrix(path: Path, warnings: list[Problem] | None = None) -> tuple[Dema
         rows = chain([(table.line, table.header)], table.below())
         cells = list(_listed(replace(table, header=["from", "to", "amount"], below=lambda: rows)))
     else:
-        place, found = source.likely_header()
+        location, found = source.likely_header()
         remedy = "give it the columns from, to and amount, or the same nodes along the top and down the side"
-        raise refusal(place, f"this is not a demand matrix: {found}; {remedy}")
+        raise input_error(location, f"this is not a demand matrix: {found}; {remedy}")
     mark = decimal_mark_of(cell.amount for cell in cells)
     errors = RowErrors(path)
     demands = []
@@ -47,11 +47,11 @@ def read_matrix(path: Path, warnings: list[Problem] | None = None) -> tuple[Dema
                 raise ValueError("a demand needs a source, a destination and an amount; fill in the row")
             parse_capacity(amount)
         except ValueError as error:
-            errors.add(cell.place.line, error)
+            errors.add(cell.location.line, error)
         demands.append(replace(cell, amount=amount))
     errors.stop()
     if not demands:
-        raise refusal(table.place, "this matrix has no demands; add some below the header")
+        raise input_error(table.location, "this matrix has no demands; add some below the header")
     return tuple(demands)
 
 
@@ -74,13 +74,15 @@ def _listed(table: Table) -> Iterator[DemandRecord]:
             index for index, name in enumerate(header) if name and index not in (source, target, unit_column)
         ]
         if len(others) != 1:
-            raise refusal(table.place, "it is not clear which column holds the traffic; name it 'amount'")
+            raise input_error(
+                table.location, "it is not clear which column holds the traffic; name it 'amount'"
+            )
         amount = others[0]
     unit = _unit_in(header[amount])
     for line, cells in table.rows():
         text = _with_unit(cells[amount], unit if unit_column is None else cells[unit_column])
         if (cells[source] and cells[target]) or not any(map(is_total, cells)):
-            yield DemandRecord(cells[source], cells[target], text, Place(table.file, line))
+            yield DemandRecord(cells[source], cells[target], text, SourceLocation(table.file, line))
 
 
 def _unlabelled_square(source: Source) -> Table | None:
@@ -131,7 +133,7 @@ def _square(table: Table) -> Iterator[DemandRecord]:
             message = (
                 f"this row has {len(cells)} cells, and the header has {len(table.header)}; fill it up with 0"
             )
-            raise refusal(Place(table.file, line), message)
+            raise input_error(SourceLocation(table.file, line), message)
     unit = _unit_in(corner)
     _refuse_repeats([(table.line, name) for name in targets if name], table)
     _refuse_repeats([(line, cells[0]) for line, cells in table.rows()], table)
@@ -142,7 +144,7 @@ def _square(table: Table) -> Iterator[DemandRecord]:
         for target, amount in zip(targets, amounts, strict=True):
             is_empty = not amount.strip("-–—") or (source == target and (is_blank(amount) or amount in "xX"))
             if not (is_empty or is_total(source) or is_total(target)):
-                yield DemandRecord(source, target, _with_unit(amount, unit), Place(table.file, line))
+                yield DemandRecord(source, target, _with_unit(amount, unit), SourceLocation(table.file, line))
 
 
 def _refuse_repeats(names: list[tuple[int, str]], table: Table) -> None:
@@ -150,7 +152,9 @@ def _refuse_repeats(names: list[tuple[int, str]], table: Table) -> None:
     for line, name in names:
         if name in seen:
             remedy = "give each node one row and one column, or use the header from, to, amount"
-            raise refusal(Place(table.file, line), f"'{name}' is in this square table twice; {remedy}")
+            raise input_error(
+                SourceLocation(table.file, line), f"'{name}' is in this square table twice; {remedy}"
+            )
         seen.add(name)
 
 

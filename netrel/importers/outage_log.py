@@ -10,7 +10,7 @@ from netrel.importers.logs.syslog import is_syslog, read_syslog
 from netrel.importers.logs.table import is_log_header, read_tables
 from netrel.importers.logs.zabbix import is_event_export, read_event_export
 from netrel.importers.tables import Source
-from netrel.model.problems import CaseError, Problem, listing, refusal
+from netrel.model.problems import CaseError, Problem, input_error, listing
 
 
 def read_log(path: Path, rules: LogRules, warnings: list[Problem]) -> LogRecords:
@@ -49,9 +49,9 @@ def _is_an_empty_list(source: Source) -> bool:
 
 
 def _unrecognised(source: Source, rules: LogRules) -> CaseError:
-    place, found = source.likely_header()
+    location, found = source.likely_header()
     needs = "a table needs a start and an end or a duration, or a time and a state"
     remedy = (
         "check the names under `columns`" if rules.columns else "name those columns under `outages.columns`"
     )
-    return refusal(place, f"this is not an outage log that is read: {found}; {needs}, so {remedy}")
+    return input_error(location, f"this is not an outage log that is read: {found}; {needs}, so {remedy}")

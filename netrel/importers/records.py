@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from netrel.model.problems import Place, Problem
+from netrel.model.problems import Problem, SourceLocation
 
 
 @dataclass(frozen=True)
@@ -14,7 +14,7 @@ class ElementRecord:
     """
 
     name: str
-    place: Place
+    location: SourceLocation
     keys: Mapping[str, str | tuple[str, ...]] = field(default_factory=dict)
 
 
@@ -23,7 +23,7 @@ class DemandRecord:
     source: str
     target: str
     amount: str  # clean text, with its unit if it has one
-    place: Place
+    location: SourceLocation
 
 
 @dataclass(frozen=True)

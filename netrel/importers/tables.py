@@ -16,7 +16,7 @@ from typing import Any
 
 from netrel.importers.json_file import JsonList, flattened, looks_like_json, parse_json
 from netrel.importers.text import decode, read_bytes
-from netrel.model.problems import CaseError, Place, Problem, listing, refusal
+from netrel.model.problems import CaseError, Problem, SourceLocation, input_error, listing
 
 MAX_LINES = 5_000_000
 MAX_TITLE_ROWS = 50
@@ -43,8 +43,8 @@ class Table:
     sheet: str = ""
 
     @property
-    def place(self) -> Place:
-        return Place(self.file, self.line)
+    def location(self) -> SourceLocation:
+        return SourceLocation(self.file, self.line)
 
     def rows(self) -> Iterator[Row]:
         """Each row with anything in it, as wide as the header. Every call starts again from the top."""
@@ -57,7 +57,7 @@ class Table:
                     message = f"this row has {len(cells)} cells, and the header has {width}"
                     remedy = f"put quotes around a cell that holds '{self.delimiter}'"
                     remedy = remedy if self.delimiter else "give every column a header"
-                    raise refusal(Place(self.file, line), f"{message}; {remedy}")
+                    raise input_error(SourceLocation(self.file, line), f"{message}; {remedy}")
                 cells = (cells + [""] * width)[:width]
             if cells != header:  # as where two exports were joined
                 yield line, cells
@@ -79,8 +79,9 @@ class Source:
         else:
             self.text = decode(data, path, warnings)
         if self.text.count("\n") > MAX_LINES:
-            raise refusal(
-                Place(path), f"this file is past the limit of {MAX_LINES:,} lines; filter or split it"
+            raise input_error(
+                SourceLocation(path),
+                f"this file is past the limit of {MAX_LINES:,} lines; filter or split it",
             )
 
     @cached_property
@@ -88,7 +89,9 @@ class Source:
         root = parse_json(self.text, self.path) if looks_like_json(self.text) else None
         if isinstance(root, dict) and "results" in root and (root.get("next") or root.get("previous")):
             message = "this is one page of an API's answer, and the other pages are not read"
-            self.warnings.append(Problem(Place(self.path), f"{message}; export all the records in one"))
+            self.warnings.append(
+                Problem(SourceLocation(self.path), f"{message}; export all the records in one")
+            )
         return root
 
     def tables(self, accepts: Accepts) -> list[Table]:
@@ -107,21 +110,21 @@ class Source:
             message = (
                 f"only the sheet '{tables[0].sheet}' is read, not {listing(t.sheet for t in tables[1:])}"
             )
-            self.warnings.append(Problem(tables[0].place, f"{message}; put every row on one sheet"))
+            self.warnings.append(Problem(tables[0].location, f"{message}; put every row on one sheet"))
         return tables[0] if tables else None
 
-    def likely_header(self) -> tuple[Place, str]:
+    def likely_header(self) -> tuple[SourceLocation, str]:
         """For a message on a file with no accepted header: where its header seems to be, and what it says."""
         for mark in _DELIMITERS:
             for line, cells in islice(self.split(mark, careful=False), MAX_TITLE_ROWS + 1):
                 if len(cells) > MAX_COLUMNS and self.json is None:
-                    return Place(self.path, line), f"it is past the limit of {MAX_COLUMNS:,} columns"
+                    return SourceLocation(self.path, line), f"it is past the limit of {MAX_COLUMNS:,} columns"
         for least in (3, 2, 1):
             if tables := self.tables(partial(_has_cells, least)):
-                return tables[0].place, "its header has " + listing(
+                return tables[0].location, "its header has " + listing(
                     cell[:40] for cell in tables[0].header if cell
                 )
-        return Place(self.path), "it is empty"
+        return SourceLocation(self.path), "it is empty"
 
     def split(self, delimiter: str, careful: bool = True) -> Iterator[Row]:
         reader = csv.reader(lines_of(self.text), delimiter=delimiter, skipinitialspace=True)
@@ -140,7 +143,7 @@ class Source:
             if careful:
                 limit = f"or is past the limit of {csv.field_size_limit():,} characters"
                 message = f"a cell in this row has no closing quote, {limit}; mend the row"
-                raise refusal(Place(self.path, line), message) from None
+                raise input_error(SourceLocation(self.path, line), message) from None
 
     @cached_property
     def _lines(self) -> list[str]:
@@ -175,19 +178,19 @@ def is_a_comment(cells: list[str]) -> bool:
 
 
 def _json_table(records: JsonList, first_line: int) -> Table:
-    place = Place(records.file, first_line)
+    location = SourceLocation(records.file, first_line)
     columns: dict[str, str] = {}
     for _, record in JsonList(records.file, records.text, records.telling).objects():
-        columns |= flattened(record, place)
+        columns |= flattened(record, location)
         if len(columns) > MAX_COLUMNS:
-            raise refusal(
-                place, f"these records are past the limit of {MAX_COLUMNS:,} keys; drop unused ones"
+            raise input_error(
+                location, f"these records are past the limit of {MAX_COLUMNS:,} keys; drop unused ones"
             )
     header = list(columns)
 
     def rows() -> Iterator[Row]:
         for line, record in records.objects():
-            cells = flattened(record, place)
+            cells = flattened(record, location)
             if any(cells.values()):
                 yield line, [cells.get(name, "") for name in header]
 
@@ -227,8 +230,8 @@ class RowErrors:
     def add(self, line: int, message: object) -> None:
         if len(self.problems) == MAX_ROW_ERRORS:
             more = "this row cannot be read either, and reading stops here; mend those above first"
-            raise CaseError(*self.problems, Problem(Place(self.file, line), more))
-        self.problems.append(Problem(Place(self.file, line), str(message)))
+            raise CaseError(*self.problems, Problem(SourceLocation(self.file, line), more))
+        self.problems.append(Problem(SourceLocation(self.file, line), str(message)))
 
     def stop(self) -> None:
         if self.problems:

@@ -6,7 +6,7 @@ import unicodedata
 import zlib
 from pathlib import Path
 
-from netrel.model.problems import CaseError, Place, Problem, refusal
+from netrel.model.problems import CaseError, Problem, SourceLocation, input_error
 
 MAX_BYTES = 256 * 2**20  # of one file, once unpacked
 MAX_DEPTH = 64  # of nesting, in any format
@@ -27,8 +27,8 @@ _NOT_TEXT = "this is not a text file; export it as CSV or plain text"
 _SAMPLE_BYTES = 64 * 1024
 
 
-def too_deep(place: Place) -> CaseError:
-    return refusal(place, f"this is nested past the limit of {MAX_DEPTH} levels; flatten it")
+def too_deep(location: SourceLocation) -> CaseError:
+    return input_error(location, f"this is nested past the limit of {MAX_DEPTH} levels; flatten it")
 
 
 def read_text(path: Path, warnings: list[Problem] | None = None) -> str:
@@ -44,12 +44,14 @@ def read_bytes(path: Path) -> bytes:
             data = b"" if too_large else file.read(MAX_BYTES + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
-        raise refusal(Place(path), f"this file cannot be read ({reason}); check its path") from None
+        raise input_error(
+            SourceLocation(path), f"this file cannot be read ({reason}); check its path"
+        ) from None
     if data.startswith(b"\x1f\x8b"):
         data = _gunzipped(data, path)
     if too_large or len(data) > MAX_BYTES:
         message = f"this file is past the limit of {MAX_BYTES // 2**20} MB; split it, or drop unused columns"
-        raise refusal(Place(path), message)
+        raise input_error(SourceLocation(path), message)
     return data
 
 
@@ -60,7 +62,9 @@ def _gunzipped(data: bytes, path: Path) -> bytes:
     try:
         return gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
     except (OSError, EOFError, zlib.error):
-        raise refusal(Place(path), "this gzip archive is damaged or cut short; copy it again") from None
+        raise input_error(
+            SourceLocation(path), "this gzip archive is damaged or cut short; copy it again"
+        ) from None
 
 
 def decode(data: bytes, path: Path, warnings: list[Problem] | None = None) -> str:
@@ -70,11 +74,11 @@ def decode(data: bytes, path: Path, warnings: list[Problem] | None = None) -> st
     except UnicodeDecodeError:
         if encoding:
             message = f"this {encoding.upper()} file is damaged or cut short; save it again as UTF-8"
-            raise refusal(Place(path), message) from None
+            raise input_error(SourceLocation(path), message) from None
         text = _legacy_text(data.removeprefix(codecs.BOM_UTF8), path, warnings)
     if "\x00" in text:
         if _BINARY.search(text):
-            raise refusal(Place(path), _NOT_TEXT)
+            raise input_error(SourceLocation(path), _NOT_TEXT)
         text = text.replace("\x00", "")  # the hole that a crash leaves in a log
     text = text.rstrip("\x1a")  # the end-of-file mark of `copy /a`
     if "\x1b" in text:
@@ -102,7 +106,7 @@ def _wide_encoding(data: bytes) -> str | None:
 
 def _legacy_text(data: bytes, path: Path, warnings: list[Problem] | None) -> str:
     if b"\x00" in data and _BINARY.search(data[:_SAMPLE_BYTES].decode("latin-1")):
-        raise refusal(Place(path), _NOT_TEXT)
+        raise input_error(SourceLocation(path), _NOT_TEXT)
     if declared := _DECLARED.match(data):
         try:
             return data.decode(declared[1].decode())
@@ -121,9 +125,9 @@ def _legacy_text(data: bytes, path: Path, warnings: list[Problem] | None) -> str
     encoding = _guess(bytes(sample))
     text = data.decode(encoding, "replace")
     if warnings is not None and (word := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)):
-        place = Place(path, text.count("\n", 0, word.start()) + 1)
+        location = SourceLocation(path, text.count("\n", 0, word.start()) + 1)
         message = f"this file is not UTF-8, and was read as {encoding}, which gives '{word[0]}'"
-        warnings.append(Problem(place, f"{message}; if that is wrong, save it as UTF-8"))
+        warnings.append(Problem(location, f"{message}; if that is wrong, save it as UTF-8"))
     return text
 
 

@@ -15,7 +15,7 @@ from netrel.importers.graphs.xml_tree import parse_xml
 from netrel.importers.link_ends import end_columns
 from netrel.importers.records import TopologyRecords
 from netrel.importers.tables import Source
-from netrel.model.problems import Place, refusal
+from netrel.model.problems import SourceLocation, input_error
 
 _FORMATS = "GraphML, GML, node-link JSON, SNDlib, NetBox cables or containerlab"
 
@@ -34,8 +34,9 @@ def _draft(source: Source) -> Draft:
             return read_graphml(root, path)
         if root.named("networkStructure"):
             return read_sndlib_xml(root, path)
-        raise refusal(
-            Place(path, root.line), f"<{root.name}> is not a topology that is read; export {_FORMATS}"
+        raise input_error(
+            SourceLocation(path, root.line),
+            f"<{root.name}> is not a topology that is read; export {_FORMATS}",
         )
     if isinstance(source.json, dict) and is_node_link(source.json):
         return read_node_link(source.json, path)
@@ -51,6 +52,6 @@ def _draft(source: Source) -> Draft:
         return read_netbox(table) if is_netbox(table.header) else read_edge_list(table)
     if source.json is None and (draft := read_bare_pairs(source)):
         return draft
-    place, found = source.likely_header()
+    location, found = source.likely_header()
     remedy = f"name the columns of an edge list 'from' and 'to', or export {_FORMATS}"
-    raise refusal(place, f"this is not a topology that is read: {found}; {remedy}")
+    raise input_error(location, f"this is not a topology that is read: {found}; {remedy}")

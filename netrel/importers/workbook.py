@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from netrel.importers.text import MAX_BYTES
-from netrel.model.problems import Place, Problem, refusal
+from netrel.model.problems import Problem, SourceLocation, input_error
 
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet
@@ -33,7 +33,7 @@ def read_sheets(data: bytes, path: Path, warnings: list[Problem]) -> dict[str, l
         return {name: _rows(sheet) for name, sheet in sheets.items()}
     except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
         message = "this is not a spreadsheet that can be opened; save it as .xlsx with no password, or as CSV"
-        raise refusal(Place(path), message) from None
+        raise input_error(SourceLocation(path), message) from None
 
 
 def _rows(sheet: "CalamineSheet") -> list[list[str]]:
@@ -50,12 +50,13 @@ def _check_archive(data: bytes, path: Path, warnings: list[Problem]) -> None:
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
         message = f"unpacked, this spreadsheet is past the limit of {MAX_BYTES // 2**20} MB; save it as CSV"
-        raise refusal(Place(path), message)
+        raise input_error(SourceLocation(path), message)
     for member in archive.infolist():
         content = archive.read(member)  # fails if the member is larger than it claims
         if b"<!ENTITY" in content:
-            raise refusal(
-                Place(path), "this spreadsheet declares XML entities, which are not read; save it as CSV"
+            raise input_error(
+                SourceLocation(path),
+                "this spreadsheet declares XML entities, which are not read; save it as CSV",
             )
         if b"sheetData" not in content:
             continue
@@ -65,14 +66,16 @@ def _check_archive(data: bytes, path: Path, warnings: list[Problem]) -> None:
             message = (
                 f"the cell {cell[1].decode()} holds an error or a formula with no value, and is read as empty"
             )
-            warnings.append(Problem(Place(path, int(cell[2])), f"{message}; mend it and any like it"))
+            warnings.append(
+                Problem(SourceLocation(path, int(cell[2])), f"{message}; mend it and any like it")
+            )
         columns = max((_column_number(letters) for letters in set(_COLUMN.findall(content))), default=0)
         rows = max(map(int, set(_ROW.findall(content))), default=0)
         if rows * columns > MAX_CELLS:
             message = (
                 f"a sheet spans {rows:,} rows by {columns:,} columns, past the limit of {MAX_CELLS:,} cells"
             )
-            raise refusal(Place(path), f"{message}; delete the stray cells, or save it as CSV")
+            raise input_error(SourceLocation(path), f"{message}; delete the stray cells, or save it as CSV")
 
 
 def _column_number(letters: bytes) -> int:

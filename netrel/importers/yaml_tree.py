@@ -13,7 +13,7 @@ from typing import Any, Literal
 import yaml
 
 from netrel.importers.text import MAX_DEPTH, too_deep
-from netrel.model.problems import CaseError, Place, Problem, refusal
+from netrel.model.problems import CaseError, Problem, SourceLocation, input_error
 
 MAX_VALUES = 2_000_000  # with every alias expanded
 
@@ -29,21 +29,21 @@ _STANDARD_TAGS = {
 @dataclass(frozen=True, slots=True)
 class Value:
     shape: Literal["scalar", "list", "mapping"]
-    place: Place
+    location: SourceLocation
     text: str = ""
     quoted: bool = False
     items: tuple["Value", ...] = ()
     entries: dict[str, "Value"] = field(default_factory=dict)
-    key_place: Place | None = None  # of the key that holds this value
+    key_location: SourceLocation | None = None  # of the key that holds this value
 
     @property
     def is_null(self) -> bool:
         return self.shape == "scalar" and not self.quoted and self.text in _NULLS
 
     @property
-    def head(self) -> Place:
+    def head(self) -> SourceLocation:
         """Where a reader would look for this value: at its key, if it has one."""
-        return self.key_place or self.place
+        return self.key_location or self.location
 
     def get(self, key: str) -> "Value | None":
         return self.entries.get(key)
@@ -92,7 +92,9 @@ def parse_yaml(text: str, file: Path) -> Value:
     except yaml.reader.ReaderError as error:
         code = error.character if isinstance(error.character, int) else ord(error.character)
         line = text.count("\n", 0, max(0, text.find(chr(code)))) + 1
-        raise refusal(Place(file, line), f"YAML cannot hold the character U+{code:04X}; remove it") from None
+        raise input_error(
+            SourceLocation(file, line), f"YAML cannot hold the character U+{code:04X}; remove it"
+        ) from None
     if builder.problems:
         raise CaseError(*builder.problems)
     return root
@@ -100,13 +102,13 @@ def parse_yaml(text: str, file: Path) -> Value:
 
 def _syntax_error(error: yaml.MarkedYAMLError, text: str, file: Path) -> CaseError:
     mark = error.problem_mark or error.context_mark
-    place = Place(file, mark.line + 1, mark.column + 1) if mark else Place(file)
-    line = "".join(text.split("\n")[place.line - 1 : place.line])
+    location = SourceLocation(file, mark.line + 1, mark.column + 1) if mark else SourceLocation(file)
+    line = "".join(text.split("\n")[location.line - 1 : location.line])
     if "\t" in line[: len(line) - len(line.lstrip())]:
-        return refusal(place, "this line is indented with a tab; YAML needs spaces")
+        return input_error(location, "this line is indented with a tab; YAML needs spaces")
     since = f" ({error.context}, from line {error.context_mark.line + 1})" if error.context_mark else ""
     remedy = "check the indentation and the brackets, and put quotes around text that holds : # * or ,"
-    return refusal(place, f"this is not valid YAML: {error.problem}{since}; {remedy}")
+    return input_error(location, f"this is not valid YAML: {error.problem}{since}; {remedy}")
 
 
 class _Builder:
@@ -124,31 +126,33 @@ class _Builder:
             if isinstance(event, yaml.NodeEvent):
                 value = self.value(event, 0)
                 if root is not None and not value.is_null:
-                    raise refusal(value.place, "a second YAML document starts here; keep one in a file")
+                    raise input_error(
+                        value.location, "a second YAML document starts here; keep one in a file"
+                    )
                 root = root or value
-        return root or Value("scalar", Place(self.file))
+        return root or Value("scalar", SourceLocation(self.file))
 
-    def value(self, event: Any, depth: int, key_place: Place | None = None) -> Value:
-        place = Place(self.file, event.start_mark.line + 1, event.start_mark.column + 1)
+    def value(self, event: Any, depth: int, key_location: SourceLocation | None = None) -> Value:
+        location = SourceLocation(self.file, event.start_mark.line + 1, event.start_mark.column + 1)
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
                 remedy = f"define &{event.anchor} above it, or put quotes around text that starts with *"
-                raise refusal(place, f"the alias *{event.anchor} has no finished anchor; {remedy}")
+                raise input_error(location, f"the alias *{event.anchor} has no finished anchor; {remedy}")
             value, size, height = self.anchors[event.anchor]
-            self.grow(size, depth + height, place)
-            return replace(value, key_place=key_place)
+            self.grow(size, depth + height, location)
+            return replace(value, key_location=key_location)
         if event.tag not in (None, "!") and event.tag not in _STANDARD_TAGS:
-            raise refusal(place, f"the YAML tag {event.tag} is not read; remove it")
+            raise input_error(location, f"the YAML tag {event.tag} is not read; remove it")
         size_before, deepest_before, self.deepest = self.size, self.deepest, depth
-        self.grow(1, depth, place)
+        self.grow(1, depth, location)
         if isinstance(event, yaml.ScalarEvent):
             quoted = bool(event.style) or event.tag in ("!", "tag:yaml.org,2002:str")
-            value = Value("scalar", place, event.value, quoted, key_place=key_place)
+            value = Value("scalar", location, event.value, quoted, key_location=key_location)
         elif isinstance(event, yaml.SequenceStartEvent):
             items = tuple(self.value(child, depth + 1) for child in self.until(yaml.SequenceEndEvent))
-            value = Value("list", place, items=items, key_place=key_place)
+            value = Value("list", location, items=items, key_location=key_location)
         else:
-            value = Value("mapping", place, entries=self.entries(depth + 1), key_place=key_place)
+            value = Value("mapping", location, entries=self.entries(depth + 1), key_location=key_location)
         if event.anchor:
             self.anchors[event.anchor] = (value, self.size - size_before, self.deepest - depth)
         self.deepest = max(self.deepest, deepest_before)
@@ -159,17 +163,17 @@ class _Builder:
         merged: dict[str, Value] = {}
         for event in self.until(yaml.MappingEndEvent):
             key = self.value(event, depth)
-            value = self.value(next(self.events), depth, key.place)
+            value = self.value(next(self.events), depth, key.location)
             if key.shape != "scalar":
-                self.problems.append(Problem(key.place, "a key must be a name, not a list or a mapping"))
+                self.problems.append(Problem(key.location, "a key must be a name, not a list or a mapping"))
             elif key.text == "<<" and not key.quoted:
                 for source in value.one_or_many():
                     if source.shape != "mapping":
-                        self.problems.append(Problem(key.place, "<< merges mappings only; give it one"))
+                        self.problems.append(Problem(key.location, "<< merges mappings only; give it one"))
                     merged = source.entries | merged
             elif key.text in own:
                 message = f"the key '{key.text}' is already on line {own[key.text].head.line}"
-                self.problems.append(Problem(key.place, f"{message}; rename or remove one"))
+                self.problems.append(Problem(key.location, f"{message}; rename or remove one"))
             else:
                 own[key.text] = value
         return merged | own
@@ -178,11 +182,11 @@ class _Builder:
         while not isinstance(event := next(self.events), end):
             yield event
 
-    def grow(self, size: int, depth: int, place: Place) -> None:
+    def grow(self, size: int, depth: int, location: SourceLocation) -> None:
         self.size += size
         self.deepest = max(self.deepest, depth)
         if depth > MAX_DEPTH:
-            raise too_deep(place)
+            raise too_deep(location)
         if self.size > MAX_VALUES:
             message = f"with its aliases expanded, the file is past the limit of {MAX_VALUES:,} values"
-            raise refusal(place, f"{message}; use fewer aliases, and keep large tables in CSV files")
+            raise input_error(location, f"{message}; use fewer aliases, and keep large tables in CSV files")

@@ -3,35 +3,37 @@
 import math
 from collections.abc import Iterable, Mapping
 
-from netrel.evaluators.interface import Oracle, Trials
-from netrel.insights.importance import down_of
-from netrel.model.network import Figure
+from netrel.evaluators.common.answer import BasicEventModel, StructureFunction
+from netrel.insights.importance import unavailabilities
+from netrel.model.network import FailureData
 from netrel.model.result import Json
 
 CUTS_SHOWN = 10
 
 
-def cuts(trials: Trials, effort: float) -> Json:
-    structure, figures = trials.structure, trials.figures
-    always_down = [name for name in structure.elements if figures[name].availability == 0]
+def cuts(events: BasicEventModel, effort: float) -> Json:
+    structure, failure_data = events.structure, events.failure_data
+    always_down = [name for name in structure.elements if failure_data[name].availability == 0]
     candidates = [name for name in structure.elements if name not in always_down]
-    alone = trials.is_down([[name, *always_down] for name in candidates])
+    alone = events.is_down([[name, *always_down] for name in candidates])
     single = [name for name, fails in zip(candidates, alone, strict=True) if fails]
-    found, complete = structure.cuts(down_of(structure, figures), CUTS_SHOWN, effort)
+    found, complete = structure.cuts(unavailabilities(structure, failure_data), CUTS_SHOWN, effort)
     if not complete:
         # A search that missed some states may also have missed a subset of what it found.
-        found = [_shrunk(cut, trials.is_down, figures) for cut in found]
+        found = [_shrunk(cut, events.is_down, failure_data) for cut in found]
         found += [frozenset([name]) for name in single if not always_down]
-    rows = [{"elements": sorted(cut), "probability": _probability(cut, figures)} for cut in set(found)]
+    rows = [{"elements": sorted(cut), "probability": _probability(cut, failure_data)} for cut in set(found)]
     ranked = sorted((row for row in rows if row["probability"]), key=_rank)
-    single.sort(key=lambda name: (-figures[name].unavailability, name))
+    single.sort(key=lambda name: (-failure_data[name].unavailability, name))
     return {"cuts": ranked[:CUTS_SHOWN], "cuts_complete": complete, "single_points_of_failure": single}
 
 
-def _shrunk(cut: frozenset[str], is_down: Oracle, figures: Mapping[str, Figure]) -> frozenset[str]:
+def _shrunk(
+    cut: frozenset[str], is_down: StructureFunction, failure_data: Mapping[str, FailureData]
+) -> frozenset[str]:
     while len(cut) > 1:
         smaller = [
-            cut - {name} for name in sorted(cut, key=lambda name: (figures[name].unavailability, name))
+            cut - {name} for name in sorted(cut, key=lambda name: (failure_data[name].unavailability, name))
         ]
         still = [subset for subset, fails in zip(smaller, is_down(smaller), strict=True) if fails]
         if not still:
@@ -40,8 +42,8 @@ def _shrunk(cut: frozenset[str], is_down: Oracle, figures: Mapping[str, Figure])
     return cut
 
 
-def _probability(cut: Iterable[str], figures: Mapping[str, Figure]) -> float:
-    return math.prod(sorted(figures[name].unavailability for name in cut))
+def _probability(cut: Iterable[str], failure_data: Mapping[str, FailureData]) -> float:
+    return math.prod(sorted(failure_data[name].unavailability for name in cut))
 
 
 def _rank(row: Json) -> tuple[float, list[str]]:

@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from netrel.engines.arrays import Floats
-from netrel.evaluators.interface import Answer, Structure, Trials
-from netrel.insights.covering import covering, trials_of
+from netrel.evaluators.common.answer import Answer, BasicEventModel, Structure
 from netrel.insights.cuts import cuts
 from netrel.insights.frequency import frequency, without_repair_time
-from netrel.insights.importance import down_of, importance
+from netrel.insights.history.replay import replay
+from netrel.insights.history.uncertainty import uncertainty
+from netrel.insights.importance import importance, unavailabilities
 from netrel.insights.other_causes import other_causes
-from netrel.insights.replay import replay
-from netrel.insights.servers import server_sites
-from netrel.insights.uncertainty import uncertainty
+from netrel.insights.rare_elements import basic_events_of, with_rare_elements
+from netrel.insights.server_placement import server_sites
 from netrel.model.case import Analysis, Case
 from netrel.model.problems import listing
 from netrel.model.questions import ConnectivityQuestion
@@ -40,7 +40,7 @@ class _Findings:
 
 def explain(case: Case, analysis: Analysis, answer: Answer) -> Json:
     found = _Findings()
-    covered = covering(case.network, analysis, answer)
+    covered = with_rare_elements(case.network, analysis, answer)
     if covered.structure is None:
         found.omit("importance", because="this answer kept no diagram to explain it with")
     else:
@@ -71,10 +71,10 @@ def _add_from_structure(
 ) -> None:
     """Importance, cuts, frequency and uncertainty."""
     progress.note("importance")
-    down = down_of(structure, case.network.figures)
+    down = unavailabilities(structure, case.network.failure_data)
     low, high = (float(bound[0]) for bound in structure.failure(down[:, None]))
     sensitivity = structure.sensitivity(down)
-    accuracy = "bounded" if high > low or sensitivity.slope_bounds else "exact"
+    accuracy = "bounded" if high > low or sensitivity.birnbaum_bounds else "exact"
     if answer.estimate.accuracy == "sampled":
         accuracy = "sampled"
     found.fields["importance"] = importance(structure, down, sensitivity, low)
@@ -82,21 +82,23 @@ def _add_from_structure(
     if np.isnan(sensitivity.if_down).any():
         found.omit("raw and rrw", because="the effort did not reach every element; raise 'effort'")
 
-    trials = trials_of(case.network, answer)
-    if trials is None:
+    events = basic_events_of(case.network, answer)
+    if events is None:
         found.omit("cuts", "frequency", because=_NOT_BY_STATE)
     elif answer.estimate.reliability == 0:
         found.omit("cuts", "frequency", because="with these figures it never works")
     else:
         progress.note("cuts")
-        found.fields |= cuts(trials, analysis.effort)
+        found.fields |= cuts(events, analysis.effort)
         slope = sensitivity.slope
-        if answer.trials:
-            slope = trials.structure.sensitivity(down_of(trials.structure, trials.figures)).slope
-        if reason := _why_no_frequency(case, analysis, trials, slope):
+        if answer.events:
+            slope = events.structure.sensitivity(
+                unavailabilities(events.structure, events.failure_data)
+            ).slope
+        if reason := _why_no_frequency(case, analysis, events, slope):
             found.omit("frequency", because=reason)
         else:
-            rates = frequency(trials.structure.elements, trials.figures, slope, low)
+            rates = frequency(events.structure.elements, events.failure_data, slope, low)
             found.fields["frequency"] = rates | {"accuracy": accuracy}
 
     if _has_record(case):
@@ -118,14 +120,14 @@ def _add_replay(found: _Findings, case: Case, analysis: Analysis, answer: Answer
         found.fields["replay"] = replayed
 
 
-def _why_no_frequency(case: Case, analysis: Analysis, trials: Trials, slope: Floats) -> str | None:
+def _why_no_frequency(case: Case, analysis: Analysis, events: BasicEventModel, slope: Floats) -> str | None:
     by_capacity = analysis.evaluator in ("capacity", "survivability")
     if by_capacity and any(len(link.up_states) > 1 for link in case.network.links.values()):
         return "it is not known how often a multi-state link changes its capacity"
     if case.log and case.log.estimator == "longest-outage" and case.log.histories:
         return _NOT_A_RECORD
-    if lacking := without_repair_time(trials.structure.elements, trials.figures, slope):
+    if lacking := without_repair_time(events.structure.elements, events.failure_data, slope):
         return f"no repair time is known for {listing(lacking, 5)}; give each an 'mttr'"
-    if not trials.structure.monotone:
+    if not events.structure.monotone:
         return "a repair can also start an outage here"
     return None

@@ -7,26 +7,30 @@ each element's own rate times its Birnbaum importance, whatever the distribution
 from collections.abc import Mapping, Sequence
 
 from netrel.engines.arrays import Floats
-from netrel.model.network import HOURS_PER_YEAR, MINUTES_PER_YEAR, Figure
+from netrel.model.network import HOURS_PER_YEAR, MINUTES_PER_YEAR, FailureData
 from netrel.model.result import Json
 
 
-def without_repair_time(names: Sequence[str], figures: Mapping[str, Figure], slope: Floats) -> list[str]:
+def without_repair_time(
+    names: Sequence[str], failure_data: Mapping[str, FailureData], slope: Floats
+) -> list[str]:
     """The elements that matter, go up and down, and do not say how often."""
     return [
         name
         for name, birnbaum in zip(names, slope, strict=True)
         if birnbaum
-        and figures[name].unavailability
-        and figures[name].availability
-        and not figures[name].mttr_hours
+        and failure_data[name].unavailability
+        and failure_data[name].availability
+        and not failure_data[name].mttr_hours
     ]
 
 
-def frequency(names: Sequence[str], figures: Mapping[str, Figure], slope: Floats, failure: float) -> Json:
+def frequency(
+    names: Sequence[str], failure_data: Mapping[str, FailureData], slope: Floats, failure: float
+) -> Json:
     per_year = 0.0
     for name, birnbaum in zip(names, slope.tolist(), strict=True):
-        mtbf, mttr = figures[name].mtbf_hours, figures[name].mttr_hours
+        mtbf, mttr = failure_data[name].mtbf_hours, failure_data[name].mttr_hours
         if mtbf and mttr:
             per_year += birnbaum * HOURS_PER_YEAR / (mtbf + mttr)
     mean = failure * MINUTES_PER_YEAR / per_year if per_year else None

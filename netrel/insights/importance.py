@@ -6,14 +6,14 @@ from collections.abc import Mapping
 import numpy as np
 
 from netrel.engines.arrays import Floats
-from netrel.evaluators.interface import Sensitivity, Structure
-from netrel.model.digits import significant
-from netrel.model.network import Figure
+from netrel.evaluators.common.answer import Sensitivity, Structure
+from netrel.model.network import FailureData
 from netrel.model.result import Json
+from netrel.model.rounding import significant
 
 
-def down_of(structure: Structure, figures: Mapping[str, Figure]) -> Floats:
-    return np.array([figures[name].unavailability for name in structure.elements], np.float64)
+def unavailabilities(structure: Structure, failure_data: Mapping[str, FailureData]) -> Floats:
+    return np.array([failure_data[name].unavailability for name in structure.elements], np.float64)
 
 
 def importance(structure: Structure, down: Floats, sensitivity: Sensitivity, failure: float) -> Json:
@@ -33,8 +33,8 @@ def importance(structure: Structure, down: Floats, sensitivity: Sensitivity, fai
             "raw": _ratio(if_down, failure),
             "rrw": _ratio(failure, if_up),
         }
-        if sensitivity.slope_bounds:
-            rows[name]["birnbaum_bounds"] = [float(bound[index]) for bound in sensitivity.slope_bounds]
+        if sensitivity.birnbaum_bounds:
+            rows[name]["birnbaum_bounds"] = [float(bound[index]) for bound in sensitivity.birnbaum_bounds]
     return dict(sorted(rows.items(), key=lambda row: _rank(*row)))
 
 

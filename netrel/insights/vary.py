@@ -4,14 +4,14 @@ from dataclasses import replace
 from functools import partial
 
 from netrel import evaluators
-from netrel.evaluators.interface import Answer, Structure
-from netrel.insights.importance import down_of
+from netrel.evaluators.common.answer import Answer, Structure
+from netrel.insights.importance import unavailabilities
 from netrel.model.case import Analysis, Point, Variation
 from netrel.model.estimate import Estimate
 from netrel.model.network import Network
 from netrel.model.result import Json
 from netrel.runtime import progress
-from netrel.runtime.workers import spread
+from netrel.runtime.workers import parallel_map
 
 
 def vary(network: Network, analysis: Analysis, variation: Variation, answer: Answer) -> Json:
@@ -32,7 +32,7 @@ def vary(network: Network, analysis: Analysis, variation: Variation, answer: Ans
                 else _reused(worst.network, analysis, second, points[index])
             )
         missing = [index for index in missing if found[index] is None]
-    afresh = spread(partial(_afresh, analysis.figure_only()), [points[index] for index in missing])
+    afresh = parallel_map(partial(_afresh, analysis.figure_only()), [points[index] for index in missing])
     for index, fields in zip(missing, afresh, strict=True):
         found[index] = fields
     rows = [
@@ -66,8 +66,8 @@ def _reused(network: Network, analysis: Analysis, answer: Answer, point: Point) 
     if "applications" in answer.details:  # the structure gives only their weighted figure
         return None
     known = set(structure.elements)
-    for name, figure in point.network.figures.items():
-        if name not in known and figure.unavailability != network.figures[name].unavailability:
+    for name, failure_data in point.network.failure_data.items():
+        if name not in known and failure_data.unavailability != network.failure_data[name].unavailability:
             return None
     headline = _read_off(structure, point.network)
     levels = {name: _read_off(level.structure, point.network) for name, level in answer.levels.items()}
@@ -89,7 +89,7 @@ def _is_reusable(answer: Answer) -> bool:
 
 
 def _read_off(structure: Structure, network: Network) -> Estimate:
-    low, high = structure.failure(down_of(structure, network.figures)[:, None])
+    low, high = structure.failure(unavailabilities(structure, network.failure_data)[:, None])
     return Estimate.between(float(low[0]), float(high[0]))
 
 
@@ -110,6 +110,6 @@ def _same_shape(network: Network, analysis: Analysis, point: Point) -> bool:
 
 def _total_down(network: Network) -> float:
     return sum(
-        min(element.figure.unavailability, element.figure.availability)
+        min(element.failure_data.unavailability, element.failure_data.availability)
         for element in network.elements.values()
     )

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from netrel.model.problems import Place
+from netrel.model.problems import SourceLocation
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Flow:
 
     routes: tuple[Route, ...]
     derived: bool = False
-    place: Place | None = field(default=None, compare=False)
+    location: SourceLocation | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -34,4 +34,4 @@ class Application:
     weight: float  # as typed; an analysis scales the weights of its applications to sum to 1
     request: Flow
     response: Flow | None = None  # None: the request, mirrored
-    place: Place | None = field(default=None, compare=False)  # of the weight
+    location: SourceLocation | None = field(default=None, compare=False)  # of the weight

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from netrel.model.log import OutageLog
 from netrel.model.network import Network
-from netrel.model.problems import Place, Problem
+from netrel.model.problems import Problem, SourceLocation
 from netrel.model.questions import Question
 
 
@@ -42,7 +42,7 @@ class Analysis:
     name: str
     evaluator: str
     question: Question
-    place: Place | None = field(default=None, compare=False)
+    location: SourceLocation | None = field(default=None, compare=False)
     title: str | None = None
     method: str = "auto"
     tolerance: float = 1e-4

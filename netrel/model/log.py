@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Literal
 
-from netrel.model.network import Figure
+from netrel.model.network import FailureData
 
 Interval = tuple[float, float]  # start and end, in seconds since 1970 UTC
 
@@ -20,7 +20,7 @@ def iso_time(seconds: float) -> str:
 class History:
     """One element that the log names."""
 
-    figure: Figure
+    failure_data: FailureData
     # Sorted and disjoint, inside the window. Monitoring gaps are cut out, which can split an outage in two.
     down: tuple[Interval, ...]
     lengths: tuple[float, ...]  # the observed seconds of each outage

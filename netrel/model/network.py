@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Literal
 
-from netrel.model.problems import Place
+from netrel.model.problems import SourceLocation
 
 HOURS_PER_YEAR = 365 * 24
 MINUTES_PER_YEAR = HOURS_PER_YEAR * 60
@@ -23,7 +23,7 @@ def unit_for_rate(rate: Fraction | float) -> tuple[int, str]:
 
 
 @dataclass(frozen=True)
-class Figure:
+class FailureData:
     """Both probabilities are kept, since either would lose digits as 1 minus the other."""
 
     availability: float
@@ -35,15 +35,15 @@ class Figure:
     repaired: bool = True  # False for a mission, whose figure is no share of time
 
 
-NEVER_FAILS = Figure(1.0, 0.0, "never-fails", "no figure, so it never fails by itself")
+NEVER_FAILS = FailureData(1.0, 0.0, "never-fails", "no figure, so it never fails by itself")
 
 
 @dataclass(frozen=True)
 class Element:
     name: str
     kind: Kind
-    figure: Figure
-    place: Place | None = field(default=None, compare=False)
+    failure_data: FailureData
+    location: SourceLocation | None = field(default=None, compare=False)
     label: str | None = None
     cost: Fraction | None = None
     via: tuple[str, ...] = ()
@@ -58,8 +58,8 @@ class Element:
     def states(self) -> tuple[tuple[Fraction, float], ...]:
         """Each capacity of a link with its probability, rising from 0."""
         up_states = self.up_states or ((self.capacity or Fraction(0), 1.0),)
-        up = ((capacity, share * self.figure.availability) for capacity, share in up_states)
-        return ((Fraction(0), self.figure.unavailability), *up)
+        up = ((capacity, share * self.failure_data.availability) for capacity, share in up_states)
+        return ((Fraction(0), self.failure_data.unavailability), *up)
 
 
 @dataclass(frozen=True)
@@ -81,8 +81,8 @@ class Network:
         return self._of_kind("risk")
 
     @cached_property
-    def figures(self) -> Mapping[str, Figure]:
-        return {name: element.figure for name, element in self.elements.items()}
+    def failure_data(self) -> Mapping[str, FailureData]:
+        return {name: element.failure_data for name, element in self.elements.items()}
 
     def _of_kind(self, kind: Kind) -> dict[str, Element]:
         return {name: element for name, element in self.elements.items() if element.kind == kind}
@@ -91,6 +91,6 @@ class Network:
         """A copy in which the named elements are down with other probabilities."""
         elements = dict(self.elements)
         for name, down in changes.items():
-            figure = replace(elements[name].figure, availability=1 - down, unavailability=down)
-            elements[name] = replace(elements[name], figure=figure)
+            failure_data = replace(elements[name].failure_data, availability=1 - down, unavailability=down)
+            elements[name] = replace(elements[name], failure_data=failure_data)
         return replace(self, elements=elements)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 
 @dataclass(frozen=True, slots=True)
-class Place:
+class SourceLocation:
     """A position in a file. Lines and columns count from 1."""
 
     file: Path
@@ -23,17 +23,22 @@ class Place:
 class Problem:
     """An error or a warning: what is wrong, and what to do."""
 
-    place: Place | None
+    location: SourceLocation | None
     message: str
 
+    @property
+    def place(self) -> SourceLocation | None:
+        """The same as `location`. Programs that read `CaseError.problems` rely on this name."""
+        return self.location
+
     def __str__(self) -> str:
-        return f"{self.place}: {self.message}" if self.place else self.message
+        return f"{self.location}: {self.message}" if self.location else self.message
 
     def seen_from(self, folder: Path) -> str:
         """The text for a result, which must not depend on where the command ran."""
-        if self.place is None:
+        if self.location is None:
             return self.message
-        return f"{relative_name(self.place.file, folder)}:{self.place.line}: {self.message}"
+        return f"{relative_name(self.location.file, folder)}:{self.location.line}: {self.message}"
 
 
 class CaseError(Exception):
@@ -47,8 +52,8 @@ class CaseError(Exception):
         return "\n".join(str(problem) for problem in self.problems)
 
 
-def refusal(place: Place | None, message: str) -> CaseError:
-    return CaseError(Problem(place, message))
+def input_error(location: SourceLocation | None, message: str) -> CaseError:
+    return CaseError(Problem(location, message))
 
 
 def relative_name(file: Path, folder: Path) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from netrel.model.application import Application
-from netrel.model.network import Figure
+from netrel.model.network import FailureData
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class RingQuestion:
     spans: tuple[str, ...]  # spans[i] is the link from stations[i] to the next station
     terminals: tuple[str, ...]
     drops: Mapping[str, tuple[str, str]]  # single-attached station: its link and its ring station
-    port: Figure
+    port: FailureData
 
 
 @dataclass(frozen=True)

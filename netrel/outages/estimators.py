@@ -5,20 +5,22 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from netrel.importers.quantities import DAY, HOUR, MINUTE
-from netrel.model.network import Figure
+from netrel.model.network import FailureData
 
 
-def downtime_figure(lengths: Sequence[float], observed: float) -> Figure:
+def downtime_figure(lengths: Sequence[float], observed: float) -> FailureData:
     """Down time over observed time. The MTBF is the mean up time, so that mtbf / (mtbf + mttr) agrees."""
     if not lengths:
-        return Figure(1.0, 0.0, "outages", f"no outage in {spoken(observed)}")
+        return FailureData(1.0, 0.0, "outages", f"no outage in {spoken(observed)}")
     count, down = len(lengths), min(math.fsum(lengths), observed)
     up = observed - down
     basis = f"{count:,} outage{'s' if count > 1 else ''}, {in_minutes(down)} in {spoken(observed)}"
-    return Figure(up / observed, down / observed, "outages", basis, up / count / HOUR, down / count / HOUR)
+    return FailureData(
+        up / observed, down / observed, "outages", basis, up / count / HOUR, down / count / HOUR
+    )
 
 
-def longest_outage_figure(lengths: Sequence[float], period: Fraction, decimals: int | None) -> Figure:
+def longest_outage_figure(lengths: Sequence[float], period: Fraction, decimals: int | None) -> FailureData:
     """One minus the longest outage over the period. A half rounds up, as it does on paper."""
     longest = max(lengths, default=0.0)
     availability = 1 - Fraction(repr(longest)) / period
@@ -26,7 +28,7 @@ def longest_outage_figure(lengths: Sequence[float], period: Fraction, decimals: 
     if decimals is not None and lengths:
         availability = Fraction(math.floor(availability * 10**decimals + Fraction(1, 2)), 10**decimals)
         basis += f", rounded to {decimals} decimal{'' if decimals == 1 else 's'}"
-    return Figure(float(availability), float(1 - availability), "outages", basis)
+    return FailureData(float(availability), float(1 - availability), "outages", basis)
 
 
 def in_minutes(seconds: float) -> str:

@@ -9,8 +9,8 @@ from operator import itemgetter
 from netrel.importers.logs.records import OPEN, Event, LogRecords
 from netrel.importers.quantities import DAY
 from netrel.model.log import History, Interval, LogFile, OutageLog
-from netrel.model.network import Figure
-from netrel.model.problems import Place, Problem, refusal
+from netrel.model.network import FailureData
+from netrel.model.problems import Problem, SourceLocation, input_error
 from netrel.outages.coverage import quiet_ends, shown
 from netrel.outages.estimators import downtime_figure, in_minutes, longest_outage_figure, spoken
 from netrel.outages.intervals import inside, merged, seconds_in, without
@@ -25,7 +25,7 @@ LONG_OUTAGE = 90 * DAY  # likelier to be a mistyped date
 class Estimate:
     """How outages become figures. With a `period`, the estimator is the longest outage."""
 
-    place: Place
+    location: SourceLocation
     window: Interval | None = None
     unobserved: Sequence[Interval] = ()
     period: Fraction | None = None
@@ -44,7 +44,7 @@ def build_log(
     gaps = inside(window, merged(estimate.unobserved)) if window else []
     observed = without(window, gaps) if window else []
     if window and not observed:
-        raise refusal(estimate.place, "`unobserved` covers the whole window; leave some time observed")
+        raise input_error(estimate.location, "`unobserved` covers the whole window; leave some time observed")
     timeline = Timeline(observed or [(0.0, 0.0)])
     observed_seconds = seconds_in(observed)
     histories = {}
@@ -58,11 +58,13 @@ def build_log(
     if not any(history.lengths for history in histories.values()):
         _tell_of_no_outages(logs, rows["outside_window"], rows["no_outage"], warnings)
     elif estimate.window and estimate.period is None and (span := span_of(logs)):
-        warnings += [Problem(estimate.place, text) for text in quiet_ends(span, observed, histories.values())]
+        warnings += [
+            Problem(estimate.location, text) for text in quiet_ends(span, observed, histories.values())
+        ]
     for log in logs:
         for problem, count in log.warnings.values():
             more = f" ({count - 1:,} more like it)" if count > 1 else ""
-            warnings.append(Problem(problem.place, problem.message + more))
+            warnings.append(Problem(problem.location, problem.message + more))
     warnings += matched.warnings
     return OutageLog(
         estimator="downtime" if estimate.period is None else "longest-outage",
@@ -98,12 +100,12 @@ def _own_window(logs: Sequence[LogRecords], estimate: Estimate, warnings: list[P
     if span is None and estimate.period is not None:
         return None
     if span is None or span[0] == span[1]:
-        raise refusal(estimate.place, f"the log spans no time by itself; {remedy}")
+        raise input_error(estimate.location, f"the log spans no time by itself; {remedy}")
     if estimate.period is None:
         message = (
             f"there is no `window`, so the log's own span is used: {shown(span[0])} to {shown(span[1])} UTC"
         )
-        warnings.append(Problem(estimate.place, f"{message}; that overstates the down time, so {remedy}"))
+        warnings.append(Problem(estimate.location, f"{message}; that overstates the down time, so {remedy}"))
     return span
 
 
@@ -154,12 +156,12 @@ def _log_of(event: Event, parts: list[tuple[LogRecords, list[Event]]]) -> LogRec
     return next(log for log, events in parts if event in events)
 
 
-def _figure(name: str, lengths: Sequence[float], observed: float, estimate: Estimate) -> Figure:
+def _figure(name: str, lengths: Sequence[float], observed: float, estimate: Estimate) -> FailureData:
     if estimate.period is None:
         return downtime_figure(lengths, observed)
     if lengths and Fraction(repr(max(lengths))) > estimate.period:
         message = f"'{name}' has an outage of {in_minutes(max(lengths))}, which is longer than `period`"
-        raise refusal(estimate.place, f"{message}; lengthen `period`, or use `estimator: downtime`")
+        raise input_error(estimate.location, f"{message}; lengthen `period`, or use `estimator: downtime`")
     return longest_outage_figure(lengths, estimate.period, estimate.decimals)
 
 
@@ -171,8 +173,8 @@ def _tell_of_no_outages(
         message = (
             f"no outage is inside the window: the log runs from {shown(span[0])} to {shown(span[1])} UTC"
         )
-        warnings.append(Problem(Place(logs[0].file), f"{message}; check `window` and the dates"))
+        warnings.append(Problem(SourceLocation(logs[0].file), f"{message}; check `window` and the dates"))
     elif not quiet:
         warnings.append(
-            Problem(Place(logs[0].file), "the log holds no outage; check that it is the right file")
+            Problem(SourceLocation(logs[0].file), "the log holds no outage; check that it is the right file")
         )

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from netrel.importers.headings import folded
 from netrel.importers.logs.records import Event, LogRecords, Outages, Subject
 from netrel.model.log import UnknownName
-from netrel.model.problems import Place, Problem, listing, nearest, refusal
+from netrel.model.problems import Problem, SourceLocation, input_error, listing, nearest
 from netrel.outages.names import NO_NAME, Names
 
 MAX_UNKNOWN_NAMES = 1000  # that are listed; all their rows are counted
@@ -29,7 +29,7 @@ class ElementRows:
 class Matched:
     elements: defaultdict[str, ElementRows] = field(default_factory=lambda: defaultdict(ElementRows))
     unknown: Counter[str] = field(default_factory=Counter)
-    places: dict[str, Place] = field(default_factory=dict)  # of each unknown name
+    locations: dict[str, SourceLocation] = field(default_factory=dict)  # of each unknown name
     quiet: int = 0
     warnings: list[Problem] = field(default_factory=list)
     unknown_names: tuple[UnknownName, ...] = ()
@@ -43,8 +43,8 @@ def match(logs: Sequence[LogRecords], names: Names, sole_element: str | None) ->
             if meanings[subject] is None and count:
                 name = str(subject) or NO_NAME
                 matched.unknown[name] += count
-                if name not in matched.places and len(matched.places) < 100 * MAX_UNKNOWN_NAMES:
-                    matched.places[name] = Place(log.file, log.lines[subject])
+                if name not in matched.locations and len(matched.locations) < 100 * MAX_UNKNOWN_NAMES:
+                    matched.locations[name] = SourceLocation(log.file, log.lines[subject])
         rows = {
             subject: matched.elements[element] for subject, element in meanings.items() if element is not None
         }
@@ -76,14 +76,16 @@ def _meanings(
             message = (
                 f"`element` makes every row an outage of '{sole}', though the log names {listing(named, 4)}"
             )
-            warnings.append(Problem(Place(log.file), f"{message}; to count only some, use `aliases`"))
+            warnings.append(
+                Problem(SourceLocation(log.file), f"{message}; to count only some, use `aliases`")
+            )
         return dict.fromkeys(meanings, sole)
     if meanings and not any(subject.name or element for subject, element in meanings.items()):
         remedy = (
             "name its column under `outages.columns.element`, or set `outages.element` if it is all about one"
         )
-        raise refusal(
-            Place(log.file, min(log.lines.values())),
+        raise input_error(
+            SourceLocation(log.file, min(log.lines.values())),
             f"this log does not say which element a row is about; {remedy}",
         )
     _warn_of_shared_interfaces(log, meanings, names, warnings)
@@ -119,7 +121,7 @@ def _warn_of_shared_interfaces(
                 f"{name} is read as '{meanings[same[0]]}' on each of {listing(each.device for each in same)}"
             )
             remedy = f"if only one is meant, use the alias '{same[0]}'"
-            warnings.append(Problem(Place(log.file, log.lines[same[1]]), f"{message}; {remedy}"))
+            warnings.append(Problem(SourceLocation(log.file, log.lines[same[1]]), f"{message}; {remedy}"))
 
 
 def _tell_of_unknown_names(matched: Matched, names: Names, logs: Sequence[LogRecords]) -> None:
@@ -133,17 +135,17 @@ def _tell_of_unknown_names(matched: Matched, names: Names, logs: Sequence[LogRec
     ]
     more = len(matched.unknown) - len(shown)
     found = ", ".join(shown) + (f" and {more:,} more" if more else "")
-    place = matched.places.get(matched.unknown_names[0].name, Place(logs[0].file))
+    location = matched.locations.get(matched.unknown_names[0].name, SourceLocation(logs[0].file))
     remedy = "correct the names, or map them to elements under `outages.aliases`"
     if not matched.quiet and not any(rows.outages or rows.events for rows in matched.elements.values()):
-        column = next((log.name_column for log in logs if log.file == place.file), "")
+        column = next((log.name_column for log in logs if log.file == location.file), "")
         hint = f"; if the column '{column}' is the wrong one, set `outages.columns.element`" if column else ""
-        raise refusal(place, f"every row of the log names an unknown element: {found}; {remedy}{hint}")
+        raise input_error(location, f"every row of the log names an unknown element: {found}; {remedy}{hint}")
     rows = matched.unknown.total()
     count = (
         "1 row names no known element and is" if rows == 1 else f"{rows:,} rows name no known element and are"
     )
-    matched.warnings.append(Problem(place, f"{count} left out: {found}; {remedy}"))
+    matched.warnings.append(Problem(location, f"{count} left out: {found}; {remedy}"))
 
 
 def _nearest(name: str, names: Names) -> tuple[str, ...]:

@@ -4,8 +4,8 @@ import json
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-from netrel.model.digits import significant
 from netrel.model.result import Json
+from netrel.model.rounding import significant
 
 _WORST_FIRST = ("missed", "undecided", "met", None)
 # How a figure was reached, as opposed to what was asked.

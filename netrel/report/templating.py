@@ -7,8 +7,9 @@ from pathlib import Path
 
 import jinja2
 
-from netrel.model.problems import CaseError, Place, listing, nearest, refusal
-from netrel.report import advice, changes, numbers, outline, text
+from netrel.model.problems import CaseError, SourceLocation, input_error, listing, nearest
+from netrel.report import advice, numbers, outline, text
+from netrel.report.diff import changes
 from netrel.runtime.shipped import shipped
 
 
@@ -69,14 +70,16 @@ def _environment(overrides: Path | None, autoescape: bool) -> jinja2.Environment
 def check_overrides(folder: Path) -> None:
     """A mistyped folder or file name must not give the standard report in silence."""
     if not folder.is_dir():
-        raise refusal(None, f"{folder}: this is not a folder; give --templates a folder of Jinja templates")
+        raise input_error(
+            None, f"{folder}: this is not a folder; give --templates a folder of Jinja templates"
+        )
     ours = jinja2.FileSystemLoader(shipped("templates")).list_templates()
     theirs = jinja2.FileSystemLoader(folder).list_templates()
     if not set(ours) & set(theirs):
         close = [match for name in theirs[:20] for match in nearest(name, ours, 1)]
         names = f"such as {listing(close or ['report.html.j2', 'sections/summary.html.j2'], 3)}"
         message = f"no file here overrides a template; use the names in {shipped('templates')}, {names}"
-        raise refusal(None, f"{folder}: {message}")
+        raise input_error(None, f"{folder}: {message}")
 
 
 @contextmanager
@@ -90,13 +93,13 @@ def blaming(overrides: Path | None) -> Iterator[None]:
         if overrides is None:
             raise
         inside = [
-            Place(Path(frame.filename), frame.lineno or 1)
+            SourceLocation(Path(frame.filename), frame.lineno or 1)
             for frame in traceback.extract_tb(error.__traceback__)
             if Path(frame.filename).is_file()
             and overrides.resolve() in Path(frame.filename).resolve().parents
         ]
         message = f"{_fault(error)}; mend the template, or delete it to use netrel's own"
-        raise refusal(
+        raise input_error(
             inside[-1] if inside else None, message if inside else f"{overrides}: {message}"
         ) from error
 

@@ -8,7 +8,7 @@ from rich.text import Text
 
 from netrel.model.result import Json, Result
 from netrel.report import advice, numbers, outline
-from netrel.report.changes import change
+from netrel.report.diff.changes import change
 from netrel.report.text import joined, one_line
 
 _COLOURS = {"met": "green", "missed": "bold red", "undecided": "bold yellow"}

@@ -1,4 +1,4 @@
-"""The executors behind `spread`: local processes, or a Dask cluster."""
+"""The executors behind `parallel_map`: local processes, or a Dask cluster."""
 
 import signal
 import threading
@@ -8,7 +8,7 @@ from concurrent.futures import Executor, Future
 from dataclasses import dataclass, field
 from typing import Any
 
-from netrel.model.problems import refusal
+from netrel.model.problems import input_error
 from netrel.model.version import VERSION
 
 CONNECT_SECONDS = 5
@@ -87,14 +87,14 @@ def cluster_pool(address: str) -> Pool:
     try:
         from distributed import Client
     except ImportError:
-        raise refusal(
+        raise input_error(
             None, "--scheduler needs Dask; install it with: pip install 'dask[distributed]'"
         ) from None
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         remedy = "check that it runs and that the address is like tcp://HOST:8786, or leave out --scheduler"
-        raise refusal(
+        raise input_error(
             None, f"the Dask scheduler at {address} cannot be reached ({error}); {remedy}"
         ) from None
     try:
@@ -102,12 +102,12 @@ def cluster_pool(address: str) -> Pool:
         versions = set(client.run(_version).values())
     except Exception as error:  # whatever a worker without netrel raises comes back as it is
         client.close()
-        raise refusal(
+        raise input_error(
             None, f"the cluster at {address} has no worker that can run netrel ({error}); start one"
         ) from None
     if versions != {VERSION}:
         client.close()
-        raise refusal(
+        raise input_error(
             None, f"the cluster's workers have netrel {', '.join(sorted(versions))}; install {VERSION} there"
         )
     # Twice the threads, so that each has its next portion at hand.

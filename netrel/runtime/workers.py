@@ -1,4 +1,4 @@
-"""The one seam through which independent work is spread: `spread`, over a concurrent.futures executor.
+"""The one seam through which independent work is spread: `parallel_map`, over a concurrent.futures executor.
 
 An outcome depends on its item alone and keeps its item's place, so the result has the same bytes with
 any number of workers. This process works through the items from the front, while a thread hands them
@@ -42,7 +42,7 @@ def using_workers(jobs: int | None, scheduler: str | None = None) -> Iterator[No
         pool.close()
 
 
-def spread(function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
+def parallel_map(function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
     """`function` of each item, in order. Both must pickle, and an outcome must depend on its item alone."""
     pool = _pool.get()
     if pool is None or (len(items) < 2 and not pool.remote):

@@ -18,7 +18,7 @@ analyses: {main: {evaluator: capacity, demand: bulk}}
 def problems(tmp_path, text):
     with pytest.raises(netrel.CaseError) as caught:
         netrel.load(write_case(tmp_path, text))
-    return [(problem.place.line, problem.message) for problem in caught.value.problems]
+    return [(problem.location.line, problem.message) for problem in caught.value.problems]
 
 
 @pytest.mark.parametrize(

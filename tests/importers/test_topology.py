@@ -13,7 +13,7 @@ import pytest
 from netrel.importers.catalog import read_catalog
 from netrel.importers.quantities import parse_capacity, parse_length, parse_probability
 from netrel.importers.topology import read_topology
-from netrel.model.problems import CaseError, Place
+from netrel.model.problems import CaseError, SourceLocation
 
 
 def read(folder, content, encoding="utf-8"):
@@ -133,7 +133,7 @@ def test_gml_with_repeated_labels_and_undeclared_parallel_links(tmp_path):
         "Hub--None#1": {"ends": ("Hub", "None#1"), "capacity": "622 Mb/s"},
         "Hub--None#1#2": {"ends": ("Hub", "None#1")},
     }
-    assert topology.links[1].place.line == 7
+    assert topology.links[1].location.line == 7
 
 
 def test_graphml_defaults_groups_and_drawn_labels(tmp_path):
@@ -303,7 +303,7 @@ def test_refusals(tmp_path, content, message):
 
 def test_the_catalog():
     pytest.importorskip("topohub")
-    place = Place(Path("case.yaml"), 3, 12)
+    place = SourceLocation(Path("case.yaml"), 3, 12)
     germany = read_catalog("sndlib/germany50", place)
     assert (len(germany.nodes), len(germany.links), len(germany.demands), germany.geographic) == (
         50,
@@ -311,7 +311,7 @@ def test_the_catalog():
         662,
         True,
     )
-    assert all("length" in link.keys and link.place == place for link in germany.links)
+    assert all("length" in link.keys and link.location == place for link in germany.links)
     assert not read_catalog("gabriel/10/0", place).geographic
     for key in ("germany50", "../data/sndlib/germany50"):
         with pytest.raises(CaseError, match="did you mean 'sndlib/germany50'"):
@@ -321,7 +321,7 @@ def test_the_catalog():
 def test_a_missing_catalog_gives_the_install_command(monkeypatch):
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
     with pytest.raises(CaseError, match="pip install topohub"):
-        read_catalog("sndlib/germany50", Place(Path("case.yaml")))
+        read_catalog("sndlib/germany50", SourceLocation(Path("case.yaml")))
 
 
 def test_a_spreadsheet_with_merged_cells_prices_and_ducts(tmp_path):

@@ -19,13 +19,13 @@ def test_a_plain_unit_column_goes_with_what_it_measures(tmp_path):
 def test_a_link_that_is_commented_out_is_no_backup(tmp_path):
     topology = read(tmp_path, "name,from,to\nL1,a,b\n#L2,a,b\n#3,b,c")
     assert [link.name for link in topology.links] == ["L1", "#3"]
-    assert [warning.place.line for warning in topology.warnings] == [3]
+    assert [warning.location.line for warning in topology.warnings] == [3]
 
 
 def test_a_neighbour_table_with_a_device_that_was_not_polled(tmp_path):
     topology = read(tmp_path, "device,neighbor\nc,d\na,b\nb,a\nb,c\nc,b")
     [warning] = topology.if_undirected
-    assert warning.place.line == 3 and warning.message.startswith("4 of 5 links are listed in both")
+    assert warning.location.line == 3 and warning.message.startswith("4 of 5 links are listed in both")
     assert not read(tmp_path, "from,to\na,b\nb,a\nb,c").if_undirected
 
 
@@ -54,6 +54,6 @@ def test_a_numbered_link_is_no_comment_when_its_row_leaves_off_an_empty_cell(tmp
 def test_a_second_table_under_the_links_is_pointed_out(tmp_path):
     links = "link,from,to\nL1,a,b\n\nL2,b,c\nL3,x,y\n"
     [warning] = read(tmp_path, f"{links}\nsite,city,country\na,Paris,FR\nb,Lyon,FR").warnings
-    assert warning.place.line == 7 and "'city' and 'country'" in warning.message
+    assert warning.location.line == 7 and "'city' and 'country'" in warning.message
     assert not read(tmp_path, links).warnings
     assert not read(tmp_path, "from,to\n\na,b").warnings

@@ -18,7 +18,7 @@ def test_scalars_read_as_yaml_1_2_reads_them():
 def test_own_keys_come_before_merged_ones_and_earlier_merges_before_later():
     root = parse_yaml("a: &a {x: 1, y: 1}\nb: &b {y: 2, z: 2}\nc: {x: 3, <<: [*a, *b]}", FILE)
     assert root["c"].plain() == {"x": 3, "y": 1, "z": 2}
-    assert root["c"]["z"].place.line == 2
+    assert root["c"]["z"].location.line == 2
 
 
 @pytest.mark.parametrize(

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
-from netrel.evaluators.interface import Sensitivity
-from netrel.insights.coincidence import coincidences
-from netrel.insights.uncertainty import element_intervals, uncertainty
+from netrel.evaluators.common.answer import Sensitivity
+from netrel.insights.history.coincident_outages import coincidences
+from netrel.insights.history.uncertainty import element_intervals, uncertainty
 from netrel.model.case import Analysis, Case
 from netrel.model.log import History, OutageLog
-from netrel.model.network import NEVER_FAILS, Element, Figure, Network
+from netrel.model.network import NEVER_FAILS, Element, FailureData, Network
 from netrel.model.questions import ConnectivityQuestion
 
 HOUR = 3600.0
@@ -33,7 +33,7 @@ def logged_case(outages, window=YEAR, gaps=(), estimator="downtime"):
     for name, spans in outages.items():
         lengths = tuple(end - start for start, end in spans)
         down = sum(lengths) / observed
-        figure = Figure(1 - down, down, "outages" if spans else "outage-free", "")
+        figure = FailureData(1 - down, down, "outages" if spans else "outage-free", "")
         elements[name] = Element(name, "link", figure, ends=("A", "B"))
         if spans:
             histories[name] = History(figure, tuple(spans), lengths)

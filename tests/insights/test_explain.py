@@ -10,7 +10,7 @@ import pytest
 from netrel.evaluators import answer
 from netrel.insights.explain import explain
 from netrel.model.case import Analysis, Case
-from netrel.model.network import Figure
+from netrel.model.network import FailureData
 from netrel.model.questions import CapacityQuestion, ConnectivityQuestion
 from tests import brute_force as brute
 from tests.support import run_case
@@ -53,7 +53,9 @@ def test_importance_and_cuts_agree_with_brute_force(seed):
     network, question, works, failure = random_question(seed)
     found, overall = explained(network, question), failure(network)
     failing = {
-        name: e.figure.unavailability for name, e in network.elements.items() if e.figure.unavailability
+        name: e.failure_data.unavailability
+        for name, e in network.elements.items()
+        if e.failure_data.unavailability
     }
     for name, down in failing.items():
         if_down, if_up = (failure(network.with_unavailability({name: forced})) for forced in (1.0, 0.0))
@@ -131,12 +133,12 @@ def test_frequency_agrees_with_a_simulation_of_failures_and_repairs():
     network = brute.from_ends("sabt", ["sa", "sb", "ab", "at", "bt"], 0)
     times = {name: (rng.uniform(20, 60), rng.uniform(3, 12)) for name in network.links}
     figures = {
-        name: Figure(up / (up + fix), fix / (up + fix), "given", "", up, fix)
+        name: FailureData(up / (up + fix), fix / (up + fix), "given", "", up, fix)
         for name, (up, fix) in times.items()
     }
     network = replace(
         network,
-        elements=network.elements | {n: replace(network.links[n], figure=f) for n, f in figures.items()},
+        elements=network.elements | {n: replace(network.links[n], failure_data=f) for n, f in figures.items()},
     )
     events = sorted((rng.expovariate(1 / up), name) for name, (up, _) in times.items())
     down, outages, hours_down, clock, works = set(), 0, 0.0, 0.0, True

@@ -20,11 +20,14 @@ wann,{HOUR}
     assert log.rows == dict.fromkeys(log.rows, 1) | {"no_outage": 2} and len(log.rows) == 7
     assert [(each.name, each.rows, each.nearest) for each in log.unknown_names] == [("wann", 1, ("wan",))]
     assert warnings.startswith("log:9: 1 row names no known element")
-    figure = log.histories["wan"].figure
+    figure = log.histories["wan"].failure_data
     assert (figure.source, figure.basis) == ("outages", "2 outages, 90 min in 31 d")
     assert (figure.mtbf_hours, figure.mttr_hours) == ((744 - 1.5) / 2, 0.75)
     for name in ("lte", "r1"):
-        assert (log.histories[name].figure.unavailability, log.histories[name].figure.mttr_hours) == (0, None)
+        assert (
+            log.histories[name].failure_data.unavailability,
+            log.histories[name].failure_data.mttr_hours,
+        ) == (0, None)
 
 
 def test_events(tmp_path):
@@ -72,7 +75,7 @@ def test_names_match_exactly_then_loosely_then_by_pattern(tmp_path):
 def test_without_a_window_the_span_is_used_and_reported(tmp_path):
     log, warnings = read(tmp_path, f"{HEADER}wan,{HOUR}\nlte,2026-01-02 13:00,2026-01-02 14:00", "year: 2026")
     assert log.window == (utc(2026, 1, 2, 10), utc(2026, 1, 2, 14))
-    assert log.histories["wan"].figure.unavailability == 0.25
+    assert log.histories["wan"].failure_data.unavailability == 0.25
     assert "no `window`" in warnings
 
 
@@ -85,16 +88,16 @@ def test_a_log_outside_the_window_is_reported(tmp_path):
 def test_a_duration_is_elapsed_time_across_a_clock_change(tmp_path):
     keys = "timezone: Europe/Berlin, window: {from: 2026-03-29, to: 2026-03-30}"
     log, _ = read(tmp_path, "link,start,duration\nwan,2026-03-29 01:30,2 h", keys)
-    assert log.histories["wan"].figure.unavailability == 2 / 23
+    assert log.histories["wan"].failure_data.unavailability == 2 / 23
 
 
 def test_longest_outage_rounds_a_half_up(tmp_path):
     content = f"{HEADER}wan,{HOUR}\nwan,2026-01-05 10:00,2026-01-05 10:10\nlte,N/A,N/A"
     keys = "estimator: longest-outage, period: 4000 min"
     log, warnings = read(tmp_path, content, keys)
-    assert (log.histories["wan"].figure.unavailability, warnings) == (0.015, "")
+    assert (log.histories["wan"].failure_data.unavailability, warnings) == (0.015, "")
     log, _ = read(tmp_path, content, f"{keys}, decimals: 2")
-    assert [history.figure.availability for history in log.histories.values()] == [0.99, 1]
+    assert [history.failure_data.availability for history in log.histories.values()] == [0.99, 1]
     assert read(tmp_path, f"{HEADER}lte,N/A,N/A", keys)[0].window is None
 
 

@@ -68,7 +68,7 @@ def test_a_whole_log(tmp_path, as_events):
         down = moments(spans) & observed
         seen = moments([span for span in spans if moments([span]) & observed])
         history = log.histories["wan"]
-        assert history.figure.unavailability == pytest.approx(len(down) / len(observed), rel=1e-12)
+        assert history.failure_data.unavailability == pytest.approx(len(down) / len(observed), rel=1e-12)
         assert history.down == tuple((ORIGIN + 60 * run[0], ORIGIN + 60 * run[-1] + 60) for run in runs(down))
         assert history.lengths == tuple(60 * len(observed.intersection(run)) for run in runs(seen))
         assert sum(log.rows.values()) == len(rows)

@@ -3,7 +3,7 @@ import functools
 import pytest
 
 import netrel
-from netrel.report.pages import render
+from netrel.report.pages.render import render
 from netrel.runtime.shipped import shipped
 
 

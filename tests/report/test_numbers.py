@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from netrel.report import numbers
-from netrel.report.changes import change
+from netrel.report.diff.changes import change
 from tests.report.samples import figure
 
 

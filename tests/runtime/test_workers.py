@@ -13,7 +13,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from netrel.runtime.workers import spread, using_workers
+from netrel.runtime.workers import parallel_map, using_workers
 from tests.brute_force import grid
 from tests.support import netrel_command, write_case
 from tests.worker_jobs import die_in_a_worker, meet_a_worker, refuse_odd
@@ -46,7 +46,7 @@ def wait_until(condition):
 
 def test_work_is_shared_with_another_process_and_keeps_its_order(tmp_path):
     with using_workers(2):
-        outcomes = spread(partial(meet_a_worker, os.getpid(), tmp_path / "met"), range(20))
+        outcomes = parallel_map(partial(meet_a_worker, os.getpid(), tmp_path / "met"), range(20))
     assert [item for item, _ in outcomes] == list(range(20))
     assert len({process for _, process in outcomes}) == 2
 
@@ -54,19 +54,21 @@ def test_work_is_shared_with_another_process_and_keeps_its_order(tmp_path):
 def test_quick_work_starts_no_process():
     before = psutil.Process().children()
     with using_workers(None):
-        assert spread(abs, [-1, -2, -3]) == [1, 2, 3]
+        assert parallel_map(abs, [-1, -2, -3]) == [1, 2, 3]
         assert psutil.Process().children() == before
 
 
 def test_the_work_of_a_process_that_dies_is_done_again(tmp_path):
     with using_workers(2):
-        assert spread(partial(die_in_a_worker, os.getpid(), tmp_path / "died"), range(20)) == list(range(20))
+        assert parallel_map(partial(die_in_a_worker, os.getpid(), tmp_path / "died"), range(20)) == list(
+            range(20)
+        )
     assert (tmp_path / "died").exists()
 
 
 def test_the_first_error_is_the_one_raised():
     with using_workers(2), pytest.raises(ValueError, match=r"^1$"):
-        spread(refuse_odd, range(10))
+        parallel_map(refuse_odd, range(10))
 
 
 @pytest.fixture(scope="module")

@@ -1,15 +1,15 @@
 """The keys of an `application` analysis."""
 
-from netrel.case.reader import known_names
-from netrel.case.scope import Scope
+from netrel.case.questions.scope import Scope
+from netrel.case.reading.reader import known_names
 from netrel.importers.yaml_tree import Value
-from netrel.model.problems import listing, refusal
+from netrel.model.problems import input_error, listing
 from netrel.model.questions import ApplicationQuestion
 
 
 def read(value: Value, scope: Scope) -> ApplicationQuestion:
     if not scope.applications:
-        raise refusal(value.head, "the case has no 'applications' for this analysis to weigh; add one")
+        raise input_error(value.head, "the case has no 'applications' for this analysis to weigh; add one")
     names = tuple(scope.applications)
     if listed := value.get("applications"):
         everything = listed.text == "all" and "all" not in scope.applications
@@ -17,5 +17,7 @@ def read(value: Value, scope: Scope) -> ApplicationQuestion:
     applications = tuple(scope.applications[name] for name in names)
     if not any(application.weight for application in applications):
         message = f"the weights of the applications ({listing(names)}) sum to zero"
-        raise refusal(applications[0].place, f"{message}; give at least one some 'users' or a 'weight'")
+        raise input_error(
+            applications[0].location, f"{message}; give at least one some 'users' or a 'weight'"
+        )
     return ApplicationQuestion(applications)

@@ -1,9 +1,9 @@
 """The keys of a `capacity` analysis."""
 
-from netrel.case.reader import known_name
-from netrel.case.scope import Scope
+from netrel.case.questions.scope import Scope
+from netrel.case.reading.reader import known_name
 from netrel.importers.yaml_tree import Value
-from netrel.model.problems import refusal
+from netrel.model.problems import input_error
 from netrel.model.questions import CapacityQuestion, Demand
 
 
@@ -12,6 +12,6 @@ def read(value: Value, scope: Scope) -> CapacityQuestion:
     demand = scope.demands[name]
     if not isinstance(demand, Demand):
         remedy = "name a demand with 'from' and 'to', or use 'evaluator: survivability'"
-        raise refusal(value["demand"].place, f"the demand '{name}' is a matrix; {remedy}")
+        raise input_error(value["demand"].location, f"the demand '{name}' is a matrix; {remedy}")
     scope.require_capacities()
     return CapacityQuestion(demand)

@@ -2,11 +2,11 @@
 
 from fractions import Fraction
 
-from netrel.case.reader import known_names, parsed, parsed_text
-from netrel.case.scope import Scope
+from netrel.case.questions.scope import Scope
+from netrel.case.reading.reader import known_names, parsed, parsed_text
 from netrel.importers.quantities import as_decimal, parse_number, parse_size
 from netrel.importers.yaml_tree import Value
-from netrel.model.problems import refusal
+from netrel.model.problems import input_error
 from netrel.model.questions import SurvivabilityQuestion, TrafficClass
 
 DEFAULT_LEVELS = (50, 60, 70, 80, 90, 100)
@@ -23,7 +23,7 @@ def read(value: Value, scope: Scope) -> SurvivabilityQuestion:
     if size := value.get("packet_size"):
         packet_bytes = parsed(parse_size, size)
         if not packet_bytes:
-            raise refusal(size.place, "a packet has a size above 0; give one such as 1500 B")
+            raise input_error(size.location, "a packet has a size above 0; give one such as 1500 B")
     return SurvivabilityQuestion(
         classes,
         levels=_levels(value.get("levels")),
@@ -39,7 +39,9 @@ def _classes(value: Value, scope: Scope) -> tuple[TrafficClass, ...]:
         demand = scope.demands[name]
         if not isinstance(demand, TrafficClass):
             remedy = "write it as 'matrix: [[from, to, amount]]'"
-            raise refusal(item.place, f"the demand '{name}' has no 'matrix', so it is no class; {remedy}")
+            raise input_error(
+                item.location, f"the demand '{name}' has no 'matrix', so it is no class; {remedy}"
+            )
         classes.append(demand)
     return tuple(classes)
 
@@ -50,7 +52,7 @@ def _check_size(classes: tuple[TrafficClass, ...], value: Value, scope: Scope) -
     if columns > MAX_COLUMNS:
         size = f"sources times link directions, over all classes, come to {columns:,}"
         remedy = "merge sites or classes, or analyse the backbone alone"
-        raise refusal(value.head, f"{size}, past the limit of {MAX_COLUMNS:,}; {remedy}")
+        raise input_error(value.head, f"{size}, past the limit of {MAX_COLUMNS:,}; {remedy}")
 
 
 def _levels(value: Value | None) -> dict[str, Fraction]:
@@ -58,13 +60,17 @@ def _levels(value: Value | None) -> dict[str, Fraction]:
         return {str(level): Fraction(level, 100) for level in DEFAULT_LEVELS}
     percents: list[Fraction] = []
     for item in value.items:
-        percent = parsed_text(parse_number, item.text.strip().removesuffix("%").strip(), item.place)
+        percent = parsed_text(parse_number, item.text.strip().removesuffix("%").strip(), item.location)
         if not 0 < percent <= 100:
-            raise refusal(item.place, f"a level is a percentage above 0 and up to 100, not {item.text}")
+            raise input_error(
+                item.location, f"a level is a percentage above 0 and up to 100, not {item.text}"
+            )
         if percent <= 1 and "%" not in item.text:
             ways = f"{as_decimal(percent * 100)}, or {item.text}% if you mean that little"
-            raise refusal(item.place, f"levels are percentages, so {item.text} is ambiguous; write {ways}")
+            raise input_error(
+                item.location, f"levels are percentages, so {item.text} is ambiguous; write {ways}"
+            )
         if percent in percents:
-            raise refusal(item.place, f"the level {item.text} is listed twice; remove one")
+            raise input_error(item.location, f"the level {item.text} is listed twice; remove one")
         percents.append(percent)
     return {as_decimal(percent): percent / 100 for percent in sorted(percents)}

@@ -3,15 +3,15 @@
 import numpy as np
 
 from netrel.engines.arrays import Floats, Indices
-from netrel.engines.chains import MAX_STEPS, too_long
-from netrel.evaluators.application.layout import Layout, describe, lay_out
+from netrel.engines.markov import MAX_STEPS, too_long
+from netrel.evaluators.application.markov_model import Layout, describe, lay_out
 from netrel.evaluators.application.structure import ApplicationStructure, either
-from netrel.evaluators.interface import Answer
+from netrel.evaluators.common.answer import Answer
 from netrel.model.application import Application
 from netrel.model.case import Analysis
 from netrel.model.estimate import Estimate
 from netrel.model.network import Network
-from netrel.model.problems import refusal
+from netrel.model.problems import input_error
 from netrel.model.questions import ApplicationQuestion
 from netrel.model.result import Json
 
@@ -24,13 +24,13 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
     assert isinstance(analysis.question, ApplicationQuestion)
     applications = analysis.question.applications
     layout = lay_out(network, applications)
-    down = np.array([network.elements[name].figure.unavailability for name in layout.elements])
+    down = np.array([network.elements[name].failure_data.unavailability for name in layout.elements])
     structure = ApplicationStructure(layout, down, analysis.effort)
     walks = structure.walks(down)
     if not walks.surely_short() and len(endless := too_long(layout.chains)):
         message = f"this flow can go round its loops for over {MAX_STEPS:,.0f} hops, so it never completes"
-        raise refusal(
-            layout.flows[endless[0]].place, f"{message}; raise the share that is served or leaves them"
+        raise input_error(
+            layout.flows[endless[0]].location, f"{message}; raise the share that is served or leaves them"
         )
     success = np.where(walks.failure < 0.5, 1 - walks.failure, walks.success)  # from the one with more digits
     request, response = success[layout.requests], success[layout.responses]

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from netrel.engines.arrays import Floats, Indices, batches_by, chunks, run_numbers, sums
-from netrel.engines.chains import Walks
-from netrel.evaluators.application.layout import Layout
-from netrel.evaluators.interface import Sensitivity
+from netrel.engines.markov import Walks
+from netrel.evaluators.application.markov_model import Layout
+from netrel.evaluators.common.answer import Sensitivity
 from netrel.runtime import progress
 
 BATCH = 400_000  # states and arcs in one sparse system
@@ -180,5 +180,5 @@ class ApplicationStructure:
 
 
 def either(request: Floats, response: Floats) -> Floats:
-    """The chance that one of two independent trials fails, with no digits lost when both are small."""
+    """The chance that one of two independent events fails, with no digits lost when both are small."""
     return request + (1 - request) * response

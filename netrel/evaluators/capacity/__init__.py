@@ -6,16 +6,16 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
-from netrel.engines.oracle import MaxFlow
-from netrel.engines.widening import flow_distribution
+from netrel.engines.frontier.adaptive_sweep import flow_distribution
+from netrel.engines.structure_function import MaxFlow
 from netrel.evaluators.capacity.flow_graph import common_unit, exact_unit, fixed_parts, flow_graph
 from netrel.evaluators.capacity.light_paths import by_paths
-from netrel.evaluators.graphs import Posed, posed, swept, swept_or_sampled
-from netrel.evaluators.interface import Answer
+from netrel.evaluators.common.answer import Answer
+from netrel.evaluators.common.graph_problem import GraphProblem, posed, swept, swept_or_sampled
 from netrel.model.case import Analysis
 from netrel.model.estimate import Estimate
 from netrel.model.network import Network, unit_for_rate
-from netrel.model.problems import listing, refusal
+from netrel.model.problems import input_error, listing
 from netrel.model.questions import CapacityQuestion, Demand
 from netrel.model.result import Json
 
@@ -46,7 +46,7 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
 
 def _posed(
     network: Network, analysis: Analysis, demand: Demand, unit: Fraction, rounded: Callable[[Fraction], int]
-) -> Posed:
+) -> GraphProblem:
     def side(ends: Mapping[str, Fraction | None]) -> str:
         parts = [
             name if part is None else f"{name} ({_amount(part, network)})" for name, part in ends.items()
@@ -78,14 +78,14 @@ def _rounded(network: Network, analysis: Analysis, demand: Demand) -> Answer:
                 return worse
             between = Estimate.between(better.estimate.low, worse.estimate.high)
             # Neither rounding's diagram is that of the true capacities, so neither can explain the figure.
-            return replace(worse, estimate=between, structure=None, is_down=None, trials=None)
-    raise refusal(
-        analysis.place, f"the amounts of '{analysis.name}' have too many digits; round them to 12 or fewer"
+            return replace(worse, estimate=between, structure=None, is_down=None, events=None)
+    raise input_error(
+        analysis.location, f"the amounts of '{analysis.name}' have too many digits; round them to 12 or fewer"
     )
 
 
 def _curve(
-    problem: Posed, analysis: Analysis, demand: Demand, unit: Fraction, at_demand: Estimate
+    problem: GraphProblem, analysis: Analysis, demand: Demand, unit: Fraction, at_demand: Estimate
 ) -> list[Json]:
     """The probability of carrying at least each amount. A fixed split limits each end to its part."""
     graph = problem.graph

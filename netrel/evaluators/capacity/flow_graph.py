@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 
 from netrel.engines.graph import Edge, Graph
-from netrel.evaluators.trials import TrialBook
+from netrel.evaluators.common.basic_events import BasicEventIndex
 from netrel.model.network import Element, Network
 from netrel.model.questions import Demand
 
@@ -41,12 +41,14 @@ def usable_links(network: Network, demand: Demand) -> list[tuple[Element, str, s
     return usable
 
 
-def flow_graph(demand: Demand, unit: Fraction, rounded: Callable[[Fraction], int], book: TrialBook) -> Graph:
+def flow_graph(
+    demand: Demand, unit: Fraction, rounded: Callable[[Fraction], int], event_index: BasicEventIndex
+) -> Graph:
     """Its edges are the usable links in order, then one for each source, then one for each sink."""
-    network = book.network
+    network = event_index.network
     number = {name: index for index, name in enumerate(network.nodes, 2)}
     edges = [
-        book.edge(
+        event_index.edge(
             link, number[tail], number[head], tuple(rounded(c / unit) for c, _ in link.states[1:]), one_way
         )
         for link, tail, head, one_way in usable_links(network, demand)
@@ -60,5 +62,5 @@ def flow_graph(demand: Demand, unit: Fraction, rounded: Callable[[Fraction], int
     edges += [Edge(SOURCE, number[name], limit(part), one_way=True) for name, part in demand.sources.items()]
     edges += [Edge(number[name], SINK, limit(part), one_way=True) for name, part in demand.sinks.items()]
     sole_ends = [name for side in (demand.sources, demand.sinks) if len(side) == 1 and goal for name in side]
-    required = frozenset().union(*map(book.needs_of, sole_ends))
-    return Graph(tuple(book.trials), tuple(edges), (SOURCE, SINK), required, is_flow=True, goal=goal)
+    required = frozenset().union(*map(event_index.needs_of, sole_ends))
+    return Graph(tuple(event_index.events), tuple(edges), (SOURCE, SINK), required, is_flow=True, goal=goal)

@@ -6,14 +6,21 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 
-from netrel.engines.paths import OutOfReach, Point, as_point, boundary_points, flow_loads, minimal_paths
-from netrel.engines.rsdp import union_probability
+from netrel.engines.path_sets.disjoint_products import union_probability
+from netrel.engines.path_sets.minimal_paths import (
+    OutOfReach,
+    Point,
+    as_point,
+    boundary_points,
+    flow_loads,
+    minimal_paths,
+)
 from netrel.evaluators.capacity.flow_graph import usable_links
-from netrel.evaluators.graphs import Posed, swept
-from netrel.evaluators.interface import Answer
+from netrel.evaluators.common.answer import Answer
+from netrel.evaluators.common.graph_problem import GraphProblem, swept
 from netrel.model.case import Analysis
 from netrel.model.estimate import Estimate
-from netrel.model.problems import refusal
+from netrel.model.problems import input_error
 from netrel.model.questions import Demand
 from netrel.model.result import Json
 
@@ -23,14 +30,14 @@ POINTS_SHOWN = 20
 Split = tuple[int, ...]  # the units that each source sends
 
 
-def by_paths(problem: Posed, analysis: Analysis, demand: Demand, unit: Fraction) -> Answer:
+def by_paths(problem: GraphProblem, analysis: Analysis, demand: Demand, unit: Fraction) -> Answer:
     try:
         estimate, working = _worked(problem, demand, unit, analysis.effort)
     except (OutOfReach, RecursionError) as error:
         reason = error if isinstance(error, OutOfReach) else "too many terms in the sum of disjoint products"
         message = f"'{analysis.name}' is past the reach of 'method: paths', with {reason}"
-        raise refusal(
-            analysis.place, f"{message}; use 'method: sweep', which answers the same question"
+        raise input_error(
+            analysis.location, f"{message}; use 'method: sweep', which answers the same question"
         ) from None
     # The insights need a diagram, which only the sweep makes.
     answer = swept(problem, analysis) if analysis.needs_structure else None
@@ -38,9 +45,9 @@ def by_paths(problem: Posed, analysis: Analysis, demand: Demand, unit: Fraction)
     return replace(answer, method="paths", estimate=estimate, details={"working": working})
 
 
-def _worked(problem: Posed, demand: Demand, unit: Fraction, effort: float) -> tuple[Estimate, Json]:
+def _worked(problem: GraphProblem, demand: Demand, unit: Fraction, effort: float) -> tuple[Estimate, Json]:
     graph = problem.graph
-    links = [link.name for link, *_ in usable_links(problem.book.network, demand)]
+    links = [link.name for link, *_ in usable_links(problem.event_index.network, demand)]
     names = [*links, *demand.sources, *demand.sinks]  # of the graph's edges
     paths = minimal_paths(graph, effort)
     by_split: dict[Split, list[Point]] = defaultdict(list)

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netrel.engines.traffic.batches import PaperKinds
-from netrel.engines.traffic.failures import not_met
-from netrel.engines.traffic.model import Traffic, allowed_losses, straddles
-from netrel.engines.traffic.search import Search
-from netrel.evaluators.interface import Answer, Level, Trials
-from netrel.evaluators.ownership import Ownership
+from netrel.engines.multicommodity.traffic import Traffic, allowed_losses, straddles
+from netrel.engines.state_space.batches import PaperKinds
+from netrel.engines.state_space.search import Search
+from netrel.engines.state_space.single_states import not_met
+from netrel.evaluators.common.answer import Answer, BasicEventModel, Level
+from netrel.evaluators.common.event_element_map import EventElementMap
 from netrel.evaluators.survivability import details
-from netrel.evaluators.survivability.model import PosedTraffic
 from netrel.evaluators.survivability.structure import LevelStructure
+from netrel.evaluators.survivability.traffic_problem import TrafficProblem
 from netrel.model.case import Analysis
 from netrel.model.network import Network
 from netrel.model.questions import SurvivabilityQuestion
@@ -44,7 +44,7 @@ PAPER = (
 def evaluate(network: Network, analysis: Analysis) -> Answer:
     question = analysis.question
     assert isinstance(question, SurvivabilityQuestion)
-    posed = PosedTraffic(network, question, analysis.independent_risks)
+    posed = TrafficProblem(network, question, analysis.independent_risks)
     paper = None
     if question.failures == "paper":
         is_node = np.array([cause.element in network.nodes for cause in posed.causes], dtype=bool)
@@ -83,7 +83,7 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
         assumptions=_assumptions(posed.traffic, paper),
         warnings=_warnings(fields["intact"]),
         levels=levels,
-        trials=_separate_trials(posed, search, oracle),
+        events=_separate_events(posed, search, oracle),
     )
 
 
@@ -106,7 +106,7 @@ def _structure(search: Search, level: int, owners: Sequence[str | None]) -> Leve
     allowed = float(search.allowed[level])
     monotone = not search.traffic.priority or allowed == 0
     return LevelStructure(
-        search.boxes, search.floor()[:, 0], allowed, Ownership(owners, search.traffic.down), monotone
+        search.boxes, search.floor()[:, 0], allowed, EventElementMap(owners, search.traffic.down), monotone
     )
 
 
@@ -119,7 +119,7 @@ def _undecided_early(search: Search) -> bool:
 
 @dataclass(frozen=True)
 class _Oracle:
-    posed: PosedTraffic
+    posed: TrafficProblem
     search: Search
 
     def __call__(self, down_sets: Sequence[Collection[str]]) -> list[bool]:
@@ -129,13 +129,13 @@ class _Oracle:
         )
 
 
-def _separate_trials(posed: PosedTraffic, search: Search, oracle: _Oracle | None) -> Trials | None:
+def _separate_events(posed: TrafficProblem, search: Search, oracle: _Oracle | None) -> BasicEventModel | None:
     """Each use of a risk under a name of its own, where they fail independently."""
     if oracle is None or all(cause.name == cause.element for cause in posed.causes):
         return None
     names = [None if cause.capacity else cause.name for cause in posed.causes]
-    figures = {cause.name: cause.figure for cause in posed.causes if not cause.capacity}
-    return Trials(_structure(search, -1, names), figures, oracle)
+    failure_data = {cause.name: cause.failure_data for cause in posed.causes if not cause.capacity}
+    return BasicEventModel(_structure(search, -1, names), failure_data, oracle)
 
 
 def _settings(question: SurvivabilityQuestion) -> Json:

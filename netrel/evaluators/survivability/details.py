@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from netrel.engines.traffic.batches import PaperKinds
-from netrel.engines.traffic.boxes import unpacked
-from netrel.engines.traffic.failures import Failure, Ranking
-from netrel.engines.traffic.model import SOME_LOSS
-from netrel.engines.traffic.search import Search, Tally
-from netrel.evaluators.survivability.model import PosedTraffic
+from netrel.engines.multicommodity.traffic import SOME_LOSS
+from netrel.engines.state_space.batches import PaperKinds
+from netrel.engines.state_space.boxes import unpacked
+from netrel.engines.state_space.search import Search, Tally
+from netrel.engines.state_space.single_states import Failure, Ranking
+from netrel.evaluators.survivability.traffic_problem import TrafficProblem
 from netrel.model.estimate import Estimate
 from netrel.model.questions import SurvivabilityQuestion
 from netrel.model.result import Json
@@ -61,7 +61,7 @@ def intact_fields(search: Search) -> Json:
     return {"fits": high == 0, "share_bounds": [1 - high, 1 - low]}
 
 
-def failure_fields(posed: PosedTraffic, search: Search) -> Json:
+def failure_fields(posed: TrafficProblem, search: Search) -> Json:
     ranking = Ranking(search, posed.groups)
     return {
         "worst_single_failures": [_failure(posed, each) for each in ranking.worst_singles()],
@@ -70,8 +70,8 @@ def failure_fields(posed: PosedTraffic, search: Search) -> Json:
     }
 
 
-def _failure(posed: PosedTraffic, failure: Failure) -> Json:
-    causes = [posed.causes[trial] for trial in np.flatnonzero(failure.down)]
+def _failure(posed: TrafficProblem, failure: Failure) -> Json:
+    causes = [posed.causes[event] for event in np.flatnonzero(failure.down)]
     low = failure.low if failure.low > SOME_LOSS else 0.0
     fields: Json = {
         "elements": sorted(cause.name for cause in causes),
@@ -91,10 +91,10 @@ def kind_fields(question: SurvivabilityQuestion, search: Search, paper: PaperKin
     counts, chances = np.zeros((2, 2, 4))  # by nodes down and links down
     counts[0, 0] = chances[0, 0] = 1
     for group in np.unique(paper.groups):
-        trials = np.flatnonzero(paper.groups == group)
-        stays_up = np.cumprod(traffic.up[trials])
-        fails = float((traffic.down[trials] * np.append(1, stays_up[:-1])).sum())
-        for table, good, bad in (counts, 1, len(trials)), (chances, stays_up[-1], fails):
+        events = np.flatnonzero(paper.groups == group)
+        stays_up = np.cumprod(traffic.up[events])
+        fails = float((traffic.down[events] * np.append(1, stays_up[:-1])).sum())
+        for table, good, bad in (counts, 1, len(events)), (chances, stays_up[-1], fails):
             before = table.copy()
             table *= good
             if paper.is_node[group]:

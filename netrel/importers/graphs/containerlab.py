@@ -5,7 +5,7 @@ from pathlib import Path
 
 from netrel.importers.graphs.draft import Draft
 from netrel.importers.yaml_tree import Value, parse_yaml
-from netrel.model.problems import refusal
+from netrel.model.problems import input_error
 
 _OPENING = re.compile(r"""^["']?topology["']?[ \t]*:[ \t]*(?:[{#&]|$)""", re.MULTILINE)
 _OUTSIDE = ("host", "mgmt-net", "macvlan")  # ends that are not nodes of the lab
@@ -18,19 +18,21 @@ def is_containerlab(text: str) -> bool:
 def read_containerlab(text: str, file: Path) -> Draft:
     root = parse_yaml(text, file)
     if root.get("netrel"):
-        raise refusal(root.place, "this is a netrel case, not a topology file; name it under `extends`")
+        raise input_error(
+            root.location, "this is a netrel case, not a topology file; name it under `extends`"
+        )
     topology = root.get("topology") or root
     nodes, links = topology.get("nodes"), topology.get("links")
     if nodes is None or nodes.shape != "mapping":
-        raise refusal(topology.head, "a containerlab file needs a mapping under topology.nodes; add it")
+        raise input_error(topology.head, "a containerlab file needs a mapping under topology.nodes; add it")
     if links is not None and not links.is_null and links.shape != "list":
-        raise refusal(links.head, "containerlab's links are a list; start each with '- endpoints:'")
+        raise input_error(links.head, "containerlab's links are a list; start each with '- endpoints:'")
     draft = Draft(file, "containerlab file")
     for name, node in nodes.entries.items():
         draft.add_node(name, node.head.line, attributes=_labels(node))
     leaving = []
     for link in links.items if links else ():
-        line = link.place.line
+        line = link.location.line
         ends = [_node_of(end) for end in link["endpoints"].items] if link.get("endpoints") else []
         if link.get("endpoint") or any(end in _OUTSIDE and end not in draft.nodes for end in ends):
             leaving.append(line)

@@ -10,7 +10,7 @@ from pathlib import Path
 from netrel.importers.graphs.attributes import Keys, element_keys, position_of
 from netrel.importers.records import DemandRecord, ElementRecord, TopologyRecords
 from netrel.importers.tables import RowErrors
-from netrel.model.problems import CaseError, Place, Problem, listing, refusal
+from netrel.model.problems import CaseError, Problem, SourceLocation, input_error, listing
 
 MAX_ELEMENTS = 200_000
 
@@ -40,7 +40,7 @@ class Draft:
         self.demands: list[DemandRecord] = []
 
     def warn(self, line: int, message: str) -> None:
-        self.warnings.append(Problem(Place(self.file, line), message))
+        self.warnings.append(Problem(SourceLocation(self.file, line), message))
 
     def add_node(self, id: str, line: int, label: str = "", attributes: Mapping[str, str] = {}) -> None:
         self._check_size(line)
@@ -88,7 +88,7 @@ class Draft:
         return self.add_link(a, b, line, name, attributes)
 
     def add_demand(self, source: str, target: str, amount: str, line: int) -> None:
-        self.demands.append(DemandRecord(source, target, amount, Place(self.file, line)))
+        self.demands.append(DemandRecord(source, target, amount, SourceLocation(self.file, line)))
 
     def finish(self) -> TopologyRecords:
         self._check_ends()
@@ -97,16 +97,16 @@ class Draft:
         nodes = tuple(self._record(names[id], node) for id, node in self.nodes.items())
         links = self._named_links(names, taken)
         risks = {
-            risk: ElementRecord(risk, record.place)
+            risk: ElementRecord(risk, record.location)
             for record in reversed(nodes + links)
             for risk in reversed(record.keys.get("via", ()))
             if risk not in taken.names
         }
         demands = tuple(
-            DemandRecord(names[demand.source], names[demand.target], demand.amount, demand.place)
+            DemandRecord(names[demand.source], names[demand.target], demand.amount, demand.location)
             for demand in self.demands
         )
-        in_order = tuple(sorted(risks.values(), key=lambda risk: (risk.place.line, risk.name)))
+        in_order = tuple(sorted(risks.values(), key=lambda risk: (risk.location.line, risk.name)))
         return TopologyRecords(
             self.format,
             nodes,
@@ -121,11 +121,11 @@ class Draft:
 
     def _check_size(self, line: int) -> None:
         if len(self.nodes) + len(self.links) >= MAX_ELEMENTS:
-            raise too_large(Place(self.file, line))
+            raise too_large(SourceLocation(self.file, line))
 
     def _check_ends(self) -> None:
         uses = [(link.line, link.ends) for link in self.links]
-        uses += [(demand.place.line, (demand.source, demand.target)) for demand in self.demands]
+        uses += [(demand.location.line, (demand.source, demand.target)) for demand in self.demands]
         for line, ends in uses:
             for end in dict.fromkeys(ends):
                 if end not in self.nodes:
@@ -137,7 +137,9 @@ class Draft:
                     self.errors.add(line, what)
         self.errors.stop()
         if not self.nodes:
-            raise refusal(Place(self.file), f"this {self.format} has no nodes or links; export it again")
+            raise input_error(
+                SourceLocation(self.file), f"this {self.format} has no nodes or links; export it again"
+            )
 
     def _node_names(self, taken: "_Names") -> dict[str, str]:
         counts = Counter(node.name for node in self.nodes.values())
@@ -167,12 +169,12 @@ class Draft:
         return tuple(records)
 
     def _record(self, name: str, entry: _Entry) -> ElementRecord:
-        return ElementRecord(name, Place(self.file, entry.line), entry.keys)
+        return ElementRecord(name, SourceLocation(self.file, entry.line), entry.keys)
 
 
-def too_large(place: Place) -> CaseError:
-    return refusal(
-        place, f"this topology is past the limit of {MAX_ELEMENTS:,} nodes and links; model a part"
+def too_large(location: SourceLocation) -> CaseError:
+    return input_error(
+        location, f"this topology is past the limit of {MAX_ELEMENTS:,} nodes and links; model a part"
     )
 
 
@@ -185,7 +187,7 @@ def _mirrored(links: tuple[ElementRecord, ...]) -> tuple[Problem, ...]:
         return ()
     first = next(link for link in links if pairs[link.keys["ends"][::-1]])
     message = f"{mirrored} of {len(links)} links are listed in both directions, and fail separately"
-    return (Problem(first.place, f"{message}; if each pair is one link, list it once"),)
+    return (Problem(first.location, f"{message}; if each pair is one link, list it once"),)
 
 
 @dataclass

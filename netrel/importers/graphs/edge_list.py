@@ -12,7 +12,7 @@ from netrel.importers.headings import find_column, folded, heading, is_blank, is
 from netrel.importers.link_ends import end_columns
 from netrel.importers.quantities import decimal_mark_of, parse_number, with_decimal_point
 from netrel.importers.tables import Row, Source, Table
-from netrel.model.problems import refusal
+from netrel.model.problems import input_error
 
 _NAME = synonyms(
     "name, link, link name, link id, circuit, circuit id, circuit name, cid, line, edge, id, leitung"
@@ -48,7 +48,7 @@ def read_edge_list(table: Table) -> Draft:
         if all(cells[end] for end in ends) or not any(map(is_total, cells))
     ]
     if len(rows) >= MAX_ELEMENTS:
-        raise too_large(table.place)
+        raise too_large(table.location)
     rows = _without_comments(rows, draft)
     header = [name if index not in ends else "" for index, name in enumerate(table.header)]
     _settle_columns(header, rows, table, draft)
@@ -120,7 +120,7 @@ def _settle_columns(header: list[str], rows: list[Row], table: Table, draft: Dra
     columns = {key: header.index(name) for key, name in recognised(tuple(header), True).items()}
     for key, index in columns.items():
         if [squeezed(name) for name in header].count(squeezed(header[index])) > 1:
-            raise refusal(table.place, f"two columns give the {key}; rename or remove one")
+            raise input_error(table.location, f"two columns give the {key}; rename or remove one")
     if "cost" in columns:
         for _, cells in rows:
             if money := _MONEY.fullmatch(cells[columns["cost"]]):  # which never has three decimals

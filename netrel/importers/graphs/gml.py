@@ -8,7 +8,7 @@ from pathlib import Path
 from netrel.importers.graphs.draft import Draft, text_of
 from netrel.importers.graphs.xml_tree import MAX_TAGS
 from netrel.importers.text import MAX_DEPTH
-from netrel.model.problems import Place, refusal
+from netrel.model.problems import SourceLocation, input_error
 
 _TOKEN = re.compile(r'"[^"]*"|#[^\n]*|[\[\]"]|[^\s\[\]"]+')
 _KEY = re.compile(r"[^\W\d][\w.-]*")
@@ -35,8 +35,8 @@ def is_gml(text: str) -> bool:
 def read_gml(text: str, file: Path) -> Draft:
     graphs = _parse(text, file).named("graph")
     if len(graphs) != 1:
-        place = Place(file, graphs[1].line if graphs else 1)
-        raise refusal(place, f"this GML file has {len(graphs)} graphs; keep exactly one")
+        location = SourceLocation(file, graphs[1].line if graphs else 1)
+        raise input_error(location, f"this GML file has {len(graphs)} graphs; keep exactly one")
     graph = graphs[0]
     draft = Draft(file, "GML file", text_of(graph.values, "directed") == "1")
     ends = {text_of(edge.values, end) for edge in graph.named("edge") for end in ("source", "target")}
@@ -61,7 +61,9 @@ def _parse(text: str, file: Path) -> _Block:
         counted = match.start()
         if len(open_blocks) > MAX_DEPTH or count > 2 * MAX_TAGS:
             limits = f"{MAX_DEPTH} levels or {MAX_TAGS:,} values"
-            raise refusal(Place(file, line), f"this file is past the limit of {limits}; export less")
+            raise input_error(
+                SourceLocation(file, line), f"this file is past the limit of {limits}; export less"
+            )
         if token.startswith("#"):
             continue
         if not key and token == "]" and len(open_blocks) > 1:
@@ -72,7 +74,7 @@ def _parse(text: str, file: Path) -> _Block:
             message = (
                 f"this is not valid GML: '{token[:30]}' is out of place; check the quotes and the brackets"
             )
-            raise refusal(Place(file, line), message)
+            raise input_error(SourceLocation(file, line), message)
         elif token == "[":
             open_blocks[-1].blocks.append(_Block(key, line))
             open_blocks.append(open_blocks[-1].blocks[-1])
@@ -86,7 +88,7 @@ def _parse(text: str, file: Path) -> _Block:
             values[key] = f"{values[key]}|{value}" if values.get(key, value) != value else value
             key = ""
     if key or len(open_blocks) > 1:
-        raise refusal(
-            Place(file, line), "this GML file ends before its brackets close; check that it is whole"
+        raise input_error(
+            SourceLocation(file, line), "this GML file ends before its brackets close; check that it is whole"
         )
     return open_blocks[0]

@@ -4,18 +4,19 @@ from pathlib import Path
 
 from netrel.importers.graphs.draft import Draft, text_of
 from netrel.importers.graphs.xml_tree import Tag
-from netrel.model.problems import Place, refusal
+from netrel.model.problems import SourceLocation, input_error
 
 
 def read_graphml(root: Tag, file: Path) -> Draft:
     graphs = root.named("graph")
     if len(graphs) != 1:
-        place = Place(file, graphs[1].line if graphs else root.line)
-        raise refusal(place, f"this GraphML file has {len(graphs)} graphs; keep exactly one")
+        location = SourceLocation(file, graphs[1].line if graphs else root.line)
+        raise input_error(location, f"this GraphML file has {len(graphs)} graphs; keep exactly one")
     graph = graphs[0]
     if hyperedge := next(graph.below("hyperedge"), None):
-        raise refusal(
-            Place(file, hyperedge.line), "a hyperedge is not read; draw it as a node with a link to each end"
+        raise input_error(
+            SourceLocation(file, hyperedge.line),
+            "a hyperedge is not read; draw it as a node with a link to each end",
         )
     keys = {key.get("id"): key for key in root.named("key")}
     edges = list(graph.below("edge"))
@@ -41,8 +42,10 @@ def _is_directed(graph: Tag, edges: list[Tag], file: Path) -> bool:
     default = graph.get("edgedefault") == "directed"
     kinds = [edge.get("directed") in ("true", "1") if edge.get("directed") else default for edge in edges]
     if len(set(kinds)) > 1:
-        place = Place(file, edges[kinds.index(not kinds[0])].line)
-        raise refusal(place, "this graph mixes directed and undirected edges; make them all of one kind")
+        location = SourceLocation(file, edges[kinds.index(not kinds[0])].line)
+        raise input_error(
+            location, "this graph mixes directed and undirected edges; make them all of one kind"
+        )
     return kinds[0] if kinds else default
 
 

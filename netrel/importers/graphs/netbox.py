@@ -8,7 +8,7 @@ from netrel.importers.graphs.draft import MAX_ELEMENTS, Draft, too_large
 from netrel.importers.headings import find_column, is_blank, squeezed, synonyms
 from netrel.importers.quantities import decimal_mark_of, with_decimal_point
 from netrel.importers.tables import Table
-from netrel.model.problems import refusal
+from netrel.model.problems import input_error
 
 _DEVICE = "device {0}, side {0} device, termination {0} device, {0} terminations object device name, side {0}"
 _PORT = (
@@ -39,10 +39,10 @@ def read_netbox(table: Table) -> Draft:
 
     rows = list(islice(table.rows(), MAX_ELEMENTS))
     if len(rows) == MAX_ELEMENTS:
-        raise too_large(table.place)
+        raise too_large(table.location)
     if find_column(table.header, synonyms(_DEVICE.format("a"))) is None:
-        raise refusal(
-            table.place, "this export does not name the devices; add the columns Device A and Device B"
+        raise input_error(
+            table.location, "this export does not name the devices; add the columns Device A and Device B"
         )
     mark = decimal_mark_of(cell(cells, "length") for _, cells in rows)
     noted: dict[str, list[int]] = defaultdict(list)

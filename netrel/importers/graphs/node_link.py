@@ -5,7 +5,7 @@ from typing import Any
 
 from netrel.importers.graphs.draft import Draft, text_of
 from netrel.importers.json_file import JsonList, as_text, flattened
-from netrel.model.problems import Place
+from netrel.model.problems import SourceLocation
 
 
 def is_node_link(root: object) -> bool:
@@ -23,7 +23,7 @@ def read_node_link(root: dict[str, Any], file: Path) -> Draft:
     by_index = {}  # D3 knows nodes with no id by their place in the list
     for index, (line, node) in enumerate(root["nodes"]):
         node = node if isinstance(node, dict) else {"id": node}
-        attributes = flattened(node, Place(file, line))
+        attributes = flattened(node, SourceLocation(file, line))
         position = node.get("pos") or node.get("position")
         if isinstance(position, list) and len(position) == 2 and not text_of(attributes, "longitude", "lon"):
             attributes |= {"longitude": as_text(position[0]), "latitude": as_text(position[1])}
@@ -35,7 +35,7 @@ def read_node_link(root: dict[str, Any], file: Path) -> Draft:
     links = _links(root)
     assert links is not None
     for line, link in links.objects():
-        attributes = flattened(link, Place(file, line))
+        attributes = flattened(link, SourceLocation(file, line))
         ends = (link.get("source", link.get("from")), link.get("target", link.get("to")))
         ids = (as_text(end.get("id") if isinstance(end, dict) else end) for end in ends)
         a, b = (id if id in draft.nodes else by_index.get(id, id) for id in ids)

@@ -6,7 +6,7 @@ from pathlib import Path
 from xml.parsers import expat
 
 from netrel.importers.text import MAX_DEPTH, too_deep
-from netrel.model.problems import Place, refusal
+from netrel.model.problems import SourceLocation, input_error
 
 MAX_TAGS = 2_000_000
 
@@ -48,23 +48,25 @@ def parse_xml(text: str, file: Path) -> Tag:
     open_tags = [Tag("", 1, {})]
     count = 0
 
-    def place() -> Place:
-        return Place(file, parser.CurrentLineNumber + skipped)
+    def location() -> SourceLocation:
+        return SourceLocation(file, parser.CurrentLineNumber + skipped)
 
     def start(name: str, attributes: dict[str, str]) -> None:
         nonlocal count
         count += 1
         if len(open_tags) > MAX_DEPTH:
-            raise too_deep(place())
+            raise too_deep(location())
         if count > MAX_TAGS:
-            raise refusal(place(), f"this file is past the limit of {MAX_TAGS:,} XML elements; export less")
+            raise input_error(
+                location(), f"this file is past the limit of {MAX_TAGS:,} XML elements; export less"
+            )
         tag = Tag(name.rpartition(":")[2], parser.CurrentLineNumber + skipped, attributes)
         open_tags[-1].children.append(tag)
         open_tags.append(tag)
 
     def entity(name: str, *_: object) -> None:
-        raise refusal(
-            place(), f"the XML entity '{name}' is not read; write its text out, and remove the DOCTYPE"
+        raise input_error(
+            location(), f"the XML entity '{name}' is not read; write its text out, and remove the DOCTYPE"
         )
 
     parser.StartElementHandler = start
@@ -75,5 +77,5 @@ def parse_xml(text: str, file: Path) -> Tag:
         parser.Parse(body, True)
     except expat.ExpatError as error:
         message = f"this is not valid XML: {expat.ErrorString(error.code)}; check that the file is whole"
-        raise refusal(Place(file, error.lineno + skipped, error.offset + 1), message) from None
+        raise input_error(SourceLocation(file, error.lineno + skipped, error.offset + 1), message) from None
     return open_tags[0].children[0]

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from netrel.importers.clock import Clock, NeedsKey, TimeRules
 from netrel.importers.headings import folded, squeezed
 from netrel.importers.tables import RowErrors
-from netrel.model.problems import CaseError, Place, Problem
+from netrel.model.problems import CaseError, Problem, SourceLocation
 
 OPEN = math.inf  # the end of an outage that has none
 
@@ -111,7 +111,7 @@ class LogRecords:
         return bool(by_line) and min(by_line)[1] > max(by_line)[1]
 
     def warn(self, kind: str, line: int, message: str) -> None:
-        problem, count = self.warnings.get(kind) or (Problem(Place(self.file, line), message), 0)
+        problem, count = self.warnings.get(kind) or (Problem(SourceLocation(self.file, line), message), 0)
         self.warnings[kind] = problem, count + 1
 
     def take_doubts(self, clock: Clock, line: int) -> None:
@@ -122,7 +122,7 @@ class LogRecords:
     def unreadable(self, line: int, error: ValueError, where: str = "") -> None:
         if isinstance(error, NeedsKey):
             raise CaseError(
-                *self.errors.problems, Problem(Place(self.file, line), f"{where}{error}")
+                *self.errors.problems, Problem(SourceLocation(self.file, line), f"{where}{error}")
             ) from error
         self.errors.add(line, f"{where}{error}")
 

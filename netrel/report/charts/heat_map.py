@@ -4,8 +4,8 @@ import bisect
 import math
 from collections.abc import Mapping
 
-from netrel.model.digits import significant
 from netrel.model.result import Json
+from netrel.model.rounding import significant
 from netrel.report import numbers, text
 
 MOST_NODES = 50

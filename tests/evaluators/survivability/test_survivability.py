@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from netrel.engines.traffic import search
+from netrel.engines.state_space import search
 from netrel.runtime.workers import using_workers
 from tests.evaluators.survivability.traffic_reference import (
     LEVELS,

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import netrel
-from netrel.engines.traffic.model import allowed_losses
-from netrel.engines.traffic.solver import Goal, Solver
-from netrel.evaluators.survivability.model import PosedTraffic
+from netrel.engines.multicommodity.solver import Goal, Solver
+from netrel.engines.multicommodity.traffic import allowed_losses
+from netrel.evaluators.survivability.traffic_problem import TrafficProblem
 from tests.evaluators.survivability.traffic_reference import (
     LEVELS,
     answer_of,
@@ -29,7 +29,7 @@ def mesh(seed):
 def test_the_bounds_of_a_state_close_on_the_optimisers_share(tmp_path, seed):
     rng, case = mesh(seed)
     loaded = netrel.load(write_case(tmp_path, as_yaml(case)))
-    posed = PosedTraffic(loaded.network, loaded.analyses["main"].question, False)
+    posed = TrafficProblem(loaded.network, loaded.analyses["main"].question, False)
     solver, goal = Solver(posed.traffic), Goal(allowed_losses(np.ones(1)), 0.005, 300)
     solved = []
     for _, arcs, down in rng.sample([state for state in states(case) if len(state[2]) <= 2], 4):

@@ -1,0 +1,1 @@
+"""`netrel init`: a first case, from an example or from the user's own files."""

@@ -1,0 +1,1 @@
+"""The `topology` section: nodes, links and risks, with their failure data."""

@@ -1,0 +1,1 @@
+"""The `demands` and `applications` sections."""

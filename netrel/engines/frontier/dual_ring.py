@@ -1,0 +1,46 @@
+"""A dual ring's circuits, and the diagram of "at least one circuit is whole".
+
+The state is the set of circuits that no failure has broken yet. A failure breaks every wrapped arc but
+the one that leaves out its own gap, so only about two states for each terminal ever arise, shared risks
+or not.
+"""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from netrel.engines.frontier.decision_diagram import FAILS, FIRST_STATE, WORKS, Diagram, Level
+from netrel.engines.frontier.series_parallel import Parts
+from netrel.engines.graph import BasicEvent
+
+
+def arcs(size: int, terminals: Collection[int]) -> list[list[int]]:
+    """The stations of each arc that holds every terminal: the ring without one gap between two of them."""
+    stops = sorted(terminals)
+    following = stops[1:] + stops[:1]
+    return [
+        [(start + step) % size for step in range((end - start) % size + 1)]
+        for end, start in zip(stops, following, strict=True)
+    ]
+
+
+def any_circuit(events: Sequence[BasicEvent], circuits: Sequence[Collection[int]]) -> Diagram:
+    """Each circuit is the events that it needs."""
+    breaks = [0] * len(events)
+    for number, circuit in enumerate(circuits):
+        for event in circuit:
+            breaks[event] |= 1 << number
+    parts = Parts(events)
+    levels = []
+    states = [(1 << len(circuits)) - 1]
+    for event, broken in enumerate(breaks):
+        if not broken:
+            continue
+        code_of: dict[int, int] = {}
+        children = [
+            [code_of.setdefault(whole, FIRST_STATE + len(code_of)) if whole else FAILS for whole in outcome]
+            for outcome in ([state & ~broken for state in states], states)
+        ]
+        levels.append(Level(parts.leaf(event, [1]), np.array(children, np.int32)))
+        states = list(code_of)
+    return Diagram(parts, [*levels, Level(None, np.full((1, len(states)), WORKS))])

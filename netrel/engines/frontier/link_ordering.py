@@ -1,0 +1,170 @@
+"""Orders of the links that keep the frontier narrow. The order never changes an answer, only its cost.
+
+Nodes are placed one by one, and a link is taken when its second end is placed. No single rule suits
+backbones, grids and fabrics alike, so several are tried.
+"""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from netrel.engines.frontier.graph_reduction import Link, Reduced
+
+Order = tuple[Link, ...]
+Neighbours = dict[int, list[int]]
+# Frontier size, cost so far, the nodes left, those of them beside a placed one, and the order so far.
+_Placing = tuple[int, int, int, int, tuple[int, ...]]
+
+HUB_DEGREE = 12
+MAX_BEAM = 200
+
+
+def quick_orders(graph: Reduced) -> list[Order]:
+    """Cheap candidates, the narrowest first."""
+    neighbours, first = _neighbours(graph)
+    if not neighbours:
+        return [graph.links]
+    orders = []
+    for start in _starts(graph, neighbours):
+        distance = _distances(neighbours, start)
+        orders += [list(distance), _closing(neighbours, distance, 0.0), _closing(neighbours, distance, 0.5)]
+    return _ranked(graph, [first + order for order in orders])
+
+
+def searched_orders(graph: Reduced, work: float) -> list[Order]:
+    """Candidates from a beam search that weighs about `work` placements."""
+    neighbours, first = _neighbours(graph)
+    if not neighbours:
+        return [graph.links]
+    starts = _starts(graph, neighbours)[:2]
+    width = int(work / (len(neighbours) * len(neighbours) ** 0.5 * len(starts)))
+    return _ranked(
+        graph, [first + _beam(neighbours, start, min(width, MAX_BEAM)) for start in starts if width]
+    )
+
+
+def frontier_sizes(graph: Reduced, order: Order) -> Iterator[tuple[int, int]]:
+    """At each link: how many nodes are open, and how many shared needs."""
+    fixed = set(graph.terminals) if graph.is_flow else set()
+    last_node = {node: index for index, link in enumerate(order) for node in (link.tail, link.head)}
+    last_need = {need: index for index, link in enumerate(order) for need in link.needs}
+    nodes: set[int] = set()
+    needs: set[int] = set()
+    for index, link in enumerate(order):
+        nodes |= {link.tail, link.head} - fixed
+        needs |= link.needs
+        yield len(nodes), len(needs)
+        nodes -= {node for node in (link.tail, link.head) if last_node[node] == index}
+        needs -= {need for need in link.needs if last_need[need] == index}
+
+
+def _ranked(graph: Reduced, node_orders: Sequence[Sequence[int]]) -> list[Order]:
+    def cost(order: Order) -> int:
+        return sum(3**nodes << (needs // 2) for nodes, needs in frontier_sizes(graph, order))
+
+    orders = [_link_order(graph.links, nodes) for nodes in dict.fromkeys(map(tuple, node_orders))]
+    return sorted(dict.fromkeys(orders), key=cost)
+
+
+def _link_order(links: Sequence[Link], nodes: Sequence[int]) -> Order:
+    position = {node: index for index, node in enumerate(nodes)}
+    return tuple(
+        sorted(links, key=lambda link: sorted((position[link.tail], position[link.head]), reverse=True))
+    )
+
+
+def _neighbours(graph: Reduced) -> tuple[Neighbours, list[int]]:
+    """Without the nodes that are placed first: a source, a sink, or a hub that stays open anyway."""
+    joined: dict[int, set[int]] = defaultdict(set)
+    for link in graph.links:
+        joined[link.tail].add(link.head)
+        joined[link.head].add(link.tail)
+    usual = 2 * len(graph.links) / max(1, len(joined))
+    hubs = [node for node, others in joined.items() if len(others) > max(HUB_DEGREE, 4 * usual)]
+    first = list(dict.fromkeys([*(graph.terminals if graph.is_flow else ()), *hubs]))
+    rest = {node: sorted(joined[node].difference(first)) for node in sorted(joined) if node not in first}
+    return rest, first
+
+
+def _starts(graph: Reduced, neighbours: Neighbours) -> list[int]:
+    """Far corners of the graph; for a flow, also next to the source and the sink."""
+    one = list(_distances(neighbours, min(neighbours)))[-1]
+    from_one = _distances(neighbours, one)
+    two = list(from_one)[-1]
+    from_two = _distances(neighbours, two)
+    three = max(neighbours, key=lambda node: (min(from_one[node], from_two[node]), -len(neighbours[node])))
+    starts = [one, two, three]
+    if graph.is_flow:
+        for terminal in graph.terminals:
+            beside = [link.other(terminal) for link in graph.links if terminal in (link.tail, link.head)]
+            starts += [node for node in beside if node in neighbours][:1]
+    return list(dict.fromkeys(starts))
+
+
+def _distances(neighbours: Neighbours, start: int) -> dict[int, int]:
+    """In breadth-first order. Other pieces of the graph follow, as if further away."""
+    distance: dict[int, int] = {}
+    for root in (start, *neighbours):
+        if root in distance:
+            continue
+        distance[root] = len(distance)
+        queue = [root]
+        for node in queue:
+            for other in neighbours[node]:
+                if other not in distance:
+                    distance[other] = distance[node] + 1
+                    queue.append(other)
+    return distance
+
+
+def _closing(neighbours: Neighbours, distance: dict[int, int], pull: float) -> list[int]:
+    """Finishes next the node with the fewest neighbours left to place. `pull` favours those near the start.
+
+    On a leaf-spine fabric this places the spines once, and then one leaf at a time.
+    """
+    placed: dict[int, None] = {}
+    missing = {node: len(others) + 1 for node, others in neighbours.items()}
+    rank = {node: index for index, node in enumerate(distance)}
+    for root in distance:
+        waiting = [(0.0, 0, root)]
+        while waiting:
+            *_, node = heapq.heappop(waiting)
+            for new in (*neighbours[node], node) if missing[node] else ():
+                if new in placed:
+                    continue
+                placed[new] = None
+                for other in (*neighbours[new], new):
+                    missing[other] -= 1
+                    cost = missing[other] - (other not in placed) + pull * distance[other]
+                    heapq.heappush(waiting, (cost, rank[other], other))
+    return list(placed)
+
+
+def _beam(neighbours: Neighbours, start: int, width: int) -> list[int]:
+    """Keeps the `width` sets of placed nodes with the smallest frontier, then the least cost so far."""
+    around = {node: sum(1 << other for other in others) for node, others in neighbours.items()}
+    everything = sum(1 << node for node in neighbours)
+    beam: list[_Placing] = [(0, 0, everything, 1 << start, ())]
+    for _ in neighbours:
+        reached: dict[int, _Placing] = {}
+        for size, cost, left, beside, order in beam:
+            for node in _members(beside or left & -left):
+                rest = left ^ (1 << node)
+                grown = size + bool(around[node] & rest)
+                for other in neighbours[node]:
+                    if not around[other] & rest and not rest >> other & 1:
+                        grown -= 1
+                total = cost + 3**grown
+                if rest not in reached or total < reached[rest][1]:
+                    reached[rest] = (grown, total, rest, (beside | around[node]) & rest, (*order, node))
+        beam = heapq.nsmallest(
+            width, reached.values(), key=lambda state: (state[0] + state[3].bit_count(), state[1])
+        )
+    return list(beam[0][4])
+
+
+def _members(nodes: int) -> Iterator[int]:
+    while nodes:
+        lowest = nodes & -nodes
+        yield lowest.bit_length() - 1
+        nodes ^= lowest

@@ -1,0 +1,91 @@
+"""The likeliest minimal cuts of a diagram.
+
+Sets of down events are carried forward through the levels. Two rules keep them few, and neither loses a
+minimal cut above the threshold: a set goes if a subset of it has reached the same state, since both have
+the same future; and it goes if its likeliest way on to failure falls below the threshold.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from netrel.engines.arrays import Floats
+from netrel.engines.frontier.decision_diagram import FAILS, FIRST_STATE, OPEN, WORKS, Diagram
+from netrel.engines.frontier.series_parallel import CutSet
+
+_NOTHING_DOWN: list[list[CutSet]] = [[(1.0, 0)]]
+THRESHOLD_STEP = 0.05
+
+
+def likeliest_cuts(diagram: Diagram, down: Floats, count: int, work: float) -> tuple[list[CutSet], bool]:
+    """The cuts, likeliest first, and whether it is sure that no likelier one was missed."""
+    by_part, doubt = diagram.parts.cut_sets(down, 4 * count)
+    cut_sets = [_NOTHING_DOWN if level.part is None else by_part[level.part] for level in diagram.levels]
+    search = _Search(diagram, cut_sets, work)
+    cuts: list[CutSet] = []
+    threshold = float(search.best[0][FIRST_STATE])
+    while threshold > 0 and len(cuts) < count:
+        found = search.above(threshold * THRESHOLD_STEP)
+        if found is None:
+            return cuts, False
+        cuts, threshold = minimal(found)[:count], search.passed_over
+    doubt = max(doubt, search.lost)
+    return cuts, doubt == 0 or (len(cuts) == count and doubt <= cuts[-1][0] * (1 + 1e-9))
+
+
+def minimal(sets: Iterable[CutSet]) -> list[CutSet]:
+    """Without the sets that hold another, likeliest first."""
+    kept: list[CutSet] = []
+    for weight, members in sorted(sets, key=lambda way: (-way[0], way[1].bit_count(), way[1])):
+        if not any(smaller & members == smaller for _, smaller in kept):
+            kept.append((weight, members))
+    return kept
+
+
+class _Search:
+    def __init__(self, diagram: Diagram, cut_sets: Sequence[list[list[CutSet]]], work: float) -> None:
+        self.levels = diagram.levels
+        self.cut_sets = cut_sets
+        self.work = work
+        self.passed_over = 0.0  # the likeliest cut that the last threshold may have hidden
+        self.lost = 0.0  # the likeliest set that ran into a dropped state
+        ends = np.ones(FIRST_STATE)
+        ends[WORKS] = 0
+        self.best = [ends]  # by level and child code: the likeliest way on to failure
+        for level, outcomes in zip(reversed(self.levels), reversed(cut_sets), strict=True):
+            weights = np.array([sets[0][0] if sets else 0.0 for sets in outcomes])
+            self.best.append(
+                np.concatenate([ends, (self.best[-1][level.children] * weights[:, None]).max(axis=0)])
+            )
+        self.best.reverse()
+
+    def above(self, threshold: float) -> list[CutSet] | None:
+        """Every minimal cut this likely, among some that are not minimal. None if the work runs out."""
+        self.passed_over = 0.0
+        found: list[CutSet] = []
+        states = {FIRST_STATE: [(1.0, 0)]}
+        for level, outcomes, best in zip(self.levels, self.cut_sets, self.best[1:], strict=True):
+            reached: dict[int, list[CutSet]] = defaultdict(list)
+            for state, sets in states.items():
+                for child, additions in zip(
+                    level.children[:, state - FIRST_STATE].tolist(), outcomes, strict=True
+                ):
+                    self._extend(sets, additions, float(best[child]), threshold, reached[child])
+            found += reached.pop(FAILS, [])
+            self.lost = max([self.lost, *(weight for weight, _ in reached.pop(OPEN, []))])
+            states = {state: minimal(sets) for state, sets in reached.items() if sets}
+            self.work -= sum(len(sets) + len(sets) ** 2 / 50 for sets in states.values()) + len(found) / 50
+            if self.work < 0:
+                return None
+        return found
+
+    def _extend(
+        self, sets: list[CutSet], additions: list[CutSet], onward: float, threshold: float, into: list[CutSet]
+    ) -> None:
+        for weight, members in sets:
+            for factor, added in additions:
+                if weight * factor * onward < threshold or not onward:
+                    self.passed_over = max(self.passed_over, weight * factor * onward)
+                    break
+                into.append((weight * factor, members | added))

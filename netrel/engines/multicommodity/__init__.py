@@ -1,0 +1,1 @@
+"""Multicommodity flow by column generation: how much traffic one failure state can carry."""

@@ -1,0 +1,1 @@
+"""State-space decomposition: the likeliest boxes of failure states are settled first."""

@@ -1,0 +1,209 @@
+"""The two kinds of work that the search hands out: splitting boxes, and solving their best states.
+
+Each batch carries all that it needs and builds its own program, so its outcome depends on it alone.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from netrel.engines.arrays import Flags, Floats, Indices, chunks
+from netrel.engines.multicommodity.lower_bounds import Bound, cut_off
+from netrel.engines.multicommodity.master_lp import Start
+from netrel.engines.multicommodity.rerouting import Routing, proven_loss, repaired
+from netrel.engines.multicommodity.solver import EXACT, Goal, Solution, Solver
+from netrel.engines.multicommodity.traffic import SOME_LOSS, Traffic, straddles
+from netrel.engines.state_space.boxes import Boxes, chance_of_any, packed, product, unpacked
+
+CELLS = 1 << 18  # states × arcs at one time
+
+
+@dataclass(frozen=True, eq=False)
+class PaperKinds:
+    """Keeps to up to three links down, or a node and up to one link. Nodes are the first events."""
+
+    is_node: Flags  # by event; anything else counts as a link
+    groups: Indices  # by event; the steps of one multi-state link share a number, worst step first
+
+    def counts(self, down: Flags) -> tuple[Indices, Indices]:
+        return (down & self.is_node).sum(axis=1), (down & ~self.is_node).sum(axis=1)
+
+    def distinct(self, down: Flags) -> Flags:
+        """The events whose failure would make another state: not the milder steps of a degraded link."""
+        hit = np.zeros(down.shape, dtype=bool)
+        states, events = np.nonzero(down)
+        hit[states, self.groups[events]] = True
+        return np.asarray(~hit[:, self.groups])
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    traffic: Traffic
+    paper: PaperKinds | None
+    start: Start | None
+    pool: Bound
+
+    def with_needs(self, boxes: Boxes, loads: Floats, capacities: Floats) -> None:
+        """Fills in what the routings with these loads on the arcs need, and the probabilities that follow."""
+        traffic, events = self.traffic, len(self.traffic.down)
+        needed = (
+            self.paper.distinct(unpacked(boxes.down, events))
+            if self.paper
+            else traffic.needed(loads, capacities)
+        )
+        boxes.needed = packed(needed) & ~(boxes.down | boxes.up)
+        mass = product(boxes.down, traffic.down) * product(boxes.up, traffic.up)
+        boxes.core = mass * product(boxes.needed, traffic.up)
+        boxes.fringe = mass * chance_of_any(boxes.needed, traffic.down)
+
+
+def throughout(traffic: Traffic, low: Floats) -> Floats:
+    """What a state's loss says of every state with more failures. Under priority a lower class may gain,
+    but the top class cannot, and traffic that does not all fit never will."""
+    if not traffic.priority:
+        return low
+    certain = np.zeros(low.shape)
+    certain[..., 1] = low[..., 1]
+    certain[..., 0] = np.maximum(low[..., 1], np.where(low[..., 0] > 0, SOME_LOSS, 0))
+    return certain
+
+
+def split_work(traffic: Traffic) -> float:
+    """For each new box. Work is counted in steps of about a microsecond."""
+    return 5 + len(traffic.tails) * (0.22 + 0.06 * len(traffic.totals) * (1 + 3 * traffic.has_delay))
+
+
+@dataclass(frozen=True, eq=False)
+class Splitting:
+    context: Context
+    boxes: Boxes
+    routings: Routing
+
+    def run(self) -> tuple[Routing, Boxes]:
+        """The boxes' own routings, and their children. A child's `parent` is a row of `boxes`."""
+        traffic, events = self.context.traffic, len(self.context.traffic.down)
+        capacities = traffic.capacities(unpacked(self.boxes.down, events))
+        routings = repaired(traffic, self.routings, capacities)
+        parents, failed = np.nonzero(unpacked(self.boxes.needed, events))
+        size = 1 + CELLS // max(len(traffic.tails), events)
+        children = [
+            self._children(parents[part], failed[part], routings, capacities)
+            for part in chunks(len(parents), size)
+        ]
+        return routings, Boxes.joined(children)
+
+    def _children(self, parents: Indices, failed: Indices, routings: Routing, capacities: Floats) -> Boxes:
+        context, traffic = self.context, self.context.traffic
+        boxes, order = self.boxes.rows(parents), np.arange(len(traffic.down))
+        boxes.down |= packed(order == failed[:, None])
+        boxes.up |= boxes.needed & packed(order < failed[:, None])
+        boxes.parent, boxes.solves[:] = parents, 0
+        capacities = np.minimum(capacities[parents], traffic.limits[failed])
+        before = Routing(routings.loads[parents], routings.lost[parents])
+        after = repaired(traffic, before, capacities)
+        loss = proven_loss(traffic, after, capacities)
+        if traffic.priority:
+            _judge_in_turn(traffic, boxes, before, after, loss, capacities)
+        else:
+            boxes.high = loss[:, None]
+            raise_certain_loss(context, boxes, capacities)
+        context.with_needs(boxes, after.loads.sum(axis=1), capacities)
+        if context.paper:
+            nodes, links = context.paper.counts(unpacked(boxes.down, len(order)))
+            boxes.counted, boxes.may_split = 2 * nodes + links <= 3, 2 * nodes + links < 3
+            boxes.low[~boxes.counted], boxes.high[~boxes.counted] = 0, 1
+        return boxes
+
+
+def raise_certain_loss(context: Context, boxes: Boxes, capacities: Floats) -> None:
+    """Under proportional shedding, tries the proofs that need no solver."""
+    traffic, low = context.traffic, boxes.certain[:, 0]
+    loose = np.flatnonzero(boxes.high[:, 0] - low > EXACT * (low > 0))
+    if len(loose):
+        found = np.maximum(
+            cut_off(traffic, capacities[loose]).max(axis=1), context.pool.loss(traffic, capacities[loose])
+        )
+        low[loose] = np.maximum(low[loose], found)
+    boxes.certain = np.minimum(boxes.certain, boxes.high)
+    boxes.low = boxes.certain.copy()
+
+
+def _judge_in_turn(
+    traffic: Traffic, boxes: Boxes, before: Routing, after: Routing, loss: Floats, capacities: Floats
+) -> None:
+    """A routing that still carries what the parent's did is still the best, since nothing has got better.
+    Any other says nothing of a class below one that lost traffic, since that one might have done better."""
+    in_time = loss == after.lost.max(axis=1)
+    changed = np.flatnonzero(~in_time | (after.lost != before.lost).any(axis=1))
+    if not len(changed):
+        return
+    apart, lost = cut_off(traffic, capacities[changed]), after.lost[changed]
+    certain = np.maximum(boxes.certain[changed], np.column_stack([apart.max(axis=1), apart]))
+    at_best = np.cumprod(lost - certain[:, 1:] <= EXACT * (certain[:, 1:] > 0), axis=1)
+    holds = np.column_stack([np.ones(len(lost)), at_best[:, :-1]]) * in_time[changed, None] > 0
+    high = np.where(holds, lost, 1.0)
+    boxes.high[changed] = np.column_stack([high.max(axis=1), high])
+    boxes.certain[changed] = boxes.low[changed] = np.minimum(certain, boxes.high[changed])
+
+
+@dataclass(frozen=True, eq=False)
+class Solving:
+    context: Context
+    boxes: Boxes
+    goals: list[Goal]
+    most_work: float
+
+    def run(self) -> tuple[Boxes, list[Routing | None], list[Bound], float]:
+        """The boxes that it got to, a new routing for some, proofs for other states, and the work done."""
+        context, traffic = self.context, self.context.traffic
+        solver = Solver(traffic, context.start)
+        capacities = traffic.capacities(unpacked(self.boxes.down, len(traffic.down)))
+        pooled = context.pool.loss(traffic, capacities)
+        settled: list[Boxes] = []
+        routings: list[Routing | None] = []
+        bounds: list[Bound] = []
+        for row, goal in enumerate(self.goals):
+            if settled and solver.program.work > self.most_work:
+                break
+            box = self.boxes.rows(np.array([row]))
+            settled.append(box)
+            if not traffic.priority:
+                box.low = box.certain = np.maximum(box.low, pooled[row]).clip(max=box.high)
+                if (
+                    not straddles(box.low, box.high, goal.allowed).any()
+                    and (box.high - box.low).max() <= goal.precision
+                ):
+                    routings.append(None)
+                    continue
+            known = float(box.certain[0, int(traffic.priority)])
+            solution = solver.solve(capacities[row], goal, known)
+            if solution.bounds and solution.low[0] > known + EXACT:
+                bounds += solution.bounds
+                pooled = np.maximum(pooled, Bound.joined(traffic, solution.bounds).loss(traffic, capacities))
+            routings.append(
+                solution.routing if adopt(context, box, solution, capacities[row], goal.allowed) else None
+            )
+        return Boxes.joined(settled), routings, bounds, solver.program.work
+
+
+def adopt(context: Context, box: Boxes, solution: Solution, capacities: Floats, allowed: Floats) -> bool:
+    """Puts a solution into its box, and says whether the box took its routing."""
+    traffic = context.traffic
+    box.solves += 1
+    box.certain = np.maximum(box.certain, throughout(traffic, solution.low))
+    new = box.rows(np.array([0]))
+    new.low, new.high = np.maximum(box.certain, solution.low), solution.high[None]
+    loads = solution.routing.loads.sum(axis=0)
+    if straddles(new.low, new.high, allowed).any():
+        loads = loads + np.inf  # the core is this state alone, so a later attempt may route as it likes
+    context.with_needs(new, loads[None], capacities[None])
+    fits = not (box.is_split[0] and (new.needed & ~box.needed).any())
+    if not fits or (not traffic.priority and new.high[0, 0] > box.high[0, 0] + EXACT * (box.high[0, 0] > 0)):
+        box.certain = np.minimum(box.certain, box.high)
+        box.low = np.maximum(box.low, box.certain)
+        return False
+    if not box.is_split[0]:
+        box.needed, box.core, box.fringe = new.needed, new.core, new.fringe
+    box.low, box.high = np.minimum(new.low, new.high), new.high
+    box.certain = np.minimum(box.certain, new.high)
+    return True

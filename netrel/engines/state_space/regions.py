@@ -1,0 +1,114 @@
+"""The states that miss one level, and those left undecided, as sums that take any probabilities.
+
+What a routing or a proof says of a state does not depend on how likely the state is. So the boxes of a
+search serve for other probabilities too; only the size of the gap changes.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from netrel.engines.arrays import Flags, Floats, Indices, chunks
+from netrel.engines.state_space.boxes import Bits, Boxes, chance_of_any, product, sizes, unpacked
+
+CELLS = 1 << 20  # at one time
+COLUMNS = 64  # sets of probabilities at one time
+NOISE = 1e-13  # a difference this small beside its terms is rounding
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """Disjoint boxes. With `any_of`, only the part of each where one of those events is down."""
+
+    down: Bits
+    up: Bits
+    any_of: Bits | None = None
+
+    def mass(self, down: Floats) -> Floats:
+        """For each column of `down`."""
+        total = np.zeros(down.shape[1])
+        for batch in chunks(down.shape[1], COLUMNS):
+            some = down[:, batch]
+            for rows in _chunks(len(self.down), COLUMNS * 4):
+                masses = product(self.down[rows], some) * product(self.up[rows], 1 - some)
+                if self.any_of is not None:
+                    masses *= chance_of_any(self.any_of[rows], some)
+                total[batch] += np.ascontiguousarray(masses.T).sum(axis=1)
+        return total
+
+    def conditionals(self, down: Floats) -> tuple[Floats, Floats, Floats]:
+        """By event: the mass given that it is down, given that it is up, and the derivative."""
+        fixed_down, fixed_up, free = np.zeros((3, len(down)))
+        for rows in _chunks(len(self.down), len(down)):
+            is_down, is_up = unpacked(self.down[rows], len(down)), unpacked(self.up[rows], len(down))
+            factors = np.where(is_down, down, np.where(is_up, 1 - down, 1.0))
+            others = np.ones(factors.shape)  # the product of all factors but one, with no division by 0
+            np.cumprod(factors[:, :-1], axis=1, out=others[:, 1:])
+            others[:, :-1] *= np.cumprod(factors[:, :0:-1], axis=1)[:, ::-1]
+            fixed_down += (others * is_down).sum(axis=0)
+            fixed_up += (others * is_up).sum(axis=0)
+            free += (others * ~(is_down | is_up)).sum(axis=0)
+        slope = fixed_down - fixed_up
+        return fixed_down + free, fixed_up + free, np.where(np.abs(slope) > NOISE * fixed_down, slope, 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Regions:
+    missed: Region
+    undecided: Region  # cores that neither a routing nor a proof settled
+    unexplored: Region  # fringes
+
+    @classmethod
+    def at(cls, boxes: Boxes, floor: Floats, allowed: float) -> "Regions":
+        """For curve 0. `floor` is the loss throughout each box."""
+        lost = floor > allowed
+        inside = (boxes.parent >= 0) & lost[boxes.parent]  # a box that its parent already stands for
+        whole, rest = lost & ~inside, ~lost & ~inside
+        misses, meets = boxes.low[:, 0] > allowed, boxes.high[:, 0] <= allowed
+        missed, undecided = whole | (rest & misses), rest & ~misses & ~meets
+        unexplored = rest & ~boxes.is_split & boxes.needed.any(axis=1)
+        up = np.where(whole[:, None], boxes.up, boxes.up | boxes.needed)
+        return cls(
+            Region(boxes.down[missed], up[missed]),
+            Region(boxes.down[undecided], up[undecided]),
+            Region(boxes.down[unexplored], boxes.up[unexplored], boxes.needed[unexplored]),
+        )
+
+    @property
+    def work(self) -> int:
+        """Multiply-adds for one column."""
+        return 3 * (self.missed.down.size + self.undecided.down.size + self.unexplored.down.size)
+
+    def gap(self, down: Floats) -> Floats:
+        return self.undecided.mass(down) + self.unexplored.mass(down)
+
+    def cuts(self, down: Floats, usable: Flags, count: int) -> tuple[list[Indices], bool]:
+        """The likeliest minimal sets of `usable` events that miss, and whether it is sure that they are.
+
+        Each state that misses lies in a missed box, whose own down set misses too. So every minimal cut is
+        the down set of a missed box, unless it lies in the gap.
+        """
+        weights = np.where(usable, down, 0.0)
+        likelihoods = product(self.missed.down, weights)
+        found: list[int] = []
+        fewest_first = 1 - 1e-12 * sizes(self.missed.down)  # among equally likely sets
+        for row in np.argsort(-likelihoods * fewest_first, kind="stable"):
+            if len(found) == count or not likelihoods[row]:
+                break
+            if (self.missed.down[found] & ~self.missed.down[row]).any(axis=1).all():
+                found.append(int(row))
+        assert self.unexplored.any_of is not None
+        further = np.zeros(len(self.unexplored.down))
+        for rows in _chunks(len(further), len(down)):
+            any_of = unpacked(self.unexplored.any_of[rows], len(down))
+            further[rows] = (any_of * weights).max(axis=1, initial=0)
+        doubts = np.concatenate(
+            [product(self.undecided.down, weights), product(self.unexplored.down, weights) * further]
+        )
+        doubt = doubts.max(initial=0)
+        complete = doubt == 0 or (len(found) == count and doubt <= likelihoods[found[-1]] * (1 + 1e-9))
+        return [np.flatnonzero(unpacked(self.missed.down[row], len(down))) for row in found], bool(complete)
+
+
+def _chunks(rows: int, width: int) -> list[slice]:
+    return chunks(rows, 1 + CELLS // (1 + width))

@@ -1,0 +1,155 @@
+"""Single states, asked for by name: whether one misses a level, and which ones lose most."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from netrel.engines.arrays import Flags, Floats, chunks
+from netrel.engines.multicommodity.lower_bounds import cut_off
+from netrel.engines.multicommodity.master_lp import Start
+from netrel.engines.multicommodity.rerouting import Routing, proven_loss, repaired
+from netrel.engines.multicommodity.solver import EXACT, Goal, Solver
+from netrel.engines.multicommodity.traffic import Traffic
+from netrel.engines.state_space.boxes import Bits, packed, unpacked
+from netrel.engines.state_space.search import SPLITS, Search
+from netrel.model.rounding import significant
+
+SHOWN = 10
+MOST_SOLVES = 150  # for one ranking
+BOTTLENECK = 0.05  # of the greatest worth of any arc
+RANKING_SPLITS = 3
+AT_ONCE = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Failure:
+    down: Flags
+    probability: float  # that just these events are down
+    low: float  # bounds on the share of all traffic that is lost
+    high: float
+    bottlenecks: Flags  # by arc
+
+    @property
+    def lost(self) -> float:
+        return self.high if self.high - self.low <= EXACT else (self.low + self.high) / 2
+
+
+def rough_loss(traffic: Traffic, intact: Routing, capacities: Floats) -> Floats:
+    """An upper bound for each state, by repair of the intact routing. Under priority it is 0 or 1."""
+    losses = [np.zeros(0)]
+    for part in chunks(len(capacities), AT_ONCE):
+        some = capacities[part]
+        routings = Routing(
+            np.repeat(intact.loads[None], len(some), 0), np.repeat(intact.lost[None], len(some), 0)
+        )
+        losses.append(proven_loss(traffic, repaired(traffic, routings, some), some))
+    loss = np.concatenate(losses)
+    return np.where(loss > 0, 1.0, 0.0) if traffic.priority else loss
+
+
+def not_met(
+    traffic: Traffic, start: Start | None, intact: Routing, capacities: Floats, allowed: float
+) -> list[bool]:
+    """For each state, whether no routing was found that meets the level."""
+    verdicts = rough_loss(traffic, intact, capacities) > allowed
+    solver, goal = Solver(traffic, start), Goal(np.array([allowed]), 1.0, SPLITS[2])
+    for row in np.flatnonzero(verdicts):
+        if cut_off(traffic, capacities[row, None]).max() <= allowed:
+            verdicts[row] = solver.solve(capacities[row], goal).high[0] > allowed
+    return [bool(verdict) for verdict in verdicts]
+
+
+class Ranking:
+    """Solves candidates in the order of their upper bounds, until no other can reach the list."""
+
+    def __init__(self, search: Search, groups: list[int]) -> None:
+        self.search, self.traffic, self.groups = search, search.traffic, np.array(groups, dtype=np.intp)
+        self.solver = Solver(self.traffic, search.context.start)
+        self.precision = 1e-3 if self.traffic.has_delay else EXACT
+        self.known: dict[bytes, Failure] = {}
+        self.complete = True
+        self.intact = self._failure(np.zeros(len(groups), dtype=bool))
+
+    def worst_singles(self) -> list[Failure]:
+        down = np.eye(len(self.groups), dtype=bool)
+        most = rough_loss(self.traffic, self.search.intact.routing, self.traffic.capacities(down))
+        boxes = self.search.boxes
+        singles = np.flatnonzero(boxes.depths == 1)
+        events = np.nonzero(unpacked(boxes.down[singles], len(down)))[1]
+        most[events] = np.minimum(most[events], self._overall(boxes.high[singles]))
+        return self._ranked(packed(down), np.ones(len(down)), most, by_cost=False)
+
+    def costliest(self) -> list[Failure]:
+        boxes = self.search.boxes
+        rows = np.flatnonzero(boxes.counted & (boxes.parent >= 0))
+        # A state's own probability is at most its core's.
+        found = self._ranked(
+            boxes.down[rows], boxes.core[rows], self._overall(boxes.high[rows]), by_cost=True
+        )
+        unexplored = boxes.fringe[~boxes.is_split & (boxes.certain.min(axis=1) < 1)].max(initial=0)
+        if unexplored > (found[-1].probability * found[-1].lost if len(found) == SHOWN else 0):
+            self.complete = False
+        return found
+
+    def _ranked(self, down: Bits, weights: Floats, most: Floats, by_cost: bool) -> list[Failure]:
+        def score(failure: Failure) -> float:
+            # Equal but for the solver's rounding counts as equal, so that the order of the events decides.
+            return significant(failure.lost * (failure.probability if by_cost else 1), 9)
+
+        rows = np.flatnonzero(most > self.intact.high + self.precision * (self.intact.high > 0))
+        rows = rows[np.argsort(-weights[rows] * most[rows], kind="stable")]
+        found: list[Failure] = []
+        most_known = len(self.known) + MOST_SOLVES
+        for row in rows:
+            if len(found) == SHOWN and weights[row] * most[row] <= score(found[-1]) * (1 + 1e-7):
+                break
+            if len(self.known) >= most_known:
+                self.complete = False
+                break
+            failure = self._failure(unpacked(down[row], len(self.groups)))
+            if failure.probability or not by_cost:
+                if self._needs_all(failure):
+                    found.append(failure)
+                found = sorted(found, key=lambda each: (-score(each), (~each.down).tobytes()))[:SHOWN]
+        return found
+
+    def _needs_all(self, failure: Failure) -> bool:
+        """Whether it loses more than it would with any one of its events up."""
+        for event in np.flatnonzero(failure.down):
+            fewer = self._failure(failure.down & (np.arange(len(self.groups)) != event))
+            if failure.lost <= fewer.lost + self.precision * (fewer.high > 0):
+                return False
+        return True
+
+    def _failure(self, down: Flags) -> Failure:
+        if down.tobytes() not in self.known:
+            self.known[down.tobytes()] = self._solved(down)
+        return self.known[down.tobytes()]
+
+    def _solved(self, down: Flags) -> Failure:
+        traffic, boxes = self.traffic, self.search.boxes
+        capacities = traffic.capacities(down[None])[0]
+        solution = self.search.intact
+        if down.any():
+            solution = self.solver.solve(capacities, Goal(np.zeros(1), self.precision, RANKING_SPLITS))
+        own = boxes.rows(np.flatnonzero((boxes.down == packed(down)).all(axis=1)))
+        high = float(self._overall(np.vstack([solution.high, own.high])).min())
+        low = min(high, float(self._overall(np.vstack([solution.low, own.low])).max()))
+        worth = np.where(capacities > 0, solution.worth, 0)
+        bottlenecks = worth > max(1e-4 * high, BOTTLENECK * worth.max())
+        # Where all that is lost is cut off, more capacity would save nothing.
+        apart = cut_off(traffic, capacities[None])[0]
+        bottlenecks &= low > self._overall(np.append(apart.max(), apart)[None])[0] + EXACT * apart.any()
+        return Failure(down, self._probability(down), low, high, bottlenecks)
+
+    def _probability(self, down: Flags) -> float:
+        chances = np.where(down, self.traffic.down, self.traffic.up)
+        for event in np.flatnonzero(down):  # the milder steps of the same link make no difference
+            chances[event + 1 :][self.groups[event + 1 :] == self.groups[event]] = 1
+        return math.prod(chances.tolist())
+
+    def _overall(self, by_curve: Floats) -> Floats:
+        if not self.traffic.priority:
+            return by_curve[:, 0]
+        return np.asarray((by_curve[:, 1:] * self.traffic.totals).sum(axis=1))

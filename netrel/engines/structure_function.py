@@ -1,0 +1,137 @@
+"""Whether a graph works in given states of its events, with no reduction and no probability.
+
+A state gives each event a level: 0 is down, and 1 and above count its up states.
+"""
+
+from collections import defaultdict
+
+import numpy as np
+from numpy.typing import NDArray
+
+from netrel.engines.arrays import Flags
+from netrel.engines.graph import Graph
+
+Levels = NDArray[np.uint16]  # a row for each event, a column for each state
+
+
+def best_levels(graph: Graph, states: int) -> Levels:
+    best = np.array([len(event.shares) for event in graph.events], np.uint16)
+    return np.repeat(best[:, None], states, axis=1)
+
+
+def fails(graph: Graph, levels: Levels) -> Flags:
+    simple = graph.goal == 1 and all(edge.capacities[0] > 0 for edge in graph.edges)
+    joined = _reaches(graph, levels) if simple else _carries(graph, levels)
+    works: Flags = joined & levels[sorted(graph.required)].all(axis=0)
+    return ~works
+
+
+def _reaches(graph: Graph, levels: Levels) -> Flags:
+    """All the states at once, as the bits of Python integers."""
+    count = levels.shape[1]
+    every = (1 << count) - 1
+    up = [
+        int.from_bytes(row.tobytes(), "little") for row in np.packbits(levels > 0, axis=1, bitorder="little")
+    ]
+    arcs: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    for edge in graph.edges:
+        usable = every if edge.event is None else up[edge.event]
+        for need in edge.needs:
+            usable &= up[need]
+        arcs[edge.tail].append((edge.head, usable))
+        if not edge.one_way:
+            arcs[edge.head].append((edge.tail, usable))
+    reached = defaultdict(int, {graph.terminals[0]: every})
+    changed = {graph.terminals[0]: None}
+    while changed:
+        nodes, changed = changed, {}
+        for node in nodes:
+            for other, usable in arcs[node]:
+                if fresh := reached[node] & usable & ~reached[other]:
+                    reached[other] |= fresh
+                    changed[other] = None
+    for terminal in graph.terminals:
+        every &= reached[terminal]
+    packed = np.frombuffer(every.to_bytes(-(-count // 8), "little"), np.uint8)
+    return np.unpackbits(packed, count=count, bitorder="little").astype(bool)
+
+
+def _carries(graph: Graph, levels: Levels) -> Flags:
+    """Each maximum flow also settles the states that have room for that flow, or that share its cut."""
+    capacity = np.empty((len(graph.edges), levels.shape[1]), np.int64)
+    for row, edge in zip(capacity, graph.edges, strict=True):
+        offered = np.array([0, *(min(graph.goal, amount) for amount in edge.capacities)])
+        row[:] = offered[1] if edge.event is None else offered[levels[edge.event]]
+        for need in edge.needs:
+            row *= levels[need] > 0
+    total_type = object if graph.goal * len(graph.edges) >= 1 << 62 else np.int64  # a cut must not overflow
+    flows = MaxFlow(graph)
+    carries = np.zeros(levels.shape[1], bool)
+    waiting = np.arange(levels.shape[1])
+    while len(waiting):
+        total, loads, cut = flows.solve(capacity[:, waiting[0]].tolist(), graph.goal)
+        if total >= graph.goal:
+            used = [edge for edge, load in enumerate(loads) if load]
+            settled = (capacity[used][:, waiting] >= np.array(loads)[used, None]).all(axis=0)
+            carries[waiting[settled]] = True
+        else:
+            settled = capacity[cut][:, waiting].sum(axis=0, dtype=total_type) < graph.goal
+        waiting = waiting[~settled]
+    return carries
+
+
+class MaxFlow:
+    """Shortest augmenting paths. scipy's flows stop at 32 bits, and networkx is too slow to sample with."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+        # Arc 2e runs along edge e, and arc 2e + 1 back.
+        self.arcs: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        for index, edge in enumerate(graph.edges):
+            self.arcs[edge.tail].append((edge.head, 2 * index))
+            self.arcs[edge.head].append((edge.tail, 2 * index + 1))
+
+    def solve(self, capacity: list[int], enough: int) -> tuple[int, list[int], list[int]]:
+        """The flow, each edge's load and, if the flow is less than `enough`, the edges of a minimum cut."""
+        edges = self.graph.edges
+        source, sink = self.graph.terminals
+        room = [
+            amount
+            for edge, full in zip(edges, capacity, strict=True)
+            for amount in (full, 0 if edge.one_way else full)
+        ]
+        total = 0
+        cut: list[int] = []
+        while total < enough:
+            came_from = self._search(room)
+            if sink not in came_from:
+                sides = [(edge.tail in came_from, edge.head in came_from, edge.one_way) for edge in edges]
+                cut = [
+                    index
+                    for index, (tail, head, one_way) in enumerate(sides)
+                    if tail != head and (tail or not one_way)
+                ]
+                break
+            path, node = [], sink
+            while node != source:
+                node, arc = came_from[node]
+                path.append(arc)
+            pushed = min(enough - total, *(room[arc] for arc in path))
+            for arc in path:
+                room[arc] -= pushed
+                room[arc ^ 1] += pushed
+            total += pushed
+        return total, [abs(full - left) for full, left in zip(capacity, room[::2], strict=True)], cut
+
+    def _search(self, room: list[int]) -> dict[int, tuple[int, int]]:
+        source, sink = self.graph.terminals
+        came_from = {source: (source, -1)}
+        queue = [source]
+        for node in queue:
+            for other, arc in self.arcs[node]:
+                if room[arc] and other not in came_from:
+                    came_from[other] = node, arc
+                    if other == sink:
+                        return came_from
+                    queue.append(other)
+        return came_from

@@ -1,1 +1,0 @@
-"""How much of each class of traffic a network carries as its elements fail."""

@@ -1,0 +1,1 @@
+"""What the evaluators share: the Answer that each returns, and basic events for the engines."""

@@ -1,0 +1,90 @@
+"""Which independent events a network's elements stand for."""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+
+from netrel.engines.arrays import chunks
+from netrel.engines.graph import BasicEvent, Edge, Graph
+from netrel.engines.structure_function import best_levels, fails
+from netrel.model.network import Element, FailureData, Network
+
+ORACLE_CELLS = 1 << 23  # events × states at one time
+
+
+@dataclass
+class BasicEventIndex:
+    """Numbers the events as they are asked for. What cannot fail gets none, unless `everything` is set."""
+
+    network: Network
+    independent_risks: bool = False
+    everything: bool = False
+    events: list[BasicEvent] = field(default_factory=list)
+    owners: list[str | None] = field(default_factory=list)  # the element behind each event
+    failure_data: dict[str, FailureData] = field(default_factory=dict)  # by each event's own name
+    _numbers: dict[tuple[str, ...], int] = field(default_factory=dict)
+
+    def event(
+        self, owner: str | None, failure_data: FailureData, *use: str, shares: tuple[float, ...] = (1.0,)
+    ) -> int | None:
+        """`use` tells apart the several events of one element, or names one that is no element's."""
+        if not (failure_data.unavailability or self.everything or len(shares) > 1):
+            return None
+        key = (owner or "", *use)
+        if key not in self._numbers:
+            self._numbers[key] = len(self.events)
+            self.events.append(BasicEvent(failure_data.unavailability, failure_data.availability, shares))
+            self.owners.append(owner)
+            name = " ".join(filter(None, key))
+            while name in self.failure_data or (use and name in self.network.elements):
+                name += "'"
+            self.failure_data[name] = failure_data
+        return self._numbers[key]
+
+    def risks_under(self, element: Element) -> frozenset[int]:
+        use = (f"(under {element.name})",) if self.independent_risks else ()
+        return present(self.event(risk, self.network.risks[risk].failure_data, *use) for risk in element.via)
+
+    def needs_of(self, name: str) -> frozenset[int]:
+        """The events that must be up for a node, or for a link apart from its ends."""
+        element = self.network.elements[name]
+        return present([self.event(name, element.failure_data)]) | self.risks_under(element)
+
+    def edge(self, link: Element, tail: int, head: int, capacities: tuple[int, ...], one_way: bool) -> Edge:
+        shares = tuple(share for _, share in link.up_states) if len(capacities) > 1 else (1.0,)
+        own = self.event(link.name, link.failure_data, shares=shares)
+        needs = self.risks_under(link).union(*map(self.needs_of, link.ends))
+        return Edge(tail, head, capacities, own, needs, one_way)
+
+
+def present(events: Iterable[int | None]) -> frozenset[int]:
+    return frozenset(event for event in events if event is not None)
+
+
+def graph_is_down(
+    graph: Graph, names: Sequence[str | None], down_sets: Sequence[Collection[str]]
+) -> list[bool]:
+    """The oracle of a graph whose events go by `names`."""
+    row_of = {name: row for row, name in enumerate(names)}
+    at_once = max(1, ORACLE_CELLS // (1 + len(names) + len(graph.edges)))
+    verdicts: list[bool] = []
+    for part in chunks(len(down_sets), at_once):
+        batch = down_sets[part]
+        levels = best_levels(graph, len(batch))
+        for column, down in enumerate(batch):
+            for name in down:
+                if name in row_of:
+                    levels[row_of[name], column] = 0
+        verdicts += fails(graph, levels).tolist()
+    return verdicts
+
+
+@dataclass(frozen=True)
+class ElementStructureFunction:
+    """Knows every element, even one that the figures say never fails, since a log may say otherwise."""
+
+    network: Network
+    pose: Callable[[BasicEventIndex], Graph]
+
+    def __call__(self, down_sets: Sequence[Collection[str]]) -> list[bool]:
+        event_index = BasicEventIndex(self.network, everything=True)
+        return graph_is_down(self.pose(event_index), event_index.owners, down_sets)

@@ -1,0 +1,102 @@
+"""Runs the outage log through the topology, to find the down time that the service really had."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from netrel.engines.arrays import Floats, Indices, ranges, run_numbers
+from netrel.evaluators.common.answer import StructureFunction
+from netrel.insights.spans import as_spans, joined
+from netrel.model.case import Case
+from netrel.model.log import Interval, iso_time
+from netrel.model.result import Json
+from netrel.runtime import progress
+
+MOST_STATES = 20_000
+MEAN_STATE_SIZE = 250  # larger sets of elements use up `most_states` sooner
+BATCH = 1000  # sets in one question to the oracle
+LISTED = 200
+
+
+def replay(
+    case: Case, is_down: StructureFunction, unreliability: float, *, most_states: int = MOST_STATES
+) -> Json | None:
+    """Judges the `most_states` sets of failed elements that lasted longest, and says if there were more."""
+    log, elements = case.log, case.network.elements
+    if log is None or log.window is None or log.observed_seconds <= 0:
+        return None
+    always = [
+        name
+        for name, element in elements.items()
+        if element.failure_data.unavailability == 1 and element.failure_data.source != "outages"
+    ]
+    names = [name for name in log.histories if name in elements and name not in always]
+    outages = [as_spans(log.histories[name].down) for name in names]
+    periods, keys, sizes = _periods(outages, log.window, as_spans(log.unobserved))
+    seconds = periods[:, 1] - periods[:, 0]
+
+    _, state = np.unique(keys, return_inverse=True)
+    example = np.empty(state.max() + 1, dtype=np.intp)
+    example[state] = np.arange(len(state))
+    longest = np.argsort(-np.bincount(state, seconds), kind="stable")[: max(1, most_states)]
+    asked = longest[np.cumsum(sizes[example[longest]]) <= len(names) + most_states * MEAN_STATE_SIZE]
+    asked = asked[np.argsort(example[asked])]
+    answers: list[bool] = []
+    for batch in _sets(names, outages, periods[example[asked], 0]):
+        progress.note(f"replaying the log, {len(answers):,} of {len(asked):,} states")
+        answers += is_down([frozenset((*always, *down)) for down in batch])
+    judged, failed = np.zeros((2, len(example)), dtype=bool)
+    judged[asked], failed[asked] = True, answers
+
+    down = failed[state]
+    spells = joined(periods[down], 0.0)
+    listed = np.sort(np.argsort(spells[:, 0] - spells[:, 1], kind="stable")[:LISTED])
+    # Neither a monitoring gap nor a period left unjudged ends an outage.
+    known = down[judged[state]]
+    return {
+        "downtime_minutes": float((spells[:, 1] - spells[:, 0]).sum()) / 60,
+        "outages": int(np.count_nonzero(known & ~np.append(False, known[:-1]))),
+        "predicted_downtime_minutes": unreliability * log.observed_seconds / 60,
+        "complete": bool(judged.all()),
+        "covered_share": 1 - float(seconds[~judged[state]].sum() / seconds.sum()),
+        "intervals": [[iso_time(start), iso_time(end)] for start, end in spells[listed].tolist()],
+        "intervals_omitted": len(spells) - len(listed),
+        "unlogged": [
+            name
+            for name, element in elements.items()
+            if 0 < element.failure_data.unavailability < 1 and name not in log.histories
+        ],
+    }
+
+
+def _periods(outages: Sequence[Floats], window: Interval, gaps: Floats) -> tuple[Floats, Indices, Indices]:
+    """The observed spans in which nothing changes; for each, a key for the set that is down, and its size.
+
+    A set's key is the sum of its elements' random 64-bit numbers, so that a change is one addition. Among
+    a million sets, the chance that two share a key is under 1e-7.
+    """
+    numbers = np.random.default_rng(0).integers(-(2**63), 2**63 - 1, len(outages) + 2)
+    spans = [*outages, gaps, np.array([window], dtype=np.float64)]
+    times = np.concatenate(spans).ravel()
+    order = np.argsort(times)
+    owner = run_numbers([len(own) for own in spans])[order // 2]
+    step, times = 1 - 2 * (order % 2), times[order]
+    unobserved = np.cumsum(step * (owner == len(outages)))
+    kept = np.flatnonzero((times[1:] > times[:-1]) & (unobserved[:-1] == 0))
+    keys, sizes = np.cumsum(step * numbers[owner])[kept], np.cumsum(step)[kept] - 1
+    return np.column_stack([times[kept], times[kept + 1]]), keys, sizes
+
+
+def _sets(names: Sequence[str], outages: Sequence[Floats], moments: Floats) -> Iterator[list[list[str]]]:
+    """The elements that are down at each of the rising moments, in batches."""
+    first, last = np.searchsorted(moments, np.concatenate([np.empty((0, 2)), *outages])).T
+    moment = ranges(first, last - first)
+    element = np.repeat(run_numbers([len(own) for own in outages]), last - first)
+    order = np.argsort(moment, kind="stable")
+    down = np.array(names, dtype=object)[element[order]]
+    bounds = np.searchsorted(moment[order], np.arange(len(moments) + 1))
+    for start in range(0, len(moments), BATCH):
+        yield [
+            down[bounds[at] : bounds[at + 1]].tolist()
+            for at in range(start, min(start + BATCH, len(moments)))
+        ]

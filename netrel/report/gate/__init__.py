@@ -1,0 +1,1 @@
+"""`netrel check`: the targets' verdicts, for a terminal and for CI."""

@@ -1,0 +1,45 @@
+"""Write a report's files, so that a failed run leaves an earlier report whole."""
+
+import errno
+import os
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from netrel.model.problems import input_error
+from netrel.model.result import Result
+
+
+def write_report(result: Result, folder: Path, templates: Path | None = None) -> list[Path]:
+    """Returns report.html, report.md and result.json."""
+    from netrel.report.pages.render import IMAGES, render, signature
+
+    files = render(result, templates) | {"result.json": result.to_json()}
+    written = {folder / name: content for name, content in files.items()}
+    _write_together(written)
+    for image in (folder / IMAGES).glob("*.svg"):
+        with suppress(OSError):
+            if image not in written and image.read_bytes().startswith(os.fsencode(signature(image.name))):
+                image.unlink()
+    return [folder / name for name in ("report.html", "report.md", "result.json")]
+
+
+def _write_together(files: Mapping[Path, str]) -> None:
+    """Write every file beside its place, and move them in only when all are written."""
+    drafts = {path: path.with_name(f".{path.name}.{os.getpid()}.tmp") for path in files}
+    try:
+        for path, content in files.items():
+            if path.is_dir():
+                raise IsADirectoryError(errno.EISDIR, "It is a folder")
+            path.parent.mkdir(parents=True, exist_ok=True)
+            drafts[path].write_bytes(content.encode("utf-8", "replace"))
+        for path, draft in drafts.items():
+            draft.replace(path)
+    except OSError as error:
+        raise input_error(
+            None, f"{path}: cannot write this file ({error.strerror}); choose another place"
+        ) from error
+    finally:
+        for draft in drafts.values():
+            with suppress(OSError):
+                draft.unlink()

@@ -1,0 +1,1 @@
+"""The model's objects and the evaluators' answers, as the fields of a result."""

@@ -1,0 +1,82 @@
+"""An answer as it stands in a result: its figure, its verdict, and what a reader must be warned of."""
+
+from netrel.evaluators.common.answer import Answer
+from netrel.insights.plans.plan import level_fields
+from netrel.model.case import Analysis, Case
+from netrel.model.estimate import worst_verdict
+from netrel.model.network import MINUTES_PER_YEAR
+from netrel.model.result import Json
+
+_OUT_OF_REACH = (
+    "the plan's target is out of reach, and the plan shown is the best there is; "
+    "if some elements have a 'cost', give one to others to offer them too"
+)
+_MISSION = (
+    "Some figures are for a mission without repair, so this is a probability at its end, not a share of time."
+)
+_WORST_PERIOD = (
+    "Each logged figure is that of the element's worst period, as if all those periods fell together."
+)
+
+
+def headline(case: Case, analysis: Analysis, answer: Answer) -> Json:
+    details = dict(answer.details)
+    options = {key: getattr(analysis, key) for key in ("tolerance", "effort", "seed", "shared_risks")}
+    fields: Json = {"evaluator": analysis.evaluator} | ({"title": analysis.title} if analysis.title else {})
+    fields |= {
+        "question": answer.question,
+        "settings": details.pop("settings", {}) | options,
+        "method": answer.method,
+    }
+    fields |= answer.estimate.judged(analysis.target)
+    estimates = [answer.estimate, *(level.estimate for level in answer.levels.values())]
+    fields["tolerance_met"] = all(estimate.gap <= analysis.tolerance for estimate in estimates)
+    fields["assumptions"] = list(answer.assumptions)
+    figures = (answer.events or case.network).failure_data.values()
+    if all(failure_data.repaired for failure_data in figures):
+        fields["downtime_minutes_per_year"] = answer.estimate.unreliability * MINUTES_PER_YEAR
+    else:
+        fields["assumptions"].append(_MISSION)
+    if case.log and case.log.estimator == "longest-outage":
+        fields["assumptions"].append(_WORST_PERIOD)
+    fields |= details
+    if answer.levels:
+        fields["levels"] = level_fields(answer, analysis.level_targets)
+        if verdicts := {level["verdict"] for level in fields["levels"].values() if "verdict" in level}:
+            fields["verdict"] = worst_verdict(verdicts)
+    return fields
+
+
+def accuracy_warnings(analysis: Analysis, answer: Answer) -> list[str]:
+    figures = {
+        f" at level {name}": (level.estimate, analysis.level_targets.get(name))
+        for name, level in answer.levels.items()
+    }
+    figures = figures or {"": (answer.estimate, analysis.target)}
+
+    def bounds(where: str) -> str:
+        estimate = figures[where][0]
+        confidence = " with 99% confidence" if estimate.accuracy == "sampled" else ""
+        return f"the unreliability{where} lies between {estimate.low:.6g} and {estimate.high:.6g}{confidence}"
+
+    widest = max(figures, key=lambda where: figures[where][0].gap)
+    if (gap := figures[widest][0].gap) > analysis.tolerance:
+        paper = "state_kinds" in answer.details
+        remedy = "remove 'failures: paper'" if paper else f"raise 'effort' (now {analysis.effort:g})"
+        missed = f"a gap of {gap:.2g} against a tolerance of {analysis.tolerance:g}"
+        return [f"{bounds(widest)}, {missed}; {remedy}, or raise 'tolerance'"]
+    return [
+        f"{bounds(where)}, on both sides of the target; lower 'tolerance'"
+        for where, (estimate, target) in figures.items()
+        if target is not None and estimate.verdict(target) == "undecided"
+    ]
+
+
+def plan_warnings(planned: Json | None) -> list[str]:
+    if planned is None:
+        return ["there is no plan, since this answer kept no diagram to plan with"]
+    if planned.get("verdict") == "missed":
+        return [_OUT_OF_REACH]
+    if planned.get("verdict") == "undecided":
+        return ["the bounds do not settle whether the plan reaches its target; raise 'effort'"]
+    return []
