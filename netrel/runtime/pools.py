@@ -1,9 +1,10 @@
 """The executors behind `parallel_map`: local processes, or a Dask cluster."""
 
+import importlib
 import signal
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,7 +12,7 @@ from typing import Any
 from netrel.model.problems import input_error
 from netrel.model.version import VERSION
 
-CONNECT_SECONDS = 5
+CONNECT_SECONDS = 5  # a scheduler that runs answers at once, so a mistyped address fails quickly
 WORKER_SECONDS = 10  # for a cluster's first worker to show up
 
 
@@ -22,24 +23,27 @@ class Pool:
     size: int
     start: Callable[[], Executor]
     stop: Callable[[Executor], None]
-    delay: float = 0.0  # seconds from the first claim to the start
-    remote: bool = False  # this process then only waits
-    broken: bool = False
-    _first_claim: float | None = None
+    preload: Sequence[str] = ()  # modules that each worker imports before it takes any work
+    start_delay: float = 0.0  # seconds from the first reservation to the start
+    remote: bool = False  # the workers are a cluster's, and this process only waits for them
+    broken: bool = False  # it takes no more work
+    _first_reservation: float | None = None
     _executor: Executor | None = None
     _lock: threading.Lock = field(default_factory=threading.Lock)
-    _free: threading.Semaphore = field(default_factory=lambda: threading.Semaphore(0))
+    _free_workers: threading.Semaphore = field(default_factory=lambda: threading.Semaphore(0))
 
-    def claim(self, seconds: float) -> bool:
+    def reserve_worker(self, seconds: float) -> bool:
         """Waits that long for a free worker. True means that `submit` must follow."""
         with self._lock:
             now = time.monotonic()
-            self._first_claim = self._first_claim or now
-            if self._executor is None and not self.broken and now >= self._first_claim + self.delay:
+            self._first_reservation = self._first_reservation or now
+            is_due = now >= self._first_reservation + self.start_delay
+            if is_due and self._executor is None and not self.broken:
                 self.open()
-        return self._free.acquire(timeout=seconds)
+        return self._free_workers.acquire(timeout=seconds)
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        """Runs the function on the reserved worker. A failure to submit is reported through the future."""
         assert self._executor is not None
         try:
             future = self._executor.submit(function, *arguments)
@@ -47,31 +51,35 @@ class Pool:
             self.broken = True
             future = Future()
             future.set_exception(error)
-        future.add_done_callback(lambda _: self._free.release())
+        future.add_done_callback(lambda _: self._free_workers.release())
         return future
 
     def close(self) -> None:
+        """Stops the executor, if it was started."""
         with self._lock:
             self.broken = True
             if self._executor is not None:
                 self.stop(self._executor)
 
     def open(self) -> None:
+        """Starts the executor. Each worker becomes free once it has imported the `preload` modules."""
         try:
             self._executor = self.start()
         except OSError:  # a machine that allows no more processes
             self.broken = True
             return
         for _ in range(self.size):
-            self.submit(_warm_up)
+            self.submit(_import_modules, self.preload)
 
 
-def local_pool(size: int, delay: float) -> Pool:
+def local_pool(size: int, start_delay: float, preload: Sequence[str]) -> Pool:
+    """A pool of `size` processes on this machine."""
+
     def start() -> Executor:
         from concurrent.futures import ProcessPoolExecutor
         from multiprocessing import get_context
 
-        return ProcessPoolExecutor(size, get_context("spawn"), initializer=_leave_interrupts_to_parent)
+        return ProcessPoolExecutor(size, get_context("spawn"), initializer=_ignore_interrupts)
 
     def stop(executor: Executor) -> None:
         from multiprocessing import active_children
@@ -80,10 +88,11 @@ def local_pool(size: int, delay: float) -> Pool:
             process.terminate()
         executor.shutdown(cancel_futures=True)
 
-    return Pool(size, start, stop, delay)
+    return Pool(size, start, stop, preload, start_delay)
 
 
-def cluster_pool(address: str) -> Pool:
+def cluster_pool(address: str, preload: Sequence[str]) -> Pool:
+    """A pool of a Dask cluster's workers, which must all have this version of netrel."""
     try:
         from distributed import Client
     except ImportError:
@@ -110,9 +119,9 @@ def cluster_pool(address: str) -> Pool:
         raise input_error(
             None, f"the cluster's workers have netrel {', '.join(sorted(versions))}; install {VERSION} there"
         )
-    # Twice the threads, so that each has its next portion at hand.
+    # Twice the threads, so that each has its next chunk at hand.
     size = 2 * sum(client.nthreads().values())
-    pool = Pool(size, lambda: client.get_executor(pure=False), lambda _: client.close(), remote=True)
+    pool = Pool(size, lambda: client.get_executor(pure=False), lambda _: client.close(), preload, remote=True)
     pool.open()
     return pool
 
@@ -121,10 +130,12 @@ def _version() -> str:
     return VERSION
 
 
-def _warm_up() -> None:
+def _import_modules(names: Sequence[str]) -> None:
     """Loads the libraries, so that no item waits behind a worker's start."""
-    __import__("netrel.pipeline")
+    for name in names:
+        importlib.import_module(name)
 
 
-def _leave_interrupts_to_parent() -> None:
+def _ignore_interrupts() -> None:
+    """Ctrl-C reaches every process of the group. Only the parent acts on it, and it stops the workers."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -1,4 +1,4 @@
-"""Long work says where it is. Nothing is shown unless a command listens."""
+"""Progress messages from long calculations. Nothing is shown unless a command listens."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,6 +9,7 @@ _task: ContextVar[str] = ContextVar("task", default="")
 
 
 def note(text: str) -> None:
+    """Reports how far the work has come, such as "step 3 of 40"."""
     if listener := _listener.get():
         listener(f"{_task.get()}{text}")
 
@@ -25,6 +26,7 @@ def task(name: str) -> Iterator[None]:
 
 @contextmanager
 def listening(listener: Callable[[str], None]) -> Iterator[None]:
+    """Sends every note made inside to `listener`. An empty note asks it to clear the last one."""
     token = _listener.set(listener)
     try:
         yield

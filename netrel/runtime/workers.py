@@ -1,4 +1,4 @@
-"""The one seam through which independent work is spread: `parallel_map`, over a concurrent.futures executor.
+"""`parallel_map`, which runs independent work on local processes or on a Dask cluster.
 
 An outcome depends on its item alone and keeps its item's place, so the result has the same bytes with
 any number of workers. This process works through the items from the front, while a thread hands them
@@ -20,20 +20,28 @@ from netrel.runtime.pools import Pool, cluster_pool, local_pool
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
-REPAYS_SECONDS = 0.4  # of work in this process, before other processes are worth starting
-POLL_SECONDS = 0.02
+START_DELAY_SECONDS = 0.4  # of work in this process, before other processes are worth starting
+POLL_SECONDS = 0.02  # the longest that the dispatcher delays the end of a batch
+PROGRESS_SECONDS = 0.2  # between progress notes, which is as often as a terminal shows them
+CHUNKS_PER_WORKER = 8  # of the items still waiting: few enough to save messages, and enough to even the load
 
 _pool: ContextVar[Pool | None] = ContextVar("pool", default=None)
 
 
 @contextmanager
-def using_workers(jobs: int | None, scheduler: str | None = None) -> Iterator[None]:
-    """`jobs` counts this process. With None, every core is used once the work has gone on long enough."""
+def using_workers(
+    jobs: int | None, scheduler: str | None = None, preload: Sequence[str] = ()
+) -> Iterator[None]:
+    """Gives `parallel_map` its workers: the Dask cluster at `scheduler`, or else local processes.
+
+    `jobs` counts this process. With None, every core is used once the work has gone on long enough.
+    `preload` names the modules that each worker imports before it takes any work.
+    """
     if scheduler:
-        pool = cluster_pool(scheduler)
+        pool = cluster_pool(scheduler, preload)
     else:
-        others = (jobs or _cores()) - 1
-        pool = local_pool(others, 0 if jobs else REPAYS_SECONDS)
+        others = (jobs or _core_count()) - 1
+        pool = local_pool(others, 0 if jobs else START_DELAY_SECONDS, preload)
     token = _pool.set(pool if pool.size else None)
     try:
         yield
@@ -50,7 +58,7 @@ def parallel_map(function: Callable[[Item], Outcome], items: Sequence[Item]) -> 
     return _Batch(pool, function, items).outcomes()
 
 
-def _cores() -> int:
+def _core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -59,30 +67,33 @@ def _each(function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Ou
 
 
 class _Batch(Generic[Item, Outcome]):
+    """One call of `parallel_map`: the items that wait, and the chunks that workers have been given."""
+
     def __init__(self, pool: Pool, function: Callable[[Item], Outcome], items: Sequence[Item]) -> None:
         self.pool = pool
         self.function = function
         self.items = items
         self.waiting = deque(range(len(items)))
-        self.handed_out: list[tuple[list[int], Future[list[Outcome]]]] = []
+        self.submitted: list[tuple[list[int], Future[list[Outcome]]]] = []
         self.finished = threading.Event()
 
     def outcomes(self) -> list[Outcome]:
+        """Every item's outcome, in the items' order."""
         found: dict[int, Outcome] = {}
-        dealer = threading.Thread(target=self._deal, daemon=True)
-        dealer.start()
+        dispatcher = threading.Thread(target=self._dispatch, daemon=True)
+        dispatcher.start()
         try:
             while not self.pool.remote and (taken := self._take(1, self.waiting.popleft)):
                 found[taken[0]] = self.function(self.items[taken[0]])
-            while self.waiting and dealer.is_alive():
-                self._note()
-                dealer.join(0.2)
+            while self.waiting and dispatcher.is_alive():
+                self._report_progress()
+                dispatcher.join(PROGRESS_SECONDS)
         finally:
             self.finished.set()
-        dealer.join()
-        for indices, future in sorted(self.handed_out, key=lambda entry: entry[0]):
-            while not wait([future], 0.2).done:
-                self._note()
+        dispatcher.join()
+        for indices, future in sorted(self.submitted, key=lambda entry: entry[0]):
+            while not wait([future], PROGRESS_SECONDS).done:
+                self._report_progress()
             # What a worker could not do is done here, which also raises a real error in its right order.
             failed = future.cancelled() or future.exception() is not None
             outcomes = _each(self.function, [self.items[i] for i in indices]) if failed else future.result()
@@ -91,9 +102,9 @@ class _Batch(Generic[Item, Outcome]):
             found[index] if index in found else self.function(item) for index, item in enumerate(self.items)
         ]
 
-    def _note(self) -> None:
-        done = sum(len(indices) for indices, future in self.handed_out if future.done())
-        total = sum(len(indices) for indices, _ in self.handed_out) + len(self.waiting)
+    def _report_progress(self) -> None:
+        done = sum(len(indices) for indices, future in self.submitted if future.done())
+        total = sum(len(indices) for indices, _ in self.submitted) + len(self.waiting)
         progress.note(f"the workers have finished {done:,} of {total:,} parts")
 
     def _take(self, count: int, pop: Callable[[], int]) -> list[int]:
@@ -105,11 +116,12 @@ class _Batch(Generic[Item, Outcome]):
             pass
         return sorted(taken)
 
-    def _deal(self) -> None:
+    def _dispatch(self) -> None:
         while self.waiting and not self.finished.is_set() and not self.pool.broken:
-            if not self.pool.claim(POLL_SECONDS):
+            if not self.pool.reserve_worker(POLL_SECONDS):
                 continue
-            # Smaller and smaller portions, so that everyone finishes together.
-            indices = self._take(1 + len(self.waiting) // (8 * (self.pool.size + 1)), self.waiting.pop)
+            # Smaller and smaller chunks, so that everyone finishes together.
+            chunk_size = 1 + len(self.waiting) // (CHUNKS_PER_WORKER * (self.pool.size + 1))
+            indices = self._take(chunk_size, self.waiting.pop)
             future = self.pool.submit(_each, self.function, [self.items[index] for index in indices])
-            self.handed_out.append((indices, future))
+            self.submitted.append((indices, future))
