@@ -1,0 +1,63 @@
+"""One analysis in a result: its figure, its evaluator's details and its insights."""
+
+from typing import Required, TypedDict
+
+from netrel.model.results.application import ApplicationDetails, ApplicationSettings
+from netrel.model.results.capacity import CapacityDetails, CapacitySettings
+from netrel.model.results.connectivity import ConnectivityDetails, ConnectivitySettings
+from netrel.model.results.dual_ring import RingDetails, RingSettings
+from netrel.model.results.figures import Bounds, Figure
+from netrel.model.results.insights import Explanation
+from netrel.model.results.plans import Plan
+from netrel.model.results.survivability import SurvivabilityDetails, SurvivabilitySettings
+from netrel.model.results.variations import VariationResult
+
+
+class Settings(
+    ApplicationSettings,
+    CapacitySettings,
+    ConnectivitySettings,
+    RingSettings,
+    SurvivabilitySettings,
+    total=False,
+):
+    """The analysis's keys, with their defaults."""
+
+    tolerance: float
+    effort: float
+    seed: int
+    shared_risks: str
+
+
+class Details(
+    ApplicationDetails,
+    CapacityDetails,
+    ConnectivityDetails,
+    RingDetails,
+    SurvivabilityDetails,
+    total=False,
+):
+    """The fields that an evaluator may add."""
+
+    proven_bounds: Bounds  # beside a sampled figure
+
+
+class Insights(
+    Explanation,
+    total=False,
+):
+    """The fields that are worked out from an evaluator's answer."""
+
+    plan: Plan
+    vary: list[VariationResult]
+
+
+class AnalysisResult(Figure, Details, Insights, total=False):
+    evaluator: Required[str]
+    title: str
+    question: str  # completes "the probability that …"
+    settings: Settings
+    method: Required[str]
+    tolerance_met: bool
+    assumptions: list[str]
+    downtime_minutes_per_year: float

@@ -1,0 +1,32 @@
+"""A node, link or risk as it stands in a result."""
+
+from typing import Required, TypedDict
+
+from netrel.model.network import Kind, Source
+from netrel.model.results.figures import Bounds
+
+
+class CapacityState(TypedDict):
+    capacity: float
+    probability: float
+
+
+class ElementResult(TypedDict, total=False):
+    kind: Required[Kind]
+    availability: Required[float]
+    unavailability: Required[float]
+    source: Required[Source]
+    basis: str
+    label: str
+    cost: float
+    via: list[str]
+    position: list[float]
+    ends: list[str]
+    capacity: float
+    states: list[CapacityState]
+    length_km: float
+    mtbf_hours: float
+    mttr_hours: float
+    outages: int
+    downtime_minutes: float
+    unavailability_interval: Bounds
