@@ -12,7 +12,7 @@ from netrel.model.problems import Problem, SourceLocation, input_error, nearest
 
 
 def read_catalog(key: str, location: SourceLocation) -> TopologyRecords:
-    """Every record has `location`, since the package's own files are nothing that a user would edit."""
+    """Read a network such as sndlib/germany50. Its records point at `location`, the case's own line."""
     file = _file_of(key.strip(), location)
     root = parse_json(read_text(file), file)
     assert isinstance(root, dict)

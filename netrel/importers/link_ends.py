@@ -8,20 +8,21 @@ _SIDES = (
     "u/v tail/head start/end left/right von/nach quelle/ziel"
 )
 # The empty one is a side by itself, as in "from".
-_THINGS = synonyms(
+_END_NOUNS = synonyms(
     "node, device, router, switch, host, hostname, , end, endpoint, side, site, pop, city, location, "
     "name, id, node id, end site, end device, standort, knoten"
 )
 # Each pair of headers that can name a link's ends, best first: "Device A" and "Device B", "from" and "to"...
 _END_PAIRS = [
     pair
-    for thing in _THINGS
+    for noun in _END_NOUNS
     for a, b in (sides.split("/") for sides in _SIDES.split())
-    for pair in ((a + thing, b + thing), (thing + a, thing + b), (a + thing, b), (thing + a, b))
+    for pair in ((a + noun, b + noun), (noun + a, noun + b), (a + noun, b), (noun + a, b))
     if all(pair) and not any(map(str.isdigit, pair))
 ]
 
 
 def end_columns(header: list[str]) -> tuple[int, int] | None:
+    """The indices of the best pair of columns for a link's ends, if the header has one."""
     keys = {heading(cell).key: index for index, cell in reversed(list(enumerate(header)))}
     return next(((keys[a], keys[b]) for a, b in _END_PAIRS if a in keys and b in keys), None)

@@ -24,14 +24,15 @@ _AMOUNT = synonyms(
 
 
 def read_matrix(path: Path, warnings: list[Problem] | None = None) -> tuple[DemandRecord, ...]:
+    """Read the demands in a file. What is doubtful about it is added to `warnings`."""
     source = Source(path, [] if warnings is None else warnings)
     if table := source.table(_names_both_ends):
-        cells = list(_listed(table))
+        cells = list(_row_demands(table))
     elif table := _unlabelled_square(source) or _square_table(source):
-        cells = list(_square(table))
+        cells = list(_square_demands(table))
     elif table := source.table(_is_a_demand):
         rows = chain([(table.line, table.header)], table.below())
-        cells = list(_listed(replace(table, header=["from", "to", "amount"], below=lambda: rows)))
+        cells = list(_row_demands(replace(table, header=["from", "to", "amount"], below=lambda: rows)))
     else:
         location, found = source.likely_header()
         remedy = "give it the columns from, to and amount, or the same nodes along the top and down the side"
@@ -64,7 +65,7 @@ def _is_a_demand(cells: list[str]) -> bool:
     return len(cells) == 3 and all(cells) and cells[2].lstrip("-+.")[:1].isdigit()
 
 
-def _listed(table: Table) -> Iterator[DemandRecord]:
+def _row_demands(table: Table) -> Iterator[DemandRecord]:
     header = table.header
     source, target, amount = (find_column(header, names) for names in (_FROM, _TO, _AMOUNT))
     assert source is not None and target is not None
@@ -122,7 +123,7 @@ def _square_table(source: Source) -> Table | None:
     return None
 
 
-def _square(table: Table) -> Iterator[DemandRecord]:
+def _square_demands(table: Table) -> Iterator[DemandRecord]:
     top = [name for name in table.header if name]
     rows = list(table.below())
     if table.header[0] and [cells[0] for _, cells in rows] == top and len(rows[0][1]) > len(table.header):

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 
+# Far past any real value. They keep exact arithmetic on a hostile number quick.
 MAX_EXPONENT = 100
 MAX_CHARACTERS = 100
 
@@ -72,6 +73,7 @@ LENGTH_UNITS = _units(
 
 
 def parse_number(text: str) -> Fraction:
+    """A number of 0 or more, with no unit."""
     amount, unit = split_quantity(text)
     if unit:
         raise ValueError(f"'{text}' is not a plain number; write one such as 12 or 0.5")
@@ -79,11 +81,12 @@ def parse_number(text: str) -> Fraction:
 
 
 def as_decimal(amount: Fraction) -> str:
-    """As a case file would have it, with no exponent."""
+    """Write a number as a plain decimal, with no exponent."""
     return f"{Decimal(amount.numerator) / Decimal(amount.denominator):f}"
 
 
 def parse_share(text: str) -> Fraction:
+    """A fraction, written as 0.2 or 20%. It may exceed 1."""
     amount, unit = split_quantity(text, decimal_comma=text.rstrip().endswith("%"))
     if unit not in ("", "%"):
         raise ValueError(f"'{text}' is not a share; write one such as 0.2 or 20%")
@@ -91,6 +94,7 @@ def parse_share(text: str) -> Fraction:
 
 
 def parse_probability(text: str) -> Fraction:
+    """A probability, written as 0.999 or 99.9%."""
     amount, unit = split_quantity(text, decimal_comma=True, example="0.999 or 99.9%")
     if unit not in ("", "%"):
         raise ValueError(f"'{text}' is not a probability; write one such as 0.999 or 99.9%")
@@ -102,7 +106,7 @@ def parse_probability(text: str) -> Fraction:
 
 
 def parse_duration(text: str) -> Fraction:
-    """In seconds: `4 h`, `1h 30m`, `01:30:00` or `PT1H30M`."""
+    """A duration in seconds, from `4 h`, `1h 30m`, `01:30:00` or `PT1H30M`."""
     rest = text.strip()
     _, unit = split_quantity(rest.lstrip("PT").split(":")[0], example="4 h or 15 min", shown=text)
     if clock := _CLOCK.fullmatch(rest):
@@ -153,7 +157,7 @@ def rate_unit(unit: str) -> int | None:
 
 
 def parse_size(text: str) -> Fraction:
-    """In bytes, which a plain number is taken to be."""
+    """A size in bytes. A plain number is taken as bytes."""
     amount, unit = split_quantity(text, example="1500 B or 20 kB")
     if unit and unit.lower() not in _SIZE_UNITS:
         raise ValueError(f"'{text}' is not a size; use the units B, kB, MB, GB, KiB, MiB or bit")
@@ -163,7 +167,7 @@ def parse_size(text: str) -> Fraction:
 
 
 def parse_length(text: str) -> Fraction:
-    """In km, which a plain number is taken to be."""
+    """A length in km. A plain number is taken as km."""
     amount, unit = split_quantity(text, example="120 km")
     if unit and unit.lower() not in LENGTH_UNITS:
         raise ValueError(f"'{text}' is not a length; use the units km, m, mi or ft")

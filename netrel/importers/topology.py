@@ -3,9 +3,9 @@
 from dataclasses import replace
 from pathlib import Path
 
+from netrel.importers.graphs.builder import TopologyBuilder
 from netrel.importers.graphs.containerlab import is_containerlab, read_containerlab
-from netrel.importers.graphs.draft import Draft
-from netrel.importers.graphs.edge_list import is_only_a_link, read_bare_pairs, read_edge_list
+from netrel.importers.graphs.edge_list import header_is_a_link, read_bare_pairs, read_edge_list
 from netrel.importers.graphs.gml import is_gml, read_gml
 from netrel.importers.graphs.graphml import read_graphml
 from netrel.importers.graphs.netbox import is_netbox, read_netbox
@@ -21,12 +21,13 @@ _FORMATS = "GraphML, GML, node-link JSON, SNDlib, NetBox cables or containerlab"
 
 
 def read_topology(path: Path) -> TopologyRecords:
+    """Read a topology file of any supported format. Raises CaseError if it is none of them."""
     source = Source(path, [])
-    records = _draft(source).finish()
+    records = _read_by_format(source).finish()
     return replace(records, warnings=(*source.warnings, *records.warnings))
 
 
-def _draft(source: Source) -> Draft:
+def _read_by_format(source: Source) -> TopologyBuilder:
     text, path = source.text, source.path
     if text.lstrip().startswith("<"):
         root = parse_xml(text, path)
@@ -48,10 +49,10 @@ def _draft(source: Source) -> Draft:
         if is_gml(text):
             return read_gml(text, path)
     table = source.table(lambda header: is_netbox(header) or end_columns(header) is not None)
-    if table and not is_only_a_link(table, source):
+    if table and not header_is_a_link(table, source):
         return read_netbox(table) if is_netbox(table.header) else read_edge_list(table)
-    if source.json is None and (draft := read_bare_pairs(source)):
-        return draft
+    if source.json is None and (builder := read_bare_pairs(source)):
+        return builder
     location, found = source.likely_header()
     remedy = f"name the columns of an edge list 'from' and 'to', or export {_FORMATS}"
     raise input_error(location, f"this is not a topology that is read: {found}; {remedy}")

@@ -23,6 +23,7 @@ _ROW = re.compile(rb"""\br=["'][A-Za-z]{0,7}([0-9]{1,12})["']""")
 
 
 def read_sheets(data: bytes, path: Path, warnings: list[Problem]) -> dict[str, list[list[str]]]:
+    """Each sheet's rows, by the sheet's name."""
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from netrel.case.loader import load_case
-from netrel.case.scaffold.scaffold import FirstCase
+from netrel.case.scaffold.case_text import CaseText
 from netrel.model.problems import CaseError, Problem, input_error, listing
 from netrel.runtime.shipped import shipped
 
@@ -18,13 +18,14 @@ Content = Path | str  # a file to copy, or text to write
 
 
 @dataclass(frozen=True)
-class Started:
+class WrittenCase:
     path: Path
     assumptions: tuple[str, ...]
     warnings: tuple[Problem, ...]
 
 
-def start_case(folder: Path, example: str | None, topology: Path | None, logs: Sequence[Path]) -> Started:
+def start_case(folder: Path, example: str | None, topology: Path | None, logs: Sequence[Path]) -> WrittenCase:
+    """Write a case into `folder`, from a shipped example or from the user's files."""
     if (example is None) == (topology is None and not logs):
         choice = "give either --example NAME, or --topology FILE and/or --outages FILE"
         raise input_error(None, f"{choice}; the examples are {listing(_examples(), 50)}")
@@ -32,11 +33,11 @@ def start_case(folder: Path, example: str | None, topology: Path | None, logs: S
     warnings: list[Problem] = []
     if example is None:
         files, assumptions = _own_files(folder, topology, logs)
-        warnings = _trial_load(files)
+        warnings = _load_for_warnings(files)
     else:
         files = _example_files(example)
     _write(folder, {SCHEMA: shipped("schemas") / SCHEMA, **files})
-    return Started(folder / CASE, tuple(assumptions), tuple(warnings))
+    return WrittenCase(folder / CASE, tuple(assumptions), tuple(warnings))
 
 
 def _examples() -> dict[str, Path]:
@@ -73,13 +74,13 @@ def _own_files(
         while name.lower() in (CASE, SCHEMA, *map(str.lower, copies.values())):
             name = f"{len(copies) + 1}-{name}"
         copies.setdefault(file, name)
-    case = FirstCase(folder.resolve().name or "Network", topology, logs, copies)
+    case = CaseText(folder.resolve().name or "Network", topology, logs, copies)
     files: dict[str, Content] = {name: file for file, name in copies.items()}
     files[CASE] = SCHEMA_LINE + case.text()
     return files, case.assumptions
 
 
-def _trial_load(files: Mapping[str, Content]) -> list[Problem]:
+def _load_for_warnings(files: Mapping[str, Content]) -> list[Problem]:
     """The case's warnings. Some faults of a file, such as a mix of units, only show in a whole case."""
     with tempfile.TemporaryDirectory() as scratch:
         _write(Path(scratch), files)

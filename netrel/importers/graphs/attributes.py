@@ -31,15 +31,16 @@ _LATITUDE = synonyms("latitude, lat")
 
 
 @lru_cache(maxsize=256)
-def recognised(names: tuple[str, ...], link: bool) -> dict[str, str]:
+def recognised_keys(names: tuple[str, ...], link: bool) -> dict[str, str]:
     """Each key of an element, with the attribute that gives it."""
     found = {key: find_column(names, known) for key, known in (LINK_KEYS if link else NODE_KEYS).items()}
     return {key: names[index] for key, index in found.items() if index is not None}
 
 
 def element_keys(attributes: Mapping[str, str], link: bool) -> Keys:
+    """The case keys that these attributes give, each with the unit that its header states."""
     keys: Keys = {}
-    for key, name in recognised(tuple(attributes), link).items():
+    for key, name in recognised_keys(tuple(attributes), link).items():
         text, unit = attributes[name], heading(name).unit
         if is_blank(text):
             continue
@@ -54,6 +55,7 @@ def element_keys(attributes: Mapping[str, str], link: bool) -> Keys:
 
 
 def is_unit_of(unit: str, key: str) -> bool:
+    """Whether `unit` measures the quantity that the element key `key` holds."""
     if key == "capacity":
         return rate_unit(unit) is not None or unit.endswith("/s")
     if key == "length":

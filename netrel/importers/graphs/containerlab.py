@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from netrel.importers.graphs.draft import Draft
+from netrel.importers.graphs.builder import TopologyBuilder
 from netrel.importers.yaml_tree import Value, parse_yaml
 from netrel.model.problems import input_error
 
@@ -12,10 +12,12 @@ _OUTSIDE = ("host", "mgmt-net", "macvlan")  # ends that are not nodes of the lab
 
 
 def is_containerlab(text: str) -> bool:
+    """Whether the text is YAML with a top-level `topology` key."""
     return _OPENING.search(text) is not None
 
 
-def read_containerlab(text: str, file: Path) -> Draft:
+def read_containerlab(text: str, file: Path) -> TopologyBuilder:
+    """Read the lab's nodes, and the links that join two of them."""
     root = parse_yaml(text, file)
     if root.get("netrel"):
         raise input_error(
@@ -27,24 +29,24 @@ def read_containerlab(text: str, file: Path) -> Draft:
         raise input_error(topology.head, "a containerlab file needs a mapping under topology.nodes; add it")
     if links is not None and not links.is_null and links.shape != "list":
         raise input_error(links.head, "containerlab's links are a list; start each with '- endpoints:'")
-    draft = Draft(file, "containerlab file")
+    builder = TopologyBuilder(file, "containerlab file")
     for name, node in nodes.entries.items():
-        draft.add_node(name, node.head.line, attributes=_labels(node))
+        builder.add_node(name, node.head.line, attributes=_labels(node))
     leaving = []
     for link in links.items if links else ():
         line = link.location.line
         ends = [_node_of(end) for end in link["endpoints"].items] if link.get("endpoints") else []
-        if link.get("endpoint") or any(end in _OUTSIDE and end not in draft.nodes for end in ends):
+        if link.get("endpoint") or any(end in _OUTSIDE and end not in builder.nodes for end in ends):
             leaving.append(line)
         elif len(ends) == 2:
-            draft.add_link(ends[0], ends[1], line, attributes=_labels(link))
+            builder.add_link(ends[0], ends[1], line, attributes=_labels(link))
         else:
-            draft.errors.add(line, 'a link needs two endpoints; write endpoints: ["a:eth1", "b:eth1"]')
+            builder.errors.add(line, 'a link needs two endpoints; write endpoints: ["a:eth1", "b:eth1"]')
     if leaving:
-        draft.warn(
+        builder.warn(
             leaving[0], f"links that join no two nodes of the lab are left out: {len(leaving)}, from here on"
         )
-    return draft
+    return builder
 
 
 def _node_of(end: Value) -> str:

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from netrel.importers.graphs.draft import Draft, text_of
+from netrel.importers.graphs.builder import TopologyBuilder, first_attribute
 from netrel.importers.graphs.xml_tree import MAX_TAGS
 from netrel.importers.text import MAX_DEPTH
 from netrel.model.problems import SourceLocation, input_error
@@ -25,31 +25,36 @@ class _Block:
     blocks: list["_Block"] = field(default_factory=list)
 
     def named(self, key: str) -> list["_Block"]:
+        """The blocks directly inside this one that have this key."""
         return [block for block in self.blocks if block.key.lower() == key]
 
 
 def is_gml(text: str) -> bool:
+    """Whether a `graph [` block opens near the top of the text."""
     return _OPENING.search(text, 0, 20_000) is not None
 
 
-def read_gml(text: str, file: Path) -> Draft:
+def read_gml(text: str, file: Path) -> TopologyBuilder:
+    """Read the one graph of a GML file."""
     graphs = _parse(text, file).named("graph")
     if len(graphs) != 1:
         location = SourceLocation(file, graphs[1].line if graphs else 1)
         raise input_error(location, f"this GML file has {len(graphs)} graphs; keep exactly one")
     graph = graphs[0]
-    draft = Draft(file, "GML file", text_of(graph.values, "directed") == "1")
-    ends = {text_of(edge.values, end) for edge in graph.named("edge") for end in ("source", "target")}
+    builder = TopologyBuilder(file, "GML file", first_attribute(graph.values, "directed") == "1")
+    ends = {first_attribute(edge.values, end) for edge in graph.named("edge") for end in ("source", "target")}
     for node in graph.named("node"):
-        id = text_of(node.values, "id")
+        id = first_attribute(node.values, "id")
         if node.values.get("isGroup") == "1" and id not in ends:
             continue  # a box that yEd drew around other nodes
         drawn = {key: shape.values.get(key, "") for shape in node.named("graphics") for key in "xy"}
-        draft.add_node(id, node.line, text_of(node.values, "label", "name"), drawn | node.values)
+        builder.add_node(id, node.line, first_attribute(node.values, "label", "name"), drawn | node.values)
     for edge in graph.named("edge"):
         values = edge.values
-        draft.add_edge(text_of(values, "source"), text_of(values, "target"), edge.line, values)
-    return draft
+        builder.add_edge(
+            first_attribute(values, "source"), first_attribute(values, "target"), edge.line, values
+        )
+    return builder
 
 
 def _parse(text: str, file: Path) -> _Block:

@@ -2,12 +2,13 @@
 
 from pathlib import Path
 
-from netrel.importers.graphs.draft import Draft, text_of
+from netrel.importers.graphs.builder import TopologyBuilder, first_attribute
 from netrel.importers.graphs.xml_tree import Tag
 from netrel.model.problems import SourceLocation, input_error
 
 
-def read_graphml(root: Tag, file: Path) -> Draft:
+def read_graphml(root: Tag, file: Path) -> TopologyBuilder:
+    """Read the one graph of a GraphML file, with nested graphs flattened."""
     graphs = root.named("graph")
     if len(graphs) != 1:
         location = SourceLocation(file, graphs[1].line if graphs else root.line)
@@ -20,7 +21,7 @@ def read_graphml(root: Tag, file: Path) -> Draft:
         )
     keys = {key.get("id"): key for key in root.named("key")}
     edges = list(graph.below("edge"))
-    draft = Draft(file, "GraphML file", _is_directed(graph, edges, file))
+    builder = TopologyBuilder(file, "GraphML file", _is_directed(graph, edges, file))
     ends = {edge.get(end) for edge in edges for end in ("source", "target")}
     for node in graph.below("node"):
         if node.named("graph") and node.get("id") not in ends:
@@ -29,13 +30,13 @@ def read_graphml(root: Tag, file: Path) -> Draft:
         drawn = Tag("", node.line, {}, node.named("data"))
         if shape := next(drawn.below("Geometry"), None):
             attributes = {"x": shape.get("x"), "y": shape.get("y")} | attributes
-        label = text_of(attributes, "label", "name") or drawn.text_below("NodeLabel")
-        draft.add_node(node.get("id"), node.line, label, attributes)
+        label = first_attribute(attributes, "label", "name") or drawn.text_below("NodeLabel")
+        builder.add_node(node.get("id"), node.line, label, attributes)
     for edge in edges:
         attributes = _attributes(edge, keys)
         attributes.setdefault("label", edge.text_below("EdgeLabel"))
-        draft.add_edge(edge.get("source"), edge.get("target"), edge.line, attributes, edge.get("id"))
-    return draft
+        builder.add_edge(edge.get("source"), edge.get("target"), edge.line, attributes, edge.get("id"))
+    return builder
 
 
 def _is_directed(graph: Tag, edges: list[Tag], file: Path) -> bool:

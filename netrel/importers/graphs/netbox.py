@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from itertools import islice
 
-from netrel.importers.graphs.draft import MAX_ELEMENTS, Draft, too_large
+from netrel.importers.graphs.builder import MAX_ELEMENTS, TopologyBuilder, too_large
 from netrel.importers.headings import find_column, is_blank, squeezed, synonyms
 from netrel.importers.quantities import decimal_mark_of, with_decimal_point
 from netrel.importers.tables import Table
@@ -22,13 +22,15 @@ _NOT_IN_SERVICE = ("planned", "decommissioning", "false")
 
 
 def is_netbox(header: list[str]) -> bool:
+    """Whether the header names the two terminations of a cable, as NetBox does."""
     return all(find_column(header, synonyms(_PORT.format(side))) is not None for side in "ab") or (
         find_column(header, ("sideadevice", "terminationadevice", "terminationatype")) is not None
     )
 
 
-def read_netbox(table: Table) -> Draft:
-    draft = Draft(table.file, "NetBox cable export")
+def read_netbox(table: Table) -> TopologyBuilder:
+    """Read the data cables that are in service as links between their devices."""
+    builder = TopologyBuilder(table.file, "NetBox cable export")
     columns: dict[str, int | None] = {}
 
     def cell(cells: list[str], names: str) -> str:
@@ -62,7 +64,7 @@ def read_netbox(table: Table) -> Draft:
             "power" in kinds
             or "console" in kinds
             or cell(cells, "type").lower() == "power"
-            or _console(ports)
+            or _has_console_or_power_port(ports)
         ):
             noted["power and console cables are left out"].append(line)
         elif not all(ends):
@@ -73,13 +75,13 @@ def read_netbox(table: Table) -> Draft:
             length = with_decimal_point(cell(cells, "length"), mark)
             if length[-1:].isdigit():
                 length += " " + (cell(cells, "length unit value, length unit") or "m")
-            draft.add_link_and_ends(ends[0], ends[1], line, cell(cells, "label"), {"length": length})
+            builder.add_link_and_ends(ends[0], ends[1], line, cell(cells, "label"), {"length": length})
     for message, lines in noted.items():
-        draft.warn(lines[0], f"{message}: {len(lines)} of {len(rows)} cables, from here on")
-    return draft
+        builder.warn(lines[0], f"{message}: {len(lines)} of {len(rows)} cables, from here on")
+    return builder
 
 
-def _console(ports: list[str]) -> bool:
+def _has_console_or_power_port(ports: list[str]) -> bool:
     """The cable list does not give the kind of a port, only its name."""
     return any(re.fullmatch(r"(console|con|psu|power)[ -]?[0-9]*", port.lower()) for port in ports)
 

@@ -6,7 +6,7 @@ A link's capacity is its pre-installed one. The modules that could be bought are
 import re
 from pathlib import Path
 
-from netrel.importers.graphs.draft import Draft
+from netrel.importers.graphs.builder import TopologyBuilder
 from netrel.importers.graphs.xml_tree import Tag
 
 _OPENING = re.compile(r"^\?SNDlib native format|^[ \t]*NODES[ \t]*\(", re.MULTILINE)
@@ -21,11 +21,13 @@ _SHAPES = {
 
 
 def is_sndlib_text(text: str) -> bool:
+    """Whether the text opens as SNDlib's native format does."""
     return _OPENING.search(text, 0, 20_000) is not None
 
 
-def read_sndlib_text(text: str, file: Path) -> Draft:
-    draft = Draft(file, "SNDlib file")
+def read_sndlib_text(text: str, file: Path) -> TopologyBuilder:
+    """Read the NODES, LINKS and DEMANDS sections of the native format."""
+    builder = TopologyBuilder(file, "SNDlib file")
     section, depth, line = "", 0, 1
     for line, raw in enumerate(text.split("\n"), 1):
         entry = raw.partition("#")[0].strip()
@@ -35,50 +37,51 @@ def read_sndlib_text(text: str, file: Path) -> Draft:
             opening = _SECTION.match(entry)
             section = opening[1] if opening else ""
             if not opening or (section in _SHAPES and entry[opening.end() :].strip(" )")):
-                draft.errors.add(
+                builder.errors.add(
                     line, "this line is outside any section; put each entry on a line of its own in one"
                 )
                 continue
         elif section in _SHAPES and entry != ")":
-            if not _add_entry(draft, section, entry, line):
-                draft.errors.add(line, f"this entry of {section} cannot be read; write {_SHAPES[section]}")
+            if not _add_entry(builder, section, entry, line):
+                builder.errors.add(line, f"this entry of {section} cannot be read; write {_SHAPES[section]}")
             continue
         depth += entry.count("(") - entry.count(")")
     if depth:
-        draft.errors.add(line, f"the section {section} is never closed; check that the file is whole")
-    return draft
+        builder.errors.add(line, f"the section {section} is never closed; check that the file is whole")
+    return builder
 
 
-def _add_entry(draft: Draft, section: str, entry: str, line: int) -> bool:
+def _add_entry(builder: TopologyBuilder, section: str, entry: str, line: int) -> bool:
     match = (_NODE if section == "NODES" else _PAIR).fullmatch(entry)
     if not match:
         return False
     if section == "NODES":
-        draft.add_node(match[1], line, attributes={"longitude": match[2] or "", "latitude": match[3] or ""})
+        builder.add_node(match[1], line, attributes={"longitude": match[2] or "", "latitude": match[3] or ""})
         return True
     numbers = match[4].split()
     if section == "LINKS":
-        draft.add_link(match[2], match[3], line, match[1], _installed(numbers[0] if numbers else ""))
+        builder.add_link(match[2], match[3], line, match[1], _installed(numbers[0] if numbers else ""))
     elif len(numbers) > 1:
-        draft.add_demand(match[2], match[3], numbers[1], line)
+        builder.add_demand(match[2], match[3], numbers[1], line)
     return section == "LINKS" or len(numbers) > 1
 
 
-def read_sndlib_xml(root: Tag, file: Path) -> Draft:
-    draft = Draft(file, "SNDlib file")
+def read_sndlib_xml(root: Tag, file: Path) -> TopologyBuilder:
+    """Read the nodes, links and demands of the XML format."""
+    builder = TopologyBuilder(file, "SNDlib file")
     for nodes in root.below("nodes"):
         across, up = ("x", "y") if nodes.get("coordinatesType") == "pixel" else ("longitude", "latitude")
         for node in nodes.named("node"):
             position = {across: node.text_below("x"), up: node.text_below("y")}
-            draft.add_node(node.get("id"), node.line, attributes=position)
+            builder.add_node(node.get("id"), node.line, attributes=position)
     for link in root.below("link"):
         capacity = "".join(module.text_below("capacity") for module in link.named("preInstalledModule"))
         a, b = link.text_below("source"), link.text_below("target")
-        draft.add_link(a, b, link.line, link.get("id"), _installed(capacity))
+        builder.add_link(a, b, link.line, link.get("id"), _installed(capacity))
     for demand in root.below("demand"):
         source, target, amount = (demand.text_below(name) for name in ("source", "target", "demandValue"))
-        draft.add_demand(source, target, amount, demand.line)
-    return draft
+        builder.add_demand(source, target, amount, demand.line)
+    return builder
 
 
 def _installed(capacity: str) -> dict[str, str]:

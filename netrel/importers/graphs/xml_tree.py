@@ -21,26 +21,31 @@ class Tag:
 
     @property
     def text(self) -> str:
+        """The element's own text, trimmed."""
         return "".join(self.pieces).strip()
 
     def get(self, attribute: str) -> str:
+        """An attribute's value, or an empty string."""
         return self.attributes.get(attribute, "").strip()
 
     def named(self, name: str) -> list["Tag"]:
+        """The children with this name."""
         return [child for child in self.children if child.name == name]
 
     def below(self, name: str) -> Iterator["Tag"]:
-        """At any depth."""
+        """The descendants with this name, at any depth."""
         for child in self.children:
             if child.name == name:
                 yield child
             yield from child.below(name)
 
     def text_below(self, name: str) -> str:
+        """The first text in a descendant with this name."""
         return next((tag.text for tag in self.below(name) if tag.text), "")
 
 
 def parse_xml(text: str, file: Path) -> Tag:
+    """Parse the text, within the limits on depth and size, and return the root element."""
     parser = expat.ParserCreate()
     parser.buffer_text = True
     body = text.lstrip()

@@ -25,7 +25,7 @@ SHOWN_ALIASES = 10
 
 
 @dataclass
-class FirstCase:
+class CaseText:
     title: str
     topology_file: Path | None
     log_files: Sequence[Path]
@@ -34,6 +34,7 @@ class FirstCase:
     lines: list[str] = field(default_factory=list)
 
     def text(self) -> str:
+        """Read the files and return the YAML. What it had to assume is left in `assumptions`."""
         topology = read_topology(self.topology_file) if self.topology_file else None
         logs, times = _read_logs(self.log_files)
         subjects = list(
@@ -45,9 +46,9 @@ class FirstCase:
             unknown = [subject for subject in subjects if names.element_of(subject) is None]
             is_usable = bool(logs) and (len(unknown) < len(subjects) or not subjects)
             self._imported(topology, is_usable)
-            self._outages(logs, times, is_usable, self._hints(unknown, names))
+            self._outages(logs, times, is_usable, self._alias_hints(unknown, names))
         else:
-            sole_element = self._stand_in(subjects, logs)
+            sole_element = self._topology_from_log(subjects, logs)
             self._outages(logs, times, True, [f"  element: {_quoted(sole_element)}"] if sole_element else [])
         self.lines += ["", "analyses:", "  connected:", "    evaluator: connectivity"]
         self._terminals(topology)
@@ -71,7 +72,7 @@ class FirstCase:
         kinds = [
             kind
             for kind, group in (("link", plain), ("risk", topology.risks))
-            if not all(map(_has_figure, group))
+            if not all(map(_has_failure_data, group))
         ]
         if has_log:
             self._assume("what has no figure of its own and is not in the log never fails")
@@ -85,10 +86,10 @@ class FirstCase:
                 "  defaults:",
                 *(f"    {kind}: {{availability: {ASSUMED_AVAILABILITY}}}" for kind in kinds),
             ]
-        if not has_log and not all(map(_has_figure, topology.nodes)):
+        if not has_log and not all(map(_has_failure_data, topology.nodes)):
             self._assume("nodes with no figure never fail; `defaults.node` gives them one")
 
-    def _stand_in(self, subjects: list[Subject], logs: list[LogRecords]) -> str | None:
+    def _topology_from_log(self, subjects: list[Subject], logs: list[LogRecords]) -> str | None:
         """A topology for a log alone. Returns the element for rows that name none, if one is needed."""
         spellings: dict[str, str] = {}
         for subject in subjects:
@@ -105,7 +106,7 @@ class FirstCase:
         self.lines += ["  links:", f"    {link}: {{ends: [{a}, {b}], via: *logged}}"]
         return service if is_nameless else None
 
-    def _hints(self, unknown: list[Subject], names: Names) -> list[str]:
+    def _alias_hints(self, unknown: list[Subject], names: Names) -> list[str]:
         named = list(dict.fromkeys(str(subject) for subject in unknown if subject.name))
         if not named:
             return ["  # element: NAME  # for the rows that name none"] if unknown else []
@@ -166,14 +167,14 @@ class FirstCase:
             self.assumptions = before
 
     def _terminals(self, topology: TopologyRecords | None) -> None:
-        joined = _largest_part(topology) if topology else []
-        if topology and 1 < len(joined) < len(topology.nodes):
-            members = set(joined)
+        component = _largest_component(topology) if topology else []
+        if topology and 1 < len(component) < len(topology.nodes):
+            members = set(component)
             apart = [node.name for node in topology.nodes if node.name not in members]
             self._assume(
                 f"only the largest connected part matters, which leaves out {listing(apart)}", "    "
             )
-            self.lines += _flow_list("    terminals: ", joined)
+            self.lines += _flow_list("    terminals: ", component)
         else:
             if topology:
                 self._assume("every node must reach every other; list `terminals` to ask about some", "    ")
@@ -192,7 +193,7 @@ def _read_logs(files: Sequence[Path]) -> tuple[list[LogRecords], TimeRules]:
                 # The wrong order scatters a few days' rows over the months of a year.
                 times = min(
                     (replace(times, day_first=order) for order in (True, False)),
-                    key=lambda each: _spread(files, each),
+                    key=lambda each: _span_length(files, each),
                 )
             elif key == "year" and times.year is None:
                 saved = max(file.stat().st_mtime for file in files)
@@ -214,16 +215,16 @@ def _span(files: Sequence[Path], times: TimeRules) -> tuple[float, float]:
         return 0, math.inf
 
 
-def _spread(files: Sequence[Path], times: TimeRules) -> float:
+def _span_length(files: Sequence[Path], times: TimeRules) -> float:
     first, last = _span(files, times)
     return last - first
 
 
-def _has_figure(element: ElementRecord) -> bool:
+def _has_failure_data(element: ElementRecord) -> bool:
     return any(key in element.keys for key in ("availability", "unavailability", "mtbf", "fit"))
 
 
-def _largest_part(topology: TopologyRecords) -> list[str]:
+def _largest_component(topology: TopologyRecords) -> list[str]:
     import networkx
 
     graph = networkx.Graph([link.keys["ends"] for link in topology.links])

@@ -25,8 +25,8 @@ class _Entry:
     ends: tuple[str, ...] = ()  # node ids
 
 
-class Draft:
-    """Nodes are known by their ids in the file until `finish` names them."""
+class TopologyBuilder:
+    """Collects what a reader finds. Nodes are known by their ids in the file until `finish` names them."""
 
     def __init__(self, file: Path, format: str, directed: bool | None = None) -> None:
         self.file = file
@@ -40,9 +40,11 @@ class Draft:
         self.demands: list[DemandRecord] = []
 
     def warn(self, line: int, message: str) -> None:
+        """Add a warning about a line of the file."""
         self.warnings.append(Problem(SourceLocation(self.file, line), message))
 
     def add_node(self, id: str, line: int, label: str = "", attributes: Mapping[str, str] = {}) -> None:
+        """Add a node. It is named by its label, or by its id if it has none."""
         self._check_size(line)
         if not id:
             self.errors.add(line, "this node has no id; give it one")
@@ -62,19 +64,24 @@ class Draft:
         self.nodes[id] = _Entry(" ".join(label.split()) or id, line, keys)
 
     def add_link(self, a: str, b: str, line: int, name: str = "", attributes: Mapping[str, str] = {}) -> Keys:
+        """Add a link between two node ids, and return its keys for the reader to add to."""
         self._check_size(line)
         self.links.append(_Entry(" ".join(name.split()), line, element_keys(attributes, link=True), (a, b)))
         return self.links[-1].keys
 
     def add_edge(self, a: str, b: str, line: int, attributes: Mapping[str, str], id: str = "") -> None:
-        """A link of a graph file, named by the most telling of its name, its id and its label.
+        """A link of a graph file, named by the most meaningful of its name, its id and its label.
 
         A number is no name, since networkx gives one to each parallel edge. Nor is e7 as an attribute,
         which the Topology Zoo leaves on some edges.
         """
-        label = text_of(attributes, "label")
-        telling = [each for each in (id, text_of(attributes, "id")) if not _SERIAL.fullmatch(each)]
-        name = text_of(attributes, "name") or next(iter(telling), label) or ("" if id.isdigit() else id)
+        label = first_attribute(attributes, "label")
+        meaningful = [each for each in (id, first_attribute(attributes, "id")) if not _SERIAL.fullmatch(each)]
+        name = (
+            first_attribute(attributes, "name")
+            or next(iter(meaningful), label)
+            or ("" if id.isdigit() else id)
+        )
         keys = self.add_link(a, b, line, name, attributes)
         if label and label != name:
             keys["label"] = label
@@ -82,17 +89,20 @@ class Draft:
     def add_link_and_ends(
         self, a: str, b: str, line: int, name: str = "", attributes: Mapping[str, str] = {}
     ) -> Keys:
+        """Add a link, and a node for each end that is new, for formats that list no nodes."""
         for end in (a, b):
             if end not in self.nodes:
                 self.add_node(end, line)
         return self.add_link(a, b, line, name, attributes)
 
     def add_demand(self, source: str, target: str, amount: str, line: int) -> None:
+        """Add traffic between two node ids."""
         self.demands.append(DemandRecord(source, target, amount, SourceLocation(self.file, line)))
 
     def finish(self) -> TopologyRecords:
+        """Check the links' ends, name every element and return the records."""
         self._check_ends()
-        taken = _Names()
+        taken = _UniqueNames()
         names = self._node_names(taken)
         nodes = tuple(self._record(names[id], node) for id, node in self.nodes.items())
         links = self._named_links(names, taken)
@@ -116,7 +126,7 @@ class Draft:
             demands,
             self.geographic,
             tuple(self.warnings),
-            _mirrored(links),
+            _mirrored_link_warning(links),
         )
 
     def _check_size(self, line: int) -> None:
@@ -141,14 +151,14 @@ class Draft:
                 SourceLocation(self.file), f"this {self.format} has no nodes or links; export it again"
             )
 
-    def _node_names(self, taken: "_Names") -> dict[str, str]:
+    def _node_names(self, taken: "_UniqueNames") -> dict[str, str]:
         counts = Counter(node.name for node in self.nodes.values())
         names = {id: taken.claim(node.name) for id, node in self.nodes.items() if counts[node.name] == 1}
         return names | {
             id: taken.claim(f"{node.name}#{id}") for id, node in self.nodes.items() if id not in names
         }
 
-    def _named_links(self, nodes: Mapping[str, str], taken: "_Names") -> tuple[ElementRecord, ...]:
+    def _named_links(self, nodes: Mapping[str, str], taken: "_UniqueNames") -> tuple[ElementRecord, ...]:
         if loops := [link for link in self.links if link.ends[0] == link.ends[1]]:
             where = listing(dict.fromkeys(nodes[link.ends[0]] for link in loops))
             self.warn(
@@ -173,12 +183,13 @@ class Draft:
 
 
 def too_large(location: SourceLocation) -> CaseError:
+    """The error for a topology with more than MAX_ELEMENTS nodes and links."""
     return input_error(
         location, f"this topology is past the limit of {MAX_ELEMENTS:,} nodes and links; model a part"
     )
 
 
-def _mirrored(links: tuple[ElementRecord, ...]) -> tuple[Problem, ...]:
+def _mirrored_link_warning(links: tuple[ElementRecord, ...]) -> tuple[Problem, ...]:
     """Neighbour tables list each link from both its ends, which would pass for redundancy."""
     pairs = Counter(link.keys["ends"] for link in links)
     mirrored = sum(min(count, pairs[ends[::-1]]) for ends, count in pairs.items())
@@ -191,11 +202,12 @@ def _mirrored(links: tuple[ElementRecord, ...]) -> tuple[Problem, ...]:
 
 
 @dataclass
-class _Names:
+class _UniqueNames:
     names: set[str] = field(default_factory=set)
     counts: Counter[str] = field(default_factory=Counter)
 
     def claim(self, wanted: str) -> str:
+        """Reserve a name, with a suffix such as #2 if it is taken."""
         name = wanted
         while name in self.names:
             self.counts[wanted] += 1
@@ -204,7 +216,7 @@ class _Names:
         return name
 
 
-def text_of(attributes: Mapping[str, str], *names: str) -> str:
+def first_attribute(attributes: Mapping[str, str], *names: str) -> str:
     """The first of these attributes that is given, in any letter case."""
     given = {name.lower(): text for name, text in attributes.items() if text}
     return next((given[name] for name in names if name in given), "")
