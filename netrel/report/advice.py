@@ -14,26 +14,26 @@ def causes(analysis: Json) -> list[tuple[str, float]]:
 
 
 def every_cause(analysis: Json) -> list[tuple[str, float]]:
-    """With the causes that are no element's failure, such as a ring's ports."""
+    """Like `causes`, with those that are not one element's failure, such as all of a ring's ports."""
     others = [(entry["cause"], entry["criticality"]) for entry in analysis.get("other_causes", ())]
     return sorted(causes(analysis) + others, key=lambda cause: -round(cause[1], 9))
 
 
 def main_cause(analysis: Json) -> str:
     """The cause with the greatest share, and how many tie with it."""
-    worst = _tied(every_cause(analysis))
+    worst = _tied_for_first(every_cause(analysis))
     return joined(worst, 2 if len(worst) == 2 else 1)
 
 
-def _tied(shares: list[tuple[str, float]]) -> list[str]:
+def _tied_for_first(shares: list[tuple[str, float]]) -> list[str]:
     return [name for name, share in shares if math.isclose(share, shares[0][1], rel_tol=1e-6)]
 
 
 def advice(name: str, result: Json) -> list[str]:
-    """The most urgent step comes first."""
+    """What to do about an analysis, as sentences, the most urgent first."""
     analysis = result["analyses"][name]
     hidden = _hidden_risk(analysis, result)
-    fix = plan_outcome(analysis) if "plan" in analysis else _weakest(analysis)
+    fix = plan_outcome(analysis) if "plan" in analysis else _improve_main_cause(analysis)
     if fix and hidden and analysis.get("plan", {}).get("reached"):
         fix = f"{fix.removesuffix('.')}, unless a shared risk is hidden."
     steps = [_never_works(analysis, result), _undecided(analysis), hidden, fix, _best_scenario(name, result)]
@@ -54,12 +54,13 @@ def _never_works(analysis: Json, result: Json) -> str | None:
 
 
 def misfit(analysis: Json) -> str:
-    """Delay limits can leave it open whether everything fits."""
+    """Say that the intact network does not carry the traffic, or was not shown to (under delay limits)."""
     verdict = "was not shown to fit" if analysis["intact"]["share_bounds"][1] == 1 else "does not fit"
     return f"The traffic {verdict}, even with nothing failed."
 
 
 def fitting_share(analysis: Json) -> str:
+    """The share of the traffic that the intact network carries, rounded down."""
     low, high = (math.floor(1000 * bound + 1e-6) / 10 for bound in analysis["intact"]["share_bounds"])
     return f"{low:g}%" if high - low < 0.15 else f"{low:g}% (at most {min(100, high + 0.1):g}%)"
 
@@ -71,13 +72,14 @@ def _undecided(analysis: Json) -> str | None:
 
 
 def how_to_narrow(analysis: Json) -> str:
-    if "state_kinds" in analysis:
+    """The change to the case that would narrow an analysis's bounds."""
+    if analysis.get("settings", {}).get("failures") == "paper":
         return "Remove “failures: paper”"
     return "Lower the tolerance" if analysis.get("tolerance_met", True) else "Raise effort"
 
 
 def _hidden_risk(analysis: Json, result: Json) -> str | None:
-    """Elements that fell together, if a cut, or both matter and the log was worse than predicted."""
+    """Advice on elements that were down together in the log, where that bears on this analysis."""
     cuts = [set(cut["elements"]) for cut in analysis.get("cuts", ())]
     replay = analysis.get("replay")
     if replay and replay["downtime_minutes"] > replay["predicted_downtime_minutes"]:
@@ -105,8 +107,9 @@ def missed_in_the_log(result: Json) -> list[tuple[str, float]]:
 
 
 def plan_outcome(analysis: Json) -> str:
+    """What a plan buys, what it costs and what it achieves."""
     plan = analysis["plan"]
-    aim = _aim(analysis)
+    aim = _plan_target(analysis)
     if not plan["duplicate"]:
         if plan.get("reached"):
             return f"Buy nothing: the network already meets {aim}."
@@ -126,8 +129,8 @@ def plan_outcome(analysis: Json) -> str:
     return f"Duplicate {purchase}. That gives {gives}{meets}."
 
 
-def _aim(analysis: Json) -> str:
-    """A plan may aim at something other than the analysis's own targets."""
+def _plan_target(analysis: Json) -> str:
+    """Name the plan's target, which may differ from the analysis's own."""
     plan = analysis["plan"]
     its, own = (
         {level: at["target"] for level, at in (entry.get("levels") or {"": entry}).items() if "target" in at}
@@ -139,11 +142,11 @@ def _aim(analysis: Json) -> str:
     return f"the plan's {noun}" + (f" of {numbers.share_in_full(its[''])}" if "" in its else "")
 
 
-def _weakest(analysis: Json) -> str | None:
+def _improve_main_cause(analysis: Json) -> str | None:
     shares = every_cause(analysis)
     if not shares:
         return None
-    worst = _tied(shares)
+    worst = _tied_for_first(shares)
     entry = analysis.get("importance", {}).get(worst[0], {})
     reduction = entry.get("rrw")  # unlike the share, right for a part used twice
     gain = numbers.share(1 - 1 / reduction if reduction else min(1.0, shares[0][1]))

@@ -84,7 +84,7 @@ def from_share_bounds(low: float, high: float) -> Json:
 
 
 def as_accurate(point: Json, figure: Json) -> Json:
-    """Lend a point that has no bounds the relative width of those of the figure that it came from."""
+    """Give a point that has no bounds the same relative bounds as the figure that it came from."""
     low, high = bounds(figure)
     if "unreliability_bounds" in point or low == high:
         return point
@@ -105,7 +105,7 @@ def _first_digit(value: float) -> int:
     return -_decimal(value).adjusted()
 
 
-def _supported(low: float, high: float, most: int = 3) -> int:
+def _supported_digits(low: float, high: float, most: int = 3) -> int:
     """How many significant digits the bounds agree on, to within one in the last."""
     if high <= low:
         return most
@@ -113,7 +113,7 @@ def _supported(low: float, high: float, most: int = 3) -> int:
 
 
 def number(value: float | None, digits: int = 3, rounding: str = ROUND_HALF_EVEN) -> str:
-    """To a few significant digits, with no trailing zeros."""
+    """A number to a few significant digits, with no trailing zeros."""
     if value is None:
         return NOTHING
     if value == 0:
@@ -125,13 +125,14 @@ def number(value: float | None, digits: int = 3, rounding: str = ROUND_HALF_EVEN
 
 def interval(low: float, high: float) -> str:
     """Two bounds, rounded outward, with enough digits to tell them apart."""
-    digits = max(2, _supported(low, high, most=8) + 1)
+    digits = max(2, _supported_digits(low, high, most=8) + 1)
     return f"{number(low, digits, ROUND_FLOOR)} to {number(high, digits, ROUND_CEILING)}"
 
 
 def unreliability(figure: Json) -> str:
+    """The probability of failure, as one number or as a range if the bounds are wide."""
     low, high = bounds(figure)
-    digits = _supported(low, high)
+    digits = _supported_digits(low, high)
     if digits < 2:
         return interval(low, high) if low else f"≤ {number(high, 2, ROUND_CEILING)}"
     text = number((low + high) / 2, digits)
@@ -139,7 +140,7 @@ def unreliability(figure: Json) -> str:
 
 
 def nines(figure: Json) -> str:
-    """Rounded down, so that 99.899% is not three nines."""
+    """The number of nines, rounded down so that 99.899% is not three nines."""
     low, high = bounds(figure)
     if high == 0:
         return "∞"
@@ -154,6 +155,7 @@ def _nines(down: float) -> float:
 
 
 def duration(minutes: float | None, digits: int = 3, rounding: str = ROUND_HALF_EVEN) -> str:
+    """Minutes in the unit that reads best, as `2.5 h`."""
     if minutes is None:
         return NOTHING
     if minutes == 0:
@@ -169,7 +171,7 @@ def duration(minutes: float | None, digits: int = 3, rounding: str = ROUND_HALF_
 def downtime(figure: Json) -> str:
     """The down time in a year."""
     low, high = bounds(figure)
-    digits = _supported(low, high)
+    digits = _supported_digits(low, high)
     if digits >= 2 or high * MINUTES_PER_YEAR < _MILLISECOND:
         return duration((low + high) / 2 * MINUTES_PER_YEAR, max(2, digits))
     most = duration(high * MINUTES_PER_YEAR, 2, ROUND_CEILING)
@@ -206,4 +208,5 @@ def amount(value: float, unit: str | None = None) -> str:
 
 
 def counted(count: float, noun: str, plural: str | None = None) -> str:
+    """A count with its noun, as `1 link` or `3 links`."""
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

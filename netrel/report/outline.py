@@ -22,13 +22,16 @@ class Target:
 
     @property
     def name(self) -> str:
+        """The analysis's name, with the traffic level if there is one."""
         return self.analysis if self.level is None else f"{self.analysis}, {self.level}% of traffic"
 
     def title(self, analyses: Mapping[str, Json]) -> str:
+        """Like `name`, with the analysis's title."""
         return title(self.analysis, analyses[self.analysis]) + self.name.removeprefix(self.analysis)
 
     @property
     def verdict(self) -> str:
+        """`met`, `missed` or `undecided`."""
         return str(self.figure["verdict"])
 
 
@@ -41,11 +44,12 @@ class Comparison:
 
 
 def title(name: str, entry: Json) -> str:
-    """Of an analysis or a scenario."""
+    """The title to show: the one that the case gives, or else the name."""
     return str(entry.get("title") or name)
 
 
 def targets(analyses: Mapping[str, Json]) -> list[Target]:
+    """Every figure that has a target: one for each analysis, or for each of its traffic levels."""
     found = []
     for name, analysis in analyses.items():
         levels = [
@@ -56,12 +60,12 @@ def targets(analyses: Mapping[str, Json]) -> list[Target]:
 
 
 def verdict(analysis: Json) -> str | None:
-    """The worst of an analysis's verdicts, or None if it has no target."""
+    """The worst verdict: `met`, `missed` or `undecided`, or None if there is no target."""
     return min((target.verdict for target in targets({"": analysis})), key=_WORST_FIRST.index, default=None)
 
 
 def lead(analyses: Mapping[str, Json]) -> str | None:
-    """The analysis that most needs the reader's minute."""
+    """The analysis that the report opens with: the one with the worst verdict."""
 
     def urgency(name: str) -> tuple[int, bool, bool, bool]:
         analysis = analyses[name]
@@ -76,7 +80,7 @@ def lead(analyses: Mapping[str, Json]) -> str | None:
 
 
 def by_weight(elements: Mapping[str, Json], importance: Mapping[str, Json]) -> list[str]:
-    """The greatest share of failures first, then the least available."""
+    """Element names, by their share of the failures and then by unavailability, highest first."""
     shares = {name: significant(entry["criticality"] or 0, 9) for name, entry in importance.items()}
     return sorted(elements, key=lambda name: (-shares.get(name, 0), -elements[name]["unavailability"]))
 
@@ -96,11 +100,12 @@ def any_has(entries: Mapping[str, Json], key: str) -> bool:
 
 
 def is_independent(analysis: Json) -> bool:
+    """Whether the analysis lets each use of a shared risk fail independently."""
     return bool(analysis.get("settings", {}).get("shared_risks") == "independent")
 
 
 def twins(analyses: Mapping[str, Json]) -> dict[str, str]:
-    """For each analysis that has one, the same question with `shared_risks: independent`."""
+    """Map each analysis to the one that asks the same with `shared_risks: independent`, if any."""
     questions = {name: _question(analysis, _NOT_THE_QUESTION) for name, analysis in analyses.items()}
     free = [name for name, analysis in analyses.items() if not is_independent(analysis)]
     found = {}
@@ -116,6 +121,7 @@ def twins(analyses: Mapping[str, Json]) -> dict[str, str]:
 
 
 def comparisons(analyses: Mapping[str, Json]) -> list[Comparison]:
+    """Group the analyses that differ only in `shared_risks`, to show them side by side."""
     families: dict[str, list[tuple[str, str]]] = {}
     for pair in twins(analyses).items():
         families.setdefault(_question(analyses[pair[0]], {*_NOT_THE_QUESTION, "amount"}), []).append(pair)
@@ -130,7 +136,7 @@ def comparisons(analyses: Mapping[str, Json]) -> list[Comparison]:
 
 
 def asked(analysis: Json) -> Json:
-    """The settings, with what they only count or name: the pairs, and each class's traffic and limit."""
+    """What an analysis asks: its settings, its pairs, and each class's traffic and delay limit."""
     pairs = sorted((first, second) for first, row in analysis.get("pairs", {}).items() for second in row)
     traffic = {
         name: (entry["total"], entry.get("max_delay_seconds"))

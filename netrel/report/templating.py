@@ -41,10 +41,12 @@ class Markdown(str):
 
 
 def html_environment(overrides: Path | None) -> jinja2.Environment:
+    """The environment for HTML and SVG. Templates in `overrides` replace netrel's own."""
     return _environment(overrides, autoescape=True)
 
 
 def markdown_environment(overrides: Path | None) -> jinja2.Environment:
+    """The environment for Markdown, which escapes every value that is not `Markdown` already."""
     environment = _environment(overrides, autoescape=False)
     environment.finalize = lambda value: value if isinstance(value, Markdown) else text.markdown(str(value))
     return environment
@@ -68,7 +70,7 @@ def _environment(overrides: Path | None, autoescape: bool) -> jinja2.Environment
 
 
 def check_overrides(folder: Path) -> None:
-    """A mistyped folder or file name must not give the standard report in silence."""
+    """Refuse a `--templates` folder that overrides nothing, since that is probably a typing mistake."""
     if not folder.is_dir():
         raise input_error(
             None, f"{folder}: this is not a folder; give --templates a folder of Jinja templates"
@@ -83,7 +85,7 @@ def check_overrides(folder: Path) -> None:
 
 
 @contextmanager
-def blaming(overrides: Path | None) -> Iterator[None]:
+def template_errors(overrides: Path | None) -> Iterator[None]:
     """Turn a failure while rendering with a user's templates into an error at its line."""
     try:
         yield
@@ -98,13 +100,13 @@ def blaming(overrides: Path | None) -> Iterator[None]:
             if Path(frame.filename).is_file()
             and overrides.resolve() in Path(frame.filename).resolve().parents
         ]
-        message = f"{_fault(error)}; mend the template, or delete it to use netrel's own"
+        message = f"{_describe_error(error)}; mend the template, or delete it to use netrel's own"
         raise input_error(
             inside[-1] if inside else None, message if inside else f"{overrides}: {message}"
         ) from error
 
 
-def _fault(error: Exception) -> str:
+def _describe_error(error: Exception) -> str:
     if isinstance(error, jinja2.TemplateNotFound):
         return f"there is no template {error.name}"
     if isinstance(error, UnicodeDecodeError):

@@ -19,14 +19,15 @@ Row = dict[str, str]
 
 
 def console() -> Console:
+    """A console that treats all text as plain, with no markup."""
     terminal = Console(markup=False, highlight=False, emoji=False)
     if not terminal.is_terminal:
         terminal.width = _PIPE_WIDTH
     return terminal
 
 
-def plain(terminal: Console, words: str, style: str = "") -> Text:
-    """A user's text, with nothing that the terminal would obey or fail to encode."""
+def safe_text(terminal: Console, words: str, style: str = "") -> Text:
+    """A user's text, without control codes or characters that the terminal cannot encode."""
     words = one_line(words)
     try:
         words.encode(terminal.encoding)
@@ -39,8 +40,9 @@ def plain(terminal: Console, words: str, style: str = "") -> Text:
 
 
 def print_summary(result: Result) -> None:
+    """Print every analysis and scenario, then the causes and advice for the leading analysis."""
     terminal = console()
-    terminal.print(plain(terminal, result.case.get("title", ""), "bold"))
+    terminal.print(safe_text(terminal, result.case.get("title", ""), "bold"))
     lead = outline.lead(result.analyses)
     if lead is None:
         print_table(terminal, [_element_row(name, element) for name, element in result.elements.items()])
@@ -60,13 +62,13 @@ def print_summary(result: Result) -> None:
         for name, _ in advice.missed_in_the_log(result.to_dict())
     ]
     if steps:
-        terminal.print(plain(terminal, outline.title(lead, result.analyses[lead]), "bold"))
+        terminal.print(safe_text(terminal, outline.title(lead, result.analyses[lead]), "bold"))
     for step in steps:
-        terminal.print(Padding.indent(plain(terminal, step), 2))
+        terminal.print(Padding.indent(safe_text(terminal, step), 2))
 
 
 def print_table(terminal: Console, rows: list[Row]) -> None:
-    """Leaves out a column that is empty, and in a narrow terminal one that another implies."""
+    """Print rows as a table. Empty columns are left out, and so is a redundant one if space is short."""
     if not rows:
         return
     headings = [heading for heading in rows[0] if any(row[heading] for row in rows)]
@@ -78,11 +80,12 @@ def print_table(terminal: Console, rows: list[Row]) -> None:
         table.add_column(heading, justify="right" if heading in _FIGURES else "left", overflow="fold")
     for row in rows:
         styles = {"Verdict": _COLOURS.get(row.get("Verdict", ""), "")}
-        table.add_row(*(plain(terminal, row[heading], styles.get(heading, "")) for heading in headings))
+        table.add_row(*(safe_text(terminal, row[heading], styles.get(heading, "")) for heading in headings))
     terminal.print(table)
 
 
 def figure_cells(figure: Json, yearly: bool) -> Row:
+    """A figure's table cells, by heading. `yearly` says whether it is a share of time."""
     return {
         "Reliability": numbers.percent(figure),
         "Unreliability": numbers.unreliability(figure),

@@ -15,10 +15,12 @@ _WORD_JOINER = "\u2060"
 
 
 def printable(text: str) -> str:
+    """Replace control characters and text-direction marks with U+FFFD."""
     return _UNPRINTABLE.sub("\ufffd", text)
 
 
 def one_line(text: str) -> str:
+    """Printable text, with each run of white space as one space."""
     return printable(" ".join(text.split()))
 
 
@@ -42,7 +44,7 @@ def slug(text: str) -> str:
 
 
 def shortened(text: str, most: int) -> str:
-    """Cut in the middle, since the names in a network tend to differ at their ends."""
+    """Cut text to `most` characters, in the middle, since network names tend to differ at their ends."""
     text = one_line(text)
     if len(text) <= most:
         return text
@@ -61,7 +63,7 @@ def width(text: str, size: float) -> float:
 
 
 def joined(names: list[str], most: int = 6) -> str:
-    """Names for a sentence: `a, b and c`."""
+    """List names in a sentence, as `a, b and c`. Those past `most` are counted."""
     if len(names) > most:
         return f"{', '.join(names[:most])} and {len(names) - most:,} more"
     return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)

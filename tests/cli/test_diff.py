@@ -1,4 +1,6 @@
 import json
+import re
+from pathlib import Path
 
 import pytest
 
@@ -118,3 +120,41 @@ def test_names_stay_text(tmp_path):
 def test_a_figure_without_repair_has_no_down_time_a_year(tmp_path):
     case = write_case(tmp_path, two_links().replace("availability: 0.9", "mtbf: 10 y, mission: 1 y"))
     assert "Down a year" not in diff(case, case)[1]
+
+
+@pytest.mark.parametrize(
+    ("value", "shown"), [(False, "false"), (3, "3"), (0.5, "0.5"), ([1, 2], "1, 2"), ({"a": 1}, '{"a": 1}')]
+)
+def test_an_element_field_that_is_added_later_is_compared(tmp_path, value, shown):
+    new = stored(tmp_path, "new.json", lambda result: result["elements"]["A"].update(novelty=value))
+    assert f"Node A novelty none → {shown}" in diff(stored(tmp_path, "old.json"), new)[1]
+
+
+def test_cosmetic_fields_are_no_change(tmp_path):
+    new = stored(tmp_path, "new.json", lambda result: result["elements"]["A"].update(label="a", position=[1, 2]))
+    assert "Inputs that changed None." in diff(stored(tmp_path, "old.json"), new)[1]
+
+
+def test_a_field_that_an_older_result_lacks_is_no_change_at_its_default(tmp_path, monkeypatch):
+    monkeypatch.setattr("netrel.report.diff.changes.element_defaults", lambda: {"novelty": 1})
+    old = stored(tmp_path, "old.json")
+    for value, shown in ((1, "Inputs that changed None."), (2, "Node A novelty 1 → 2")):
+        new = stored(tmp_path, "new.json", lambda result, at=value: result["elements"]["A"].update(novelty=at))
+        assert shown in diff(old, new)[1]
+
+
+@pytest.mark.parametrize("name", ["case", "others"])
+def test_a_result_of_the_first_release_has_the_same_elements_as_its_case(name):
+    frozen = Path(__file__).parent.parent / "format_1"
+    status, text = diff(frozen / f"{name}.result.json", frozen / f"{name}.yaml", "--fail-on-regression")
+    assert status == 0 and not re.search(r"\b(Node|Link|Risk|Analysis) ", text)
+
+
+def test_a_result_opens_without_the_fields_that_are_not_compared(tmp_path):
+    def bare(result):
+        del result["scenarios"], result["warnings"], result["elements"]["A"]["source"]
+        main = result["analyses"]["main"]
+        del main["method"], main["evaluator"]
+        main.update(accuracy="a later word", importance="a later shape")
+
+    assert "No figure changed." in diff(stored(tmp_path, "old.json", bare), stored(tmp_path, "new.json"))[1]

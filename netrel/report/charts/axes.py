@@ -12,13 +12,15 @@ _SMALLEST_AS_PERCENT = 1e-8
 
 @dataclass(frozen=True)
 class Axis:
+    """An axis's title, its scale and its ticks."""
+
     title: str
     place: Callable[[float], float]
     ticks: list[tuple[float, str]]  # value, label
 
 
 def reliability_axis(unreliabilities: Sequence[float]) -> Axis:
-    """Takes unreliabilities, so that no digit is lost near 100%. Up is always better."""
+    """The y axis, with better values higher. It takes unreliabilities, so no digit is lost near 100%."""
     least, most = min(unreliabilities), max(unreliabilities)
     in_nines = least > 0 and most / least > 50 and most < 0.2
     ticks = _powers_of_ten(least, most) if in_nines else _round_steps(least, most)

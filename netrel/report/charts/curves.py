@@ -5,10 +5,11 @@ from collections.abc import Mapping
 
 from netrel.model.result import Json
 from netrel.report import numbers, text
-from netrel.report.charts.lines import MOST_SERIES, Point, Series, line_chart
+from netrel.report.charts.line_chart import MOST_SERIES, Point, Series, line_chart
 
 
 def capacity_chart(curves: Mapping[str, list[Json]], unit: str | None, target: float | None = None) -> Json:
+    """Reliability against the amount carried, with a line for each curve."""
     series = [
         Series(name, [Point(at["amount"], numbers.amount(at["amount"], unit), at) for at in curve])
         for name, curve in curves.items()
@@ -24,6 +25,7 @@ def class_curves(analysis: Json) -> dict[str, Json]:
 
 
 def levels_chart(curves: Mapping[str, Mapping[str, Json]]) -> Json:
+    """Reliability against the share of the traffic carried."""
     series = [
         Series(name, [Point(float(level), f"{level}%", figure) for level, figure in levels.items()])
         for name, levels in curves.items()
@@ -32,6 +34,7 @@ def levels_chart(curves: Mapping[str, Mapping[str, Json]]) -> Json:
 
 
 def terminals_chart(curves: list[Json]) -> Json:
+    """A dual ring's reliability against its number of terminals."""
     series = [
         Series(
             f"Perfect {text.joined(curve['perfect'])}" if curve["perfect"] else "As built",
@@ -43,6 +46,7 @@ def terminals_chart(curves: list[Json]) -> Json:
 
 
 def plan_chart(analysis: Json) -> Json:
+    """Reliability against the cost of a plan's purchases so far."""
     plan = analysis["plan"]
     points = [
         Point(at["cost"], numbers.amount(at["cost"]), numbers.as_accurate(at, analysis), at["element"] or "")
@@ -79,6 +83,7 @@ def variation_columns(variation: Json) -> dict[str, list[Json]]:
 
 
 def variation_chart(variation: Json, target: float | None) -> Json:
+    """Reliability against the parameter that `vary` changes."""
     series = [
         Series(
             name,

@@ -14,7 +14,7 @@ _FONT = 12
 
 
 def heat_map(pairs: Mapping[str, Mapping[str, Json]]) -> Json:
-    """Rows run from the node that is cut off most often, so that the trouble gathers in one corner."""
+    """Lay out the grid, starting with the node that is cut off most often."""
     names = list(dict.fromkeys([*pairs, *(other for row in pairs.values() for other in row)]))
     names.sort(
         key=lambda name: -significant(sum(at["unreliability"] for at in pairs.get(name, {}).values()), 9)

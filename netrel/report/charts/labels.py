@@ -21,13 +21,13 @@ _ALONG = (0.5, 0.4, 0.6, 0.3, 0.7, 0.22, 0.78, 0.85, 0.15)
 
 
 @dataclass(frozen=True)
-class _Wish:
+class _LabelRequest:
     name: str
     label: str
     kind: str
     spots: Sequence[complex]
     radius: float
-    urgent: bool  # may cover other marks, if there is no clear place
+    required: bool  # may cover other marks, if there is no clear place
 
 
 def map_labels(
@@ -37,30 +37,30 @@ def map_labels(
     spots: Mapping[str, Sequence[complex]],
     page: Box,
 ) -> dict[str, list[Json]]:
-    """For each size of screen. `spots` are a node's place, a risk's marks, or points along a link."""
+    """Place labels for each screen size. `spots` are a node's place, a risk's marks, or points on a link."""
     ranked = sorted(spots, key=lambda name: -shares.get(name, 0.0))
     nodes, risks = ([name for name in ranked if elements[name]["kind"] == kind] for kind in ("node", "risk"))
     if len(nodes) > _MOST_NODES:
         causes = [name for name in ranked if marks[name]["band"]][: 2 * _CAUSES]
-        urgent = named = [end for name in causes for end in elements[name].get("ends", [name])]
+        required = named = [end for name in causes for end in elements[name].get("ends", [name])]
     else:
         causes = [name for name in ranked if marks[name]["band"] == 3]
         causes = causes if len(causes) <= _CAUSES else []  # to name some of many equals would mislead
-        urgent = nodes + [name for name in causes if name in risks]
+        required = nodes + [name for name in causes if name in risks]
         named = nodes + causes + risks[:20] + (ranked if len(ranked) <= _MOST_FOR_ALL_NAMES else [])
-    wishes = [
-        _Wish(
+    requests = [
+        _LabelRequest(
             name=name,
             label=_label(name, elements[name]),
             kind=elements[name]["kind"],
             spots=spots[name],
             radius=marks[name]["size"],
-            urgent=name in urgent,
+            required=name in required,
         )
         for name in dict.fromkeys(named)
     ]
-    ink = _Ink(elements, marks, spots)
-    return {screen: _placed(wishes, ink, size, page) for screen, size in _SIZES.items()}
+    obstacles = _Obstacles(elements, marks, spots)
+    return {screen: _place_greedily(requests, obstacles, size, page) for screen, size in _SIZES.items()}
 
 
 def _label(name: str, element: Json) -> str:
@@ -69,7 +69,7 @@ def _label(name: str, element: Json) -> str:
     return text.shortened(label if len(label) <= _LONGEST else min(label, name, key=len), _LONGEST)
 
 
-class _Ink:
+class _Obstacles:
     """What is already on the map."""
 
     def __init__(
@@ -91,20 +91,20 @@ class _Ink:
         return int((hit & self.solid).sum()), sum(self.weight[link] for link in links)
 
 
-def _placed(wishes: Sequence[_Wish], ink: _Ink, size: int, page: Box) -> list[Json]:
-    """First come, first served."""
+def _place_greedily(requests: Sequence[_LabelRequest], obstacles: _Obstacles, size: int, page: Box) -> list[Json]:
+    """Give each label in turn the free place that covers least."""
     taken: list[Box] = []
     placed = []
-    for wish in wishes:
+    for request in requests:
         free = [
-            (ink.under(box, wish.name), box, across)
-            for box, across in _candidates(wish, size)
+            (obstacles.under(box, request.name), box, across)
+            for box, across in _candidates(request, size)
             if _inside(box, page) and not any(_overlap(box, other) for other in taken)
         ]
         if not free:
             continue
         (marks, links), box, across = min(free, key=lambda candidate: 3 * candidate[0][0] + candidate[0][1])
-        if wish.urgent or not (marks or (links and wish.kind == "link")):
+        if request.required or not (marks or (links and request.kind == "link")):
             taken.append(box)
             # The text hangs from its near end, as its true width is not known.
             anchors = {1: (box[0], "start"), -1: (box[2], "end"), 0: ((box[0] + box[2]) / 2, "middle")}
@@ -112,8 +112,8 @@ def _placed(wishes: Sequence[_Wish], ink: _Ink, size: int, page: Box) -> list[Js
             y = box[3] - 0.25 * size
             placed.append(
                 {
-                    "label": wish.label,
-                    "kind": wish.kind,
+                    "label": request.label,
+                    "kind": request.kind,
                     "x": round(x, 1),
                     "y": round(y, 1),
                     "anchor": anchor,
@@ -123,15 +123,15 @@ def _placed(wishes: Sequence[_Wish], ink: _Ink, size: int, page: Box) -> list[Js
     return placed
 
 
-def _candidates(wish: _Wish, size: int) -> Iterator[tuple[Box, int]]:
+def _candidates(request: _LabelRequest, size: int) -> Iterator[tuple[Box, int]]:
     """A link's name sits on the link, so that it cannot be taken for a neighbour's."""
-    half = complex(text.width(wish.label, size) * (0.54 if wish.kind == "node" else 0.5) + 2, 0.55 * size)
-    if wish.kind == "link":
-        middles = [(wish.spots[int(part * len(wish.spots))], 0) for part in _ALONG]
+    half = complex(text.width(request.label, size) * (0.54 if request.kind == "node" else 0.5) + 2, 0.55 * size)
+    if request.kind == "link":
+        middles = [(request.spots[int(part * len(request.spots))], 0) for part in _ALONG]
     else:
         middles = []
-        for at, (across, down) in product(wish.spots[:6], _SIDES):
-            gap = wish.radius + (0 if across and down else 4)
+        for at, (across, down) in product(request.spots[:6], _SIDES):
+            gap = request.radius + (0 if across and down else 4)
             middles.append((at + complex(across * (gap + half.real), down * (gap + half.imag)), across))
     for middle, across in middles:
         yield ((middle - half).real, (middle - half).imag, (middle + half).real, (middle + half).imag), across

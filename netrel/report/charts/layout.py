@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 Points = NDArray[np.complex128]  # x + iy
 Floats = NDArray[np.float64]
 
-_MARGIN = 44
-_GOLDEN_ANGLE = 2.399963
-_WORK = 6e7  # pairs of nodes looked at, over all rounds
+_MARGIN = 44  # pixels, for the labels of the outermost nodes
+_GOLDEN_ANGLE = 2.399963  # radians; successive turns by it never line up
+_MOST_PAIR_UPDATES = 6e7  # over all rounds; keeps the largest map's layout to a few seconds
 
 
 def place_nodes(
@@ -27,7 +27,7 @@ def place_nodes(
         neighbours[second].append(first)
     known = {node: (at[0], at[1]) for node, at in enumerate(positions) if at}
     if 2 * len(known) < len(positions) or len(set(known.values())) < 2:
-        known, points = {}, _lying_flat(_by_stress(_hop_counts(neighbours)))
+        known, points = {}, _rotated_to_horizontal(_stress_layout(_hop_counts(len(positions), links)))
     else:
         points = _beside_neighbours(_projected(known), neighbours)
     tallest, widest = min(780, 420 + 8 * len(points)), min(width - 4 * _MARGIN, 180 * len(points))
@@ -39,11 +39,11 @@ def place_nodes(
         room = min(170, 0.4 * math.sqrt(width * max(height, 300) / len(points)))
         points = _pushed_apart(points, room)
         if known and len(points) <= 30:
-            points = _thickened(points)
+            points = _widened(points)
     return *_fitted(points, width, widest, tallest), len(known)
 
 
-def _thickened(points: Points) -> Points:
+def _widened(points: Points) -> Points:
     """Widen a network that lies nearly along one line, or its links would cover each other."""
     centred = points - points.mean()
     turn = np.exp(0.5j * np.angle((centred**2).sum()))
@@ -77,20 +77,16 @@ def _beside_neighbours(known: dict[int, complex], neighbours: list[list[int]]) -
     return points
 
 
-def _hop_counts(neighbours: list[list[int]]) -> Floats:
-    rows = []
-    for start in range(len(neighbours)):
-        hops = [-1] * len(neighbours)
-        hops[start] = 0
-        queue = [start]
-        for node in queue:
-            for other in neighbours[node]:
-                if hops[other] < 0:
-                    hops[other] = hops[node] + 1
-                    queue.append(other)
-        rows.append(hops)
-    counts = np.array(rows, dtype=float)
-    return np.where(counts < 0, 0.4 * counts.max() + 1, counts)  # separate pieces lie beside each other
+def _hop_counts(count: int, links: Sequence[tuple[int, int]]) -> Floats:
+    """The fewest links between every two nodes."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import shortest_path
+
+    ends = np.array(links, dtype=np.int32).reshape(-1, 2).T
+    graph = csr_array((np.ones(len(links)), (ends[0], ends[1])), shape=(count, count))
+    hops = shortest_path(graph, method="D", directed=False, unweighted=True)
+    connected = np.isfinite(hops)
+    return np.where(connected, hops, 0.4 * hops[connected].max() + 1)  # separate pieces lie side by side
 
 
 def _spiral(count: int) -> Points:
@@ -100,7 +96,7 @@ def _spiral(count: int) -> Points:
     return spiral
 
 
-def _by_stress(hops: Floats) -> Points:
+def _stress_layout(hops: Floats) -> Points:
     """Stress majorisation, started from the distances to four far-apart nodes so that it does not fold."""
     west = int(hops[0].argmax())
     east = int(hops[west].argmax())
@@ -118,10 +114,10 @@ def _by_stress(hops: Floats) -> Points:
 
 
 def _rounds(count: int, most: int) -> int:
-    return max(5, min(most, int(_WORK * most / 200 / count**2)))
+    return max(5, min(most, int(_MOST_PAIR_UPDATES * most / 200 / count**2)))
 
 
-def _lying_flat(points: Points) -> Points:
+def _rotated_to_horizontal(points: Points) -> Points:
     """Turn the long axis across the page, with the first node to the left."""
     points = points - points.mean()
     turned: Points = points * np.exp(-0.5j * np.angle((points**2).sum()))

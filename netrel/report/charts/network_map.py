@@ -14,7 +14,7 @@ from netrel.report.charts.layout import place_nodes
 WIDTH = 1000
 MOST_NODES = 2000
 MOST_LINKS = 5000
-_MOST_TETHERED = 100  # uses of a risk; a line through more would only be a scribble
+_MOST_JOINED_MARKERS = 100  # uses of a risk; a line through more would only be a scribble
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class _Curve:
 
 
 def network_map(elements: Mapping[str, Json], importance: Mapping[str, Json], result: Json) -> Json | None:
-    """None for a network with no nodes, or too many to draw."""
+    """Lay out the map. Returns None for a network with no nodes, or too many to draw."""
     nodes = [name for name, element in elements.items() if element["kind"] == "node"]
     links = {name: element["ends"] for name, element in elements.items() if element["kind"] == "link"}
     if not 0 < len(nodes) <= MOST_NODES or len(links) > MOST_LINKS:
@@ -49,7 +49,7 @@ def network_map(elements: Mapping[str, Json], importance: Mapping[str, Json], re
     places = dict(zip(nodes, map(complex, points), strict=True))
     scale = 1.0 if len(nodes) <= 60 else 0.7 if len(nodes) <= 200 else 0.5
     curves = _curves(links, places, scale)
-    beads = _beads(elements, places, curves, scale)
+    risk_markers = _risk_markers(elements, places, curves, scale)
     shares = {name: entry["criticality"] or 0.0 for name, entry in importance.items()}
     limits = _band_limits(max(shares.values(), default=0.0))
 
@@ -63,10 +63,10 @@ def network_map(elements: Mapping[str, Json], importance: Mapping[str, Json], re
         marks[name] |= {"path": curve.path(), "arrow": _arrow(curve, marks[name]["size"])}
     for name, at in places.items():
         marks[name] |= {"x": round(at.real, 1), "y": round(at.imag, 1)}
-    for name, row in beads.items():
-        tether = "M" + "L".join(map(_xy, _chained(row))) if 1 < len(row) <= _MOST_TETHERED else None
+    for name, row in risk_markers.items():
+        tether = "M" + "L".join(map(_xy, _nearest_neighbour_path(row))) if 1 < len(row) <= _MOST_JOINED_MARKERS else None
         marks[name] |= {"tether": tether, "path": "".join(_diamond(at, marks[name]["size"]) for at in row)}
-    spots = {name: [at] for name, at in places.items()} | beads
+    spots = {name: [at] for name, at in places.items()} | risk_markers
     spots |= {name: [curve.at(step / 40) for step in range(1, 40)] for name, curve in curves.items()}
     return {
         "template": "map",
@@ -77,7 +77,7 @@ def network_map(elements: Mapping[str, Json], importance: Mapping[str, Json], re
         "guessed": len(nodes) - positioned if positioned else None,
         "links": sorted((marks[name] for name in curves), key=lambda entry: entry["band"]),
         "nodes": [marks[name] for name in nodes],
-        "risks": [marks[name] for name in beads],
+        "risks": [marks[name] for name in risk_markers],
         "labels": map_labels(elements, marks, shares, spots, (0, 0, WIDTH, height)),
         "legend": _legend(limits),
     }
@@ -115,11 +115,11 @@ def _detour(start: complex, end: complex, places: Mapping[str, complex]) -> floa
     return 0.0
 
 
-def _beads(
+def _risk_markers(
     elements: Mapping[str, Json], places: Mapping[str, complex], curves: Mapping[str, _Curve], scale: float
 ) -> dict[str, list[complex]]:
     """A risk is marked on each link, and beside each node, that it takes down."""
-    beads = defaultdict(list)
+    risk_markers = defaultdict(list)
     taken: list[complex] = []
     for name, element in elements.items():
         via = element.get("via", ())
@@ -128,18 +128,18 @@ def _beads(
                 parts = (
                     0.1 + 0.8 * (position + 1 + slide) / (len(via) + 1) for slide in (0, 0.2, -0.2, 0.4, -0.4)
                 )
-                taken.append(_roomiest([curves[name].at(part) for part in parts], taken[-200:]))
-                beads[risk].append(taken[-1])
+                taken.append(_least_crowded([curves[name].at(part) for part in parts], taken[-200:]))
+                risk_markers[risk].append(taken[-1])
             elif name in places:
-                beads[risk].append(places[name] + 20 * scale * 1j ** (0.5 + 0.7 * position))
-    return beads
+                risk_markers[risk].append(places[name] + 20 * scale * 1j ** (0.5 + 0.7 * position))
+    return risk_markers
 
 
-def _roomiest(spots: list[complex], taken: list[complex]) -> complex:
+def _least_crowded(spots: list[complex], taken: list[complex]) -> complex:
     return max(spots, key=lambda spot: min([22, *(abs(spot - other) for other in taken)]))
 
 
-def _chained(spots: list[complex]) -> list[complex]:
+def _nearest_neighbour_path(spots: list[complex]) -> list[complex]:
     """Each spot followed by the nearest of the rest, so that a risk's dotted line stays short."""
     chain = [min(spots, key=lambda at: (at.real, at.imag))]
     rest = list(spots)

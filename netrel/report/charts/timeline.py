@@ -15,11 +15,12 @@ _MONTH_NAMES = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"  # strftime wou
 
 
 def moment(iso: str) -> str:
+    """An ISO time as a date, with the time of day unless it is midnight."""
     return f"{datetime.fromisoformat(iso):%Y-%m-%d %H:%M}".removesuffix(" 00:00")
 
 
 def timeline(log: Json, elements: Mapping[str, Json], service: str, replay: Json | None) -> Json | None:
-    """The service's own outages come first, then elements that fell together, then the longest down."""
+    """Lay out the strips: the service first, then elements that were down together, then the longest down."""
     logged = {name: spans for name, spans in log.get("timeline", {}).items() if spans}
     if not logged:
         return None

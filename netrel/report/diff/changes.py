@@ -1,26 +1,39 @@
 """How one figure, or one element, differs from another: for scenarios and for `netrel diff`."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from netrel.model.result import Json
 from netrel.report import numbers
+from netrel.report.diff.result_schema import element_defaults
 
 Direction = Literal["better", "worse", "same", "within bounds"]
 
 _ROUNDING = 1e-9  # relative; another order of summing, or another machine, may move a figure this far
-_COMPARED = ("kind", "unavailability", "capacity", "states", "ends", "via", "cost", "mttr_hours", "length_km")
+
+# An element's fields that never count as a change. Every other field does, including any added later.
+COSMETIC_FIELDS = frozenset(
+    {
+        *("label", "position"),  # how it is drawn
+        *("source", "basis", "outages", "downtime_minutes", "unavailability_interval"),  # where its data came from
+        *("availability", "mtbf_hours"),  # these follow from `unavailability` and `mttr_hours`
+    }
+)
+_LISTED_FIRST = ("kind", "unavailability", "capacity", "states", "ends", "via", "cost", "mttr_hours", "length_km")
 
 
 @dataclass(frozen=True)
 class Change:
+    """The direction of a change in a figure, and its size in words."""
+
     direction: Direction
     text: str
 
 
 def change(old: Json, new: Json) -> Change:
-    """Better or worse only where the two figures' bounds do not overlap."""
+    """Compare two figures. One is better or worse only where their bounds do not overlap."""
     (old_low, old_high), (new_low, new_high) = numbers.bounds(old), numbers.bounds(new)
     if new_low > old_high * (1 + _ROUNDING):
         return Change("worse", _size(old, new))
@@ -32,7 +45,7 @@ def change(old: Json, new: Json) -> Change:
 
 
 def _size(old: Json, new: Json) -> str:
-    before, after = old["unreliability"], new["unreliability"]
+    before, after = (figure.get("unreliability", 1 - figure["reliability"]) for figure in (old, new))
     if not before or not after:
         return "can now fail" if after else "no longer fails"
     rough = any(high - low > 0.02 * abs(after - before) for low, high in map(numbers.bounds, (old, new)))
@@ -55,18 +68,16 @@ def element_changes(
 
 
 def element_change(old: Json | None, new: Json | None, unit: str | None) -> str:
-    """Empty if nothing that bears on a figure differs."""
+    """Describe how an element changed. The text is empty if only cosmetic fields differ."""
     if new is None:
         return "removed"
     if old is None:
         ends = f" from {' to '.join(new['ends'])}" if "ends" in new else ""
         figure = f", availability {numbers.percent(new)}" if new["unavailability"] else ""
         return f"new {new['kind']}{ends}{figure}"
-    return "; ".join(_field_change(key, old, new, unit) for key in _COMPARED if _differs(key, old, new))
-
-
-def _differs(key: str, old: Json, new: Json) -> bool:
-    return bool(old.get(key, []) != new.get(key, []))
+    old, new = element_defaults() | old, element_defaults() | new
+    keys = [key for key in dict.fromkeys([*_LISTED_FIRST, *new, *old]) if key not in COSMETIC_FIELDS]
+    return "; ".join(_field_change(key, old, new, unit) for key in keys if old.get(key, []) != new.get(key, []))
 
 
 def _field_change(key: str, old: Json, new: Json, unit: str | None) -> str:
@@ -75,18 +86,23 @@ def _field_change(key: str, old: Json, new: Json, unit: str | None) -> str:
         if before != after:
             return f"availability {before} → {after}"
     name = {"mttr_hours": "repair time", "length_km": "length"}.get(key, key)
-    return f"{name} {_field(key, old.get(key), unit)} → {_field(key, new.get(key), unit)}"
+    return f"{name} {_field_text(key, old.get(key), unit)} → {_field_text(key, new.get(key), unit)}"
 
 
-def _field(key: str, value: Any, unit: str | None) -> str:
+def _field_text(key: str, value: Any, unit: str | None) -> str:
+    """A field's value for a reader. It may be of any JSON type, as a later release may have written it."""
     if value is None or value == []:
         return "none"
     if key == "states":
-        return ", ".join(f"{numbers.amount(at['capacity'], unit)}: {at['probability']:.6g}" for at in value)
+        return ", ".join(
+            f"{numbers.amount(state.get('capacity', 0), unit)}: {state.get('probability', 0):.6g}" for state in value
+        )
     if key == "mttr_hours":
         return numbers.duration(60 * value)
     if key == "capacity":
         return numbers.amount(value, unit)
-    if isinstance(value, int | float):
+    if isinstance(value, float):
         return numbers.number(value, 6) + (" km" if key == "length_km" else "")
-    return ", ".join(value) if isinstance(value, list) else str(value)
+    if isinstance(value, list):
+        return ", ".join(item if isinstance(item, str) else json.dumps(item) for item in value)
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

@@ -16,21 +16,27 @@ Entry = TypeVar("Entry")
 
 @dataclass(frozen=True)
 class Row:
+    """One figure before and after. A side is None if the figure was added or removed."""
+
     name: str
     old: Json | None
     new: Json | None
 
     @property
     def change(self) -> Change | None:
+        """How the figure changed, if both sides have it."""
         return change(self.old, self.new) if self.old and self.new else None
 
     @property
     def direction(self) -> str:
+        """The change's direction, or `added` or `removed`."""
         return self.change.direction if self.change else "added" if self.new else "removed"
 
 
 @dataclass(frozen=True)
 class Difference:
+    """Everything that `netrel diff` prints."""
+
     title: str
     figures: list[Row]  # the analyses and their levels, which alone count as regressions
     parts: list[Row]  # the pairs and applications that changed, the worse first
@@ -41,13 +47,16 @@ class Difference:
 
     @property
     def regressions(self) -> list[Row]:
+        """The figures that got worse beyond their bounds."""
         return [row for row in self.figures if row.direction == "worse"]
 
     def markdown(self) -> str:
+        """The difference as a comment for a pull request."""
         return markdown_environment(None).get_template("diff.md.j2").render(difference=self)
 
 
 def compare(old: Result, new: Result) -> Difference:
+    """Compare two results' figures and inputs."""
     parts = [row for row in _rows(_parts(old.analyses), _parts(new.analyses)) if row.direction != "same"]
     scenarios = _rows(_scenario_figures(old), _scenario_figures(new))
     return Difference(

@@ -5,12 +5,13 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from netrel.model.problems import SourceLocation, relative_name
-from netrel.report.gate.targets import NO_TARGET, Checked, Gate
-from netrel.report.terminal import console, figure_cells, plain, print_table
+from netrel.report.gate.targets import NO_TARGET, CheckedCase, Gate
+from netrel.report.terminal import console, figure_cells, print_table, safe_text
 from netrel.report.text import one_line, printable
 
 
 def print_gate(gate: Gate) -> None:
+    """Print each target's verdict, a line for each that is not met, and the conclusion."""
     terminal = console()
     rows = [
         {"Case": str(case.path), "Analysis": finding.target.name}
@@ -26,8 +27,8 @@ def print_gate(gate: Gate) -> None:
             f"{f.location}: {f.target.name}: {f.message}" for f in case.findings if f.target.verdict != "met"
         ]
     for line in lines:
-        terminal.print(plain(terminal, line), soft_wrap=True)
-    terminal.print(plain(terminal, gate.conclusion, "bold red" if gate.status else "bold"), soft_wrap=True)
+        terminal.print(safe_text(terminal, line), soft_wrap=True)
+    terminal.print(safe_text(terminal, gate.conclusion, "bold red" if gate.status else "bold"), soft_wrap=True)
 
 
 def annotations(gate: Gate, workspace: Path) -> Iterator[str]:
@@ -71,7 +72,7 @@ def junit(gate: Gate) -> str:
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{printable(ElementTree.tostring(root, "unicode"))}\n'
 
 
-def _suite(case: Checked, require_target: bool) -> ElementTree.Element:
+def _suite(case: CheckedCase, require_target: bool) -> ElementTree.Element:
     suite = ElementTree.Element("testsuite", name=case.path.as_posix())
 
     def test(name: str, location: SourceLocation, tag: str, kind: str, message: str) -> None:
@@ -99,12 +100,14 @@ def _suite(case: Checked, require_target: bool) -> ElementTree.Element:
 
 
 def summary(gate: Gate) -> str:
+    """The findings as Markdown, for a CI job's summary page."""
     from netrel.report.templating import markdown_environment
 
     return markdown_environment(None).get_template("check.md.j2").render(gate=gate, no_target=NO_TARGET)
 
 
 def write_files(gate: Gate, junit_file: Path | None, summary_file: Path | None) -> None:
+    """Write the JUnit file and add to the summary file, where each is asked for."""
     if junit_file:
         junit_file.parent.mkdir(parents=True, exist_ok=True)
         junit_file.write_bytes(junit(gate).encode())

@@ -1,4 +1,4 @@
-"""The gate of `netrel check`: it opens only if every case can be read and every target is met."""
+"""The gate of `netrel check`: it passes only if every case can be read and every target is met."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -17,11 +17,14 @@ NO_TARGET = "has no target, so nothing was checked; give an analysis a 'target',
 
 @dataclass(frozen=True)
 class Finding:
+    """A target with its verdict, and where the case states it."""
+
     target: outline.Target
     location: SourceLocation
 
     @property
     def message(self) -> str:
+        """The verdict in a sentence."""
         figure = self.target.figure
         found, wanted = numbers.percent(figure), numbers.share_in_full(figure["target"])
         message = f"the target is {self.target.verdict}: {found} ({figure['accuracy']}) against {wanted}"
@@ -34,7 +37,9 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class Checked:
+class CheckedCase:
+    """One case file's findings, or the problems that kept it from being evaluated."""
+
     path: Path
     findings: tuple[Finding, ...] = ()
     problems: tuple[Problem, ...] = ()
@@ -42,19 +47,24 @@ class Checked:
 
     @property
     def has_no_target(self) -> bool:
+        """Whether the case is valid but gave nothing to check."""
         return not self.findings and not self.problems
 
 
 @dataclass(frozen=True)
 class Gate:
-    cases: tuple[Checked, ...]
+    """The outcome of `netrel check` over all its cases."""
+
+    cases: tuple[CheckedCase, ...]
     require_target: bool
 
     def count(self, verdict: str) -> int:
+        """How many targets have this verdict."""
         return sum(finding.target.verdict == verdict for case in self.cases for finding in case.findings)
 
     @property
     def status(self) -> int:
+        """The exit status: 2 for bad input, 1 for a target that is not met, else 0."""
         if any(case.problems for case in self.cases):
             return 2
         lacking = self.require_target and any(case.has_no_target for case in self.cases)
@@ -62,6 +72,7 @@ class Gate:
 
     @property
     def conclusion(self) -> str:
+        """The last line of the output."""
         parts = [
             f"{numbers.counted(self.count(verdict), 'target')} {verdict}"
             for verdict in ("missed", "undecided", "met")
@@ -77,23 +88,23 @@ class Gate:
 
 
 def check_cases(paths: Sequence[Path], load: Load, evaluate: Evaluate, require_target: bool) -> Gate:
-    """One case's bad input does not keep the others from being checked."""
-    checked: dict[Path, Checked] = {}
+    """Check every case's targets. Bad input in one does not keep the others from being checked."""
+    checked: dict[Path, CheckedCase] = {}
     cases: dict[Path, Case] = {}
     for path in dict.fromkeys(paths):
         try:
             cases[path] = _targets_only(load(path))
         except CaseError as error:
-            checked[path] = Checked(path, problems=error.problems)
+            checked[path] = CheckedCase(path, problems=error.problems)
     try:
         for (path, case), result in zip(cases.items(), evaluate(list(cases.values())), strict=True):
             checked[path] = _checked(path, case, result)
-    except CaseError:  # find out whose it is
+    except CaseError:  # evaluate the cases one by one, to find which is at fault
         for path, case in cases.items():
             try:
                 checked[path] = _checked(path, case, evaluate([case])[0])
             except CaseError as error:
-                checked[path] = Checked(path, problems=error.problems)
+                checked[path] = CheckedCase(path, problems=error.problems)
     return Gate(tuple(checked[path] for path in dict.fromkeys(paths)), require_target)
 
 
@@ -107,9 +118,9 @@ def _targets_only(case: Case) -> Case:
     return replace(case, analyses=analyses, scenarios={})
 
 
-def _checked(path: Path, case: Case, result: Result) -> Checked:
+def _checked(path: Path, case: Case, result: Result) -> CheckedCase:
     findings = (
         Finding(target, case.analyses[target.analysis].location or SourceLocation(path))
         for target in outline.targets(result.analyses)
     )
-    return Checked(path, tuple(findings), warnings=tuple(result.warnings))
+    return CheckedCase(path, tuple(findings), warnings=tuple(result.warnings))

@@ -11,15 +11,15 @@ from netrel.model.result import Result
 
 
 def write_report(result: Result, folder: Path, templates: Path | None = None) -> list[Path]:
-    """Returns report.html, report.md and result.json."""
-    from netrel.report.pages.render import IMAGES, render, signature
+    """Write a report into a folder, and return the paths of report.html, report.md and result.json."""
+    from netrel.report.pages.render import IMAGES, render, image_header
 
     files = render(result, templates) | {"result.json": result.to_json()}
     written = {folder / name: content for name, content in files.items()}
     _write_together(written)
     for image in (folder / IMAGES).glob("*.svg"):
         with suppress(OSError):
-            if image not in written and image.read_bytes().startswith(os.fsencode(signature(image.name))):
+            if image not in written and image.read_bytes().startswith(os.fsencode(image_header(image.name))):
                 image.unlink()
     return [folder / name for name in ("report.html", "report.md", "result.json")]
 

@@ -53,6 +53,7 @@ class _Tree(HTMLParser):
 
 
 def to_markdown(html: str) -> str:
+    """Convert a fragment of HTML to Markdown."""
     tree = _Tree()
     tree.feed(html)
     tree.close()

@@ -9,14 +9,14 @@ from markupsafe import Markup
 from netrel.model.result import Json, Result
 from netrel.report import outline, text
 from netrel.report.charts import curves
-from netrel.report.charts.flow import flow_diagram
+from netrel.report.charts.flow_diagram import flow_diagram
 from netrel.report.charts.heat_map import heat_map
 from netrel.report.charts.network_map import network_map
 from netrel.report.charts.timeline import moment, timeline
 from netrel.report.pages.markdown import to_markdown
 from netrel.report.templating import (
     Markdown,
-    blaming,
+    template_errors,
     check_overrides,
     html_environment,
     markdown_environment,
@@ -25,11 +25,11 @@ from netrel.report.templating import (
 IMAGES = "report-images"
 
 _CHART = re.compile(r'<svg data-name="([^"]*)" aria-label="([^"]*)"(.*?)</svg>', re.DOTALL)
-_ALONE_WIDTH = 'width="860"'  # for a chart that takes the page's width
+_IMAGE_WIDTH = 'width="860"'  # for a chart that takes the page's width
 
 
-def signature(name: str) -> str:
-    """How an image starts. It tells netrel's own files from a user's, and from a user's renamed copies."""
+def image_header(name: str) -> str:
+    """The first line of each image. It tells netrel's own files from a user's, even renamed copies."""
     return f"<!-- {name}, written by netrel report -->\n"
 
 
@@ -52,12 +52,12 @@ def render(result: Result, overrides: Path | None = None) -> dict[str, str]:
         return Markup(html.get_template(f"sections/{name}.html.j2").render())
 
     def save(found: re.Match[str]) -> str:
-        name = _unused(text.slug(Markup(found[1]).unescape()), images)
-        svg = found[0].replace('width="100%"', _ALONE_WIDTH, 1)
+        name = _unused_file_name(text.slug(Markup(found[1]).unescape()), images)
+        svg = found[0].replace('width="100%"', _IMAGE_WIDTH, 1)
         size = re.search(r'width="([\d.]+)" height="([\d.]+)"', svg)
         assert size, "a chart's <svg> needs a width and then a height"
         alone = html.get_template("charts/image.svg.j2")
-        images[name] = signature(name) + alone.render(
+        images[name] = image_header(name) + alone.render(
             svg=Markup(svg), width=float(size[1]), height=float(size[2])
         )
         return f'<img src="{IMAGES}/{name}" alt="{found[2]}">'
@@ -66,7 +66,7 @@ def render(result: Result, overrides: Path | None = None) -> dict[str, str]:
     html.globals.update(
         flow_diagram=flow_diagram, heat_map=heat_map, network_map=network_map, timeline=timeline
     )
-    with blaming(overrides):
+    with template_errors(overrides):
         page = html.get_template("report.html.j2").render()
         markdown = markdown_environment(overrides).get_template("report.md.j2")
         document = markdown.render(
@@ -77,6 +77,6 @@ def render(result: Result, overrides: Path | None = None) -> dict[str, str]:
     return {name: text.printable(content) for name, content in files.items()}
 
 
-def _unused(stem: str, taken: dict[str, str]) -> str:
+def _unused_file_name(stem: str, taken: dict[str, str]) -> str:
     names = (f"{stem}-{number}.svg" if number > 1 else f"{stem}.svg" for number in range(1, len(taken) + 2))
     return next(name for name in names if name not in taken)

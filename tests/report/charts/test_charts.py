@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from netrel.report.charts.axes import reliability_axis
-from netrel.report.charts.flow import flow_diagram
+from netrel.report.charts.flow_diagram import flow_diagram
 from netrel.report.charts.heat_map import heat_map
 from netrel.report.charts.layout import place_nodes
-from netrel.report.charts.lines import Point, Series, line_chart
+from netrel.report.charts.line_chart import Point, Series, line_chart
 from netrel.report.charts.network_map import network_map
 from netrel.report.charts.timeline import timeline
 from tests.report.samples import figure

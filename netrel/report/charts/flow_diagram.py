@@ -14,7 +14,7 @@ _BOW = 46  # how far out a hop swings when it cannot go straight down to the nex
 
 
 def flow_diagram(flow: Json) -> Json | None:
-    """None for a flow that is too large to read as a picture."""
+    """Lay out a flow in rows. Returns None if it is too large to read as a picture."""
     following: dict[str, list[str]] = defaultdict(list)
     for hop in flow["hops"]:
         following[hop["from"]].append(hop["to"])

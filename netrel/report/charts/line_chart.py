@@ -21,6 +21,8 @@ Steps = Literal["before", "after"] | None
 
 @dataclass(frozen=True)
 class Point:
+    """A figure at one value of the x axis. `remark` is added to its tooltip."""
+
     value: float
     label: str
     figure: Json
@@ -29,6 +31,8 @@ class Point:
 
 @dataclass(frozen=True)
 class Series:
+    """One line of a chart, with its name in the legend."""
+
     name: str
     points: Sequence[Point]
 
