@@ -4,7 +4,7 @@ import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
 from netrel.model.network import MINUTES_PER_YEAR, unit_for_rate
-from netrel.model.result import Json
+from netrel.report.types import AnyFigure
 
 NOTHING = "–"
 _FEWEST_PLACES = 4  # of a probability, as the literature prints it
@@ -13,7 +13,7 @@ _TIME_UNITS = ((72 * 60, 24 * 60, "d"), (100, 60, "h"), (1, 1, "min"), (1 / 60, 
 _MILLISECOND = 1 / 60_000  # in minutes
 
 
-def bounds(figure: Json) -> tuple[float, float]:
+def bounds(figure: AnyFigure) -> tuple[float, float]:
     """The bounds on the unreliability of a figure, an element or a bare point of a curve."""
     if "unreliability_bounds" in figure:
         low, high = figure["unreliability_bounds"]
@@ -24,17 +24,17 @@ def bounds(figure: Json) -> tuple[float, float]:
     return down, down
 
 
-def percent(figure: Json) -> str:
+def percent(figure: AnyFigure) -> str:
     """The reliability as `99.920%`, or as a range where the bounds are too far apart for one number."""
     return _reliability(figure, shift=2, unit="%")
 
 
-def probability(figure: Json) -> str:
+def probability(figure: AnyFigure) -> str:
     """The reliability as `0.99920`."""
     return _reliability(figure, shift=0, unit="")
 
 
-def _reliability(figure: Json, shift: int, unit: str) -> str:
+def _reliability(figure: AnyFigure, shift: int, unit: str) -> str:
     def show(value: Decimal, places: int, rounding: str = ROUND_HALF_EVEN) -> str:
         return f"{_rounded(value, places, rounding).scaleb(shift):f}{unit}"
 
@@ -78,18 +78,18 @@ def percent_range(low: float, high: float) -> str:
     return f"≥ {lower.scaleb(2):f}%" if upper == 1 else f"{lower.scaleb(2):f}% to {upper.scaleb(2):f}%"
 
 
-def from_share_bounds(low: float, high: float) -> Json:
+def from_share_bounds(low: float, high: float) -> AnyFigure:
     """Bounds on a share that is carried, as a figure."""
     return {"reliability": (low + high) / 2, "unreliability_bounds": [max(0.0, 1 - high), max(0.0, 1 - low)]}
 
 
-def as_accurate(point: Json, figure: Json) -> Json:
+def as_accurate(point: AnyFigure, figure: AnyFigure) -> AnyFigure:
     """Give a point that has no bounds the same relative bounds as the figure that it came from."""
     low, high = bounds(figure)
     if "unreliability_bounds" in point or low == high:
         return point
     down, slack = point["unreliability"], (high - low) / (high + low)
-    return point | {"unreliability_bounds": [down * (1 - slack), min(1.0, down * (1 + slack))]}
+    return {**point, "unreliability_bounds": [down * (1 - slack), min(1.0, down * (1 + slack))]}
 
 
 def _decimal(value: float) -> Decimal:
@@ -129,7 +129,7 @@ def interval(low: float, high: float) -> str:
     return f"{number(low, digits, ROUND_FLOOR)} to {number(high, digits, ROUND_CEILING)}"
 
 
-def unreliability(figure: Json) -> str:
+def unreliability(figure: AnyFigure) -> str:
     """The probability of failure, as one number or as a range if the bounds are wide."""
     low, high = bounds(figure)
     digits = _supported_digits(low, high)
@@ -139,7 +139,7 @@ def unreliability(figure: Json) -> str:
     return "> 0.999" if text == "1" and figure.get("reliability", 1 - low) > 0 else text
 
 
-def nines(figure: Json) -> str:
+def nines(figure: AnyFigure) -> str:
     """The number of nines, rounded down so that 99.899% is not three nines."""
     low, high = bounds(figure)
     if high == 0:
@@ -168,7 +168,7 @@ def duration(minutes: float | None, digits: int = 3, rounding: str = ROUND_HALF_
     return "< 1 ms" if minutes < _MILLISECOND else f"{number(minutes * 60_000, 2, rounding)} ms"
 
 
-def downtime(figure: Json) -> str:
+def downtime(figure: AnyFigure) -> str:
     """The down time in a year."""
     low, high = bounds(figure)
     digits = _supported_digits(low, high)

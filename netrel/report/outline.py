@@ -3,9 +3,16 @@
 import json
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from typing import cast
 
 from netrel.model.result import Json
+from netrel.model.results.analysis import AnalysisResult
+from netrel.model.results.capacity import CurvePoint
+from netrel.model.results.case import ScenarioResult
+from netrel.model.results.figures import Figure
+from netrel.model.results.insights import Importance
 from netrel.model.rounding import significant
+from netrel.report.types import Analyses, Elements
 
 _WORST_FIRST = ("missed", "undecided", "met", None)
 # How a figure was reached, as opposed to what was asked.
@@ -18,21 +25,21 @@ class Target:
 
     analysis: str
     level: str | None
-    figure: Json
+    figure: Figure
 
     @property
     def name(self) -> str:
         """The analysis's name, with the traffic level if there is one."""
         return self.analysis if self.level is None else f"{self.analysis}, {self.level}% of traffic"
 
-    def title(self, analyses: Mapping[str, Json]) -> str:
+    def title(self, analyses: Analyses) -> str:
         """Like `name`, with the analysis's title."""
         return title(self.analysis, analyses[self.analysis]) + self.name.removeprefix(self.analysis)
 
     @property
     def verdict(self) -> str:
         """`met`, `missed` or `undecided`."""
-        return str(self.figure["verdict"])
+        return self.figure["verdict"]
 
 
 @dataclass(frozen=True)
@@ -40,15 +47,15 @@ class Comparison:
     """Pairs of analyses, (a risk fails as one, its uses fail independently), that differ only in amount."""
 
     pairs: list[tuple[str, str]]
-    curves: dict[str, list[Json]]
+    curves: dict[str, list[CurvePoint]]
 
 
-def title(name: str, entry: Json) -> str:
+def title(name: str, entry: AnalysisResult | ScenarioResult) -> str:
     """The title to show: the one that the case gives, or else the name."""
-    return str(entry.get("title") or name)
+    return entry.get("title") or name
 
 
-def targets(analyses: Mapping[str, Json]) -> list[Target]:
+def targets(analyses: Analyses) -> list[Target]:
     """Every figure that has a target: one for each analysis, or for each of its traffic levels."""
     found = []
     for name, analysis in analyses.items():
@@ -59,12 +66,12 @@ def targets(analyses: Mapping[str, Json]) -> list[Target]:
     return found
 
 
-def verdict(analysis: Json) -> str | None:
+def verdict(analysis: AnalysisResult) -> str | None:
     """The worst verdict: `met`, `missed` or `undecided`, or None if there is no target."""
     return min((target.verdict for target in targets({"": analysis})), key=_WORST_FIRST.index, default=None)
 
 
-def lead(analyses: Mapping[str, Json]) -> str | None:
+def lead(analyses: Analyses) -> str | None:
     """The analysis that the report opens with: the one with the worst verdict."""
 
     def urgency(name: str) -> tuple[int, bool, bool, bool]:
@@ -79,13 +86,13 @@ def lead(analyses: Mapping[str, Json]) -> str | None:
     return min(analyses, key=urgency, default=None)
 
 
-def by_weight(elements: Mapping[str, Json], importance: Mapping[str, Json]) -> list[str]:
+def by_weight(elements: Elements, importance: Mapping[str, Importance]) -> list[str]:
     """Element names, by their share of the failures and then by unavailability, highest first."""
     shares = {name: significant(entry["criticality"] or 0, 9) for name, entry in importance.items()}
     return sorted(elements, key=lambda name: (-shares.get(name, 0), -elements[name]["unavailability"]))
 
 
-def assumptions(analyses: Mapping[str, Json]) -> dict[str, list[str]]:
+def assumptions(analyses: Analyses) -> dict[str, list[str]]:
     """Each assumption once, with the analyses that make it."""
     found: dict[str, list[str]] = {}
     for name, analysis in analyses.items():
@@ -94,17 +101,17 @@ def assumptions(analyses: Mapping[str, Json]) -> dict[str, list[str]]:
     return found
 
 
-def any_has(entries: Mapping[str, Json], key: str) -> bool:
+def any_has(entries: Mapping[str, Mapping[str, object]], key: str) -> bool:
     """Whether a table of these analyses or elements needs a column for a field."""
     return any(key in entry for entry in entries.values())
 
 
-def is_independent(analysis: Json) -> bool:
+def is_independent(analysis: AnalysisResult) -> bool:
     """Whether the analysis lets each use of a shared risk fail independently."""
-    return bool(analysis.get("settings", {}).get("shared_risks") == "independent")
+    return analysis.get("settings", {}).get("shared_risks") == "independent"
 
 
-def twins(analyses: Mapping[str, Json]) -> dict[str, str]:
+def twins(analyses: Analyses) -> dict[str, str]:
     """Map each analysis to the one that asks the same with `shared_risks: independent`, if any."""
     questions = {name: _question(analysis, _NOT_THE_QUESTION) for name, analysis in analyses.items()}
     free = [name for name, analysis in analyses.items() if not is_independent(analysis)]
@@ -120,7 +127,7 @@ def twins(analyses: Mapping[str, Json]) -> dict[str, str]:
     return {name: found[name] for name in analyses if name in found}
 
 
-def comparisons(analyses: Mapping[str, Json]) -> list[Comparison]:
+def comparisons(analyses: Analyses) -> list[Comparison]:
     """Group the analyses that differ only in `shared_risks`, to show them side by side."""
     families: dict[str, list[tuple[str, str]]] = {}
     for pair in twins(analyses).items():
@@ -135,7 +142,7 @@ def comparisons(analyses: Mapping[str, Json]) -> list[Comparison]:
     return found
 
 
-def asked(analysis: Json) -> Json:
+def asked(analysis: AnalysisResult) -> Json:
     """What an analysis asks: its settings, its pairs, and each class's traffic and delay limit."""
     pairs = sorted((first, second) for first, row in analysis.get("pairs", {}).items() for second in row)
     traffic = {
@@ -145,17 +152,18 @@ def asked(analysis: Json) -> Json:
     return dict(analysis.get("settings", {}), pairs=pairs, traffic=traffic)
 
 
-def _question(analysis: Json, without: Collection[str]) -> str:
+def _question(analysis: AnalysisResult, without: Collection[str]) -> str:
     question = {key: value for key, value in asked(analysis).items() if key not in without}
     return json.dumps([analysis["evaluator"], question], sort_keys=True)
 
 
-def _curve(analyses: list[Json]) -> list[Json]:
+def _curve(analyses: list[AnalysisResult]) -> list[CurvePoint]:
     """One capacity curve from several analyses' own figures and curves."""
-    points: dict[float, Json] = {}
+    points: dict[float, CurvePoint] = {}
     for analysis in analyses:
         points |= {point["amount"]: point for point in analysis.get("curve", ())}
     for analysis in analyses:
         if "amount" in analysis["settings"]:
-            points[analysis["settings"]["amount"]] = analysis | {"amount": analysis["settings"]["amount"]}
+            amount = analysis["settings"]["amount"]
+            points[amount] = cast(CurvePoint, {**analysis, "amount": amount})
     return [points[amount] for amount in sorted(points)]

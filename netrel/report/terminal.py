@@ -6,10 +6,14 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from netrel.model.result import Json, Result
+from netrel.model.result import Result
+from netrel.model.results.analysis import AnalysisResult
+from netrel.model.results.elements import ElementResult
+from netrel.model.results.figures import Figure
 from netrel.report import advice, numbers, outline
 from netrel.report.diff.changes import change
 from netrel.report.text import joined, one_line
+from netrel.report.types import result_data
 
 _COLOURS = {"met": "green", "missed": "bold red", "undecided": "bold yellow"}
 _FIGURES = {"Reliability", "Unreliability", "Down a year", "Target"}
@@ -52,14 +56,14 @@ def print_summary(result: Result) -> None:
         terminal, [row for name, analysis in result.analyses.items() for row in _rows(name, analysis)]
     )
     print_table(terminal, _scenario_rows(result))
-    steps = advice.advice(lead, result.to_dict())
+    steps = advice.advice(lead, result_data(result))
     if shares := advice.every_cause(result.analyses[lead])[:3]:
         steps.insert(
             0, f"Main causes: {joined([f'{name} ({numbers.share(part)})' for name, part in shares])}."
         )
     steps += [
         f"{name} meets its target in the model, but did not in the log."
-        for name, _ in advice.missed_in_the_log(result.to_dict())
+        for name, _ in advice.missed_in_the_log(result_data(result))
     ]
     if steps:
         terminal.print(safe_text(terminal, outline.title(lead, result.analyses[lead]), "bold"))
@@ -84,7 +88,7 @@ def print_table(terminal: Console, rows: list[Row]) -> None:
     terminal.print(table)
 
 
-def figure_cells(figure: Json, yearly: bool) -> Row:
+def figure_cells(figure: Figure, yearly: bool) -> Row:
     """A figure's table cells, by heading. `yearly` says whether it is a share of time."""
     return {
         "Reliability": numbers.percent(figure),
@@ -96,7 +100,7 @@ def figure_cells(figure: Json, yearly: bool) -> Row:
     }
 
 
-def _rows(name: str, analysis: Json) -> list[Row]:
+def _rows(name: str, analysis: AnalysisResult) -> list[Row]:
     yearly = "downtime_minutes_per_year" in analysis
     if "levels" in analysis:
         levels = sorted(analysis["levels"].items(), key=lambda level: -float(level[0]))
@@ -120,7 +124,7 @@ def _scenario_rows(result: Result) -> list[Row]:
     ]
 
 
-def _element_row(name: str, element: Json) -> Row:
+def _element_row(name: str, element: ElementResult) -> Row:
     return {
         "Element": name,
         "Kind": element["kind"],

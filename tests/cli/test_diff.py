@@ -131,7 +131,9 @@ def test_an_element_field_that_is_added_later_is_compared(tmp_path, value, shown
 
 
 def test_cosmetic_fields_are_no_change(tmp_path):
-    new = stored(tmp_path, "new.json", lambda result: result["elements"]["A"].update(label="a", position=[1, 2]))
+    new = stored(
+        tmp_path, "new.json", lambda result: result["elements"]["A"].update(label="a", position=[1, 2])
+    )
     assert "Inputs that changed None." in diff(stored(tmp_path, "old.json"), new)[1]
 
 
@@ -139,7 +141,9 @@ def test_a_field_that_an_older_result_lacks_is_no_change_at_its_default(tmp_path
     monkeypatch.setattr("netrel.report.diff.changes.element_defaults", lambda: {"novelty": 1})
     old = stored(tmp_path, "old.json")
     for value, shown in ((1, "Inputs that changed None."), (2, "Node A novelty 1 → 2")):
-        new = stored(tmp_path, "new.json", lambda result, at=value: result["elements"]["A"].update(novelty=at))
+        new = stored(
+            tmp_path, "new.json", lambda result, at=value: result["elements"]["A"].update(novelty=at)
+        )
         assert shown in diff(old, new)[1]
 
 

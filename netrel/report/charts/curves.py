@@ -1,14 +1,21 @@
 """The curves of a result, as line charts."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
-from netrel.model.result import Json
+from netrel.model.results.analysis import AnalysisResult
+from netrel.model.results.capacity import CurvePoint
+from netrel.model.results.dual_ring import TerminalCurve
+from netrel.model.results.figures import Figure
+from netrel.model.results.variations import VariationResult
 from netrel.report import numbers, text
 from netrel.report.charts.line_chart import MOST_SERIES, Point, Series, line_chart
+from netrel.report.types import AnyFigure, Drawing
 
 
-def capacity_chart(curves: Mapping[str, list[Json]], unit: str | None, target: float | None = None) -> Json:
+def capacity_chart(
+    curves: Mapping[str, Sequence[CurvePoint]], unit: str | None, target: float | None = None
+) -> Drawing:
     """Reliability against the amount carried, with a line for each curve."""
     series = [
         Series(name, [Point(at["amount"], numbers.amount(at["amount"], unit), at) for at in curve])
@@ -17,14 +24,14 @@ def capacity_chart(curves: Mapping[str, list[Json]], unit: str | None, target: f
     return line_chart("Amount carried, at least", series, target, steps="before")
 
 
-def class_curves(analysis: Json) -> dict[str, Json]:
+def class_curves(analysis: AnalysisResult) -> dict[str, dict[str, Figure]]:
     """Each traffic class's levels, or just one curve where all would lie on top of each other."""
     curves = {name: entry["levels"] for name, entry in analysis["classes"].items()}
     shapes = {tuple(numbers.bounds(figure) for figure in levels.values()) for levels in curves.values()}
     return curves if len(shapes) > 1 else {"": analysis["levels"]}
 
 
-def levels_chart(curves: Mapping[str, Mapping[str, Json]]) -> Json:
+def levels_chart(curves: Mapping[str, Mapping[str, Figure]]) -> Drawing:
     """Reliability against the share of the traffic carried."""
     series = [
         Series(name, [Point(float(level), f"{level}%", figure) for level, figure in levels.items()])
@@ -33,7 +40,7 @@ def levels_chart(curves: Mapping[str, Mapping[str, Json]]) -> Json:
     return line_chart("Share of the traffic carried, at least", series[:MOST_SERIES])
 
 
-def terminals_chart(curves: list[Json]) -> Json:
+def terminals_chart(curves: list[TerminalCurve]) -> Drawing:
     """A dual ring's reliability against its number of terminals."""
     series = [
         Series(
@@ -45,7 +52,7 @@ def terminals_chart(curves: list[Json]) -> Json:
     return line_chart("Number of terminals", series)
 
 
-def plan_chart(analysis: Json) -> Json:
+def plan_chart(analysis: AnalysisResult) -> Drawing:
     """Reliability against the cost of a plan's purchases so far."""
     plan = analysis["plan"]
     points = [
@@ -55,7 +62,7 @@ def plan_chart(analysis: Json) -> Json:
     return line_chart("Cost", [Series("", points)], plan.get("target"), steps="after")
 
 
-def parameter_name(variation: Json) -> str:
+def parameter_name(variation: VariationResult) -> str:
     """`topology.links.*.availability` as `availability of every link`; other paths stay as typed."""
     parameter: str = variation["parameter"]
     if hop := re.fullmatch(r"applications\.([^.]+)\.(request|response)\.hops\.([^.]+)\.([^.]+)", parameter):
@@ -68,7 +75,7 @@ def parameter_name(variation: Json) -> str:
     return f"{key.replace('max_delay', 'delay limit')} of {whose}"
 
 
-def variation_columns(variation: Json) -> dict[str, list[Json]]:
+def variation_columns(variation: VariationResult) -> Mapping[str, Sequence[AnyFigure]]:
     """The figures of a sweep: the analysis's own, then those of its levels or applications."""
     points = variation["points"]
     levels, applications = points[0].get("levels", {}), points[0].get("applications", {})
@@ -82,7 +89,7 @@ def variation_columns(variation: Json) -> dict[str, list[Json]]:
     }
 
 
-def variation_chart(variation: Json, target: float | None) -> Json:
+def variation_chart(variation: VariationResult, target: float | None) -> Drawing:
     """Reliability against the parameter that `vary` changes."""
     series = [
         Series(

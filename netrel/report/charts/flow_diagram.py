@@ -3,8 +3,9 @@
 from collections import defaultdict
 from statistics import fmean
 
-from netrel.model.result import Json
+from netrel.model.results.application import FlowResult, Hop
 from netrel.report import numbers, text
+from netrel.report.types import Drawing
 
 MOST_NODES = 40
 _FONT = 12
@@ -13,7 +14,7 @@ _HALF_BOX = 17
 _BOW = 46  # how far out a hop swings when it cannot go straight down to the next row
 
 
-def flow_diagram(flow: Json) -> Json | None:
+def flow_diagram(flow: FlowResult) -> Drawing | None:
     """Lay out a flow in rows. Returns None if it is too large to read as a picture."""
     following: dict[str, list[str]] = defaultdict(list)
     for hop in flow["hops"]:
@@ -79,7 +80,7 @@ def _under(above: list[str], row: list[str], following: dict[str, list[str]]) ->
     )
 
 
-def _role(name: str, flow: Json) -> str:
+def _role(name: str, flow: FlowResult) -> str:
     roles = [
         f"{verb} {numbers.share(shares[name])}" if shares[name] < 1 - 1e-9 else verb
         for verb, shares in (("starts", flow["from"]), ("ends", flow["completes"]))
@@ -88,7 +89,7 @@ def _role(name: str, flow: Json) -> str:
     return ", ".join(roles)
 
 
-def _hop(hop: Json, start: tuple[float, float], end: tuple[float, float], box: int, width: int) -> Json:
+def _hop(hop: Hop, start: tuple[float, float], end: tuple[float, float], box: int, width: int) -> Drawing:
     (x1, y1), (x2, y2) = start, end
     if y2 - y1 == _ROW:
         lean = max(-box / 3, min(box / 3, (x2 - x1) / 6))

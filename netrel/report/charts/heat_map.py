@@ -4,16 +4,17 @@ import bisect
 import math
 from collections.abc import Mapping
 
-from netrel.model.result import Json
+from netrel.model.results.figures import Figure
 from netrel.model.rounding import significant
 from netrel.report import numbers, text
+from netrel.report.types import Drawing
 
 MOST_NODES = 50
 _SHADES = 5
 _FONT = 12
 
 
-def heat_map(pairs: Mapping[str, Mapping[str, Json]]) -> Json:
+def heat_map(pairs: Mapping[str, Mapping[str, Figure]]) -> Drawing:
     """Lay out the grid, starting with the node that is cut off most often."""
     names = list(dict.fromkeys([*pairs, *(other for row in pairs.values() for other in row)]))
     names.sort(
@@ -69,7 +70,7 @@ def _shade(band: int, limits: list[float]) -> int:
     return round(band * (_SHADES - 1) / len(limits)) if limits else _SHADES // 2
 
 
-def _legend(limits: list[float], most: float) -> list[Json]:
+def _legend(limits: list[float], most: float) -> list[Drawing]:
     edges = [numbers.number(limit, 4) for limit in limits]
     labels = [f"under {edges[0]}" if edges else f"about {numbers.number(most, 2)}"]
     labels += [f"{edge} or more" for edge in edges]

@@ -6,8 +6,9 @@ from itertools import product
 
 import numpy as np
 
-from netrel.model.result import Json
+from netrel.model.results.elements import ElementResult
 from netrel.report import text
+from netrel.report.types import Drawing, Elements
 
 Box = tuple[float, float, float, float]  # left, top, right, bottom
 
@@ -31,12 +32,12 @@ class _LabelRequest:
 
 
 def map_labels(
-    elements: Mapping[str, Json],
-    marks: Mapping[str, Json],
+    elements: Elements,
+    marks: Mapping[str, Drawing],
     shares: Mapping[str, float],
     spots: Mapping[str, Sequence[complex]],
     page: Box,
-) -> dict[str, list[Json]]:
+) -> dict[str, list[Drawing]]:
     """Place labels for each screen size. `spots` are a node's place, a risk's marks, or points on a link."""
     ranked = sorted(spots, key=lambda name: -shares.get(name, 0.0))
     nodes, risks = ([name for name in ranked if elements[name]["kind"] == kind] for kind in ("node", "risk"))
@@ -63,7 +64,7 @@ def map_labels(
     return {screen: _place_greedily(requests, obstacles, size, page) for screen, size in _SIZES.items()}
 
 
-def _label(name: str, element: Json) -> str:
+def _label(name: str, element: ElementResult) -> str:
     """A label that is really a description gives way to the name."""
     label = element.get("label", name)
     return text.shortened(label if len(label) <= _LONGEST else min(label, name, key=len), _LONGEST)
@@ -73,7 +74,7 @@ class _Obstacles:
     """What is already on the map."""
 
     def __init__(
-        self, elements: Mapping[str, Json], marks: Mapping[str, Json], spots: Mapping[str, Sequence[complex]]
+        self, elements: Elements, marks: Mapping[str, Drawing], spots: Mapping[str, Sequence[complex]]
     ) -> None:
         owners = [name for name, row in spots.items() for _ in row]
         self.number = {name: number for number, name in enumerate(spots)}
@@ -91,7 +92,9 @@ class _Obstacles:
         return int((hit & self.solid).sum()), sum(self.weight[link] for link in links)
 
 
-def _place_greedily(requests: Sequence[_LabelRequest], obstacles: _Obstacles, size: int, page: Box) -> list[Json]:
+def _place_greedily(
+    requests: Sequence[_LabelRequest], obstacles: _Obstacles, size: int, page: Box
+) -> list[Drawing]:
     """Give each label in turn the free place that covers least."""
     taken: list[Box] = []
     placed = []
@@ -125,7 +128,9 @@ def _place_greedily(requests: Sequence[_LabelRequest], obstacles: _Obstacles, si
 
 def _candidates(request: _LabelRequest, size: int) -> Iterator[tuple[Box, int]]:
     """A link's name sits on the link, so that it cannot be taken for a neighbour's."""
-    half = complex(text.width(request.label, size) * (0.54 if request.kind == "node" else 0.5) + 2, 0.55 * size)
+    half = complex(
+        text.width(request.label, size) * (0.54 if request.kind == "node" else 0.5) + 2, 0.55 * size
+    )
     if request.kind == "link":
         middles = [(request.spots[int(part * len(request.spots))], 0) for part in _ALONG]
     else:

@@ -84,9 +84,10 @@ def _hop_counts(count: int, links: Sequence[tuple[int, int]]) -> Floats:
 
     ends = np.array(links, dtype=np.int32).reshape(-1, 2).T
     graph = csr_array((np.ones(len(links)), (ends[0], ends[1])), shape=(count, count))
-    hops = shortest_path(graph, method="D", directed=False, unweighted=True)
+    hops: Floats = shortest_path(graph, method="D", directed=False, unweighted=True)
     connected = np.isfinite(hops)
-    return np.where(connected, hops, 0.4 * hops[connected].max() + 1)  # separate pieces lie side by side
+    hops[~connected] = 0.4 * hops[connected].max() + 1  # separate pieces lie side by side
+    return hops
 
 
 def _spiral(count: int) -> Points:

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from netrel.model.result import Json
 from netrel.report import numbers, text
 from netrel.report.charts.axes import Axis, parameter_axis, reliability_axis
+from netrel.report.types import AnyFigure, Drawing
 
 WIDTH = 480
 MOST_SERIES = 6  # one for each colour, dash and marker
@@ -25,7 +25,7 @@ class Point:
 
     value: float
     label: str
-    figure: Json
+    figure: AnyFigure
     remark: str = ""
 
 
@@ -43,7 +43,7 @@ def line_chart(
     target: float | None = None,
     steps: Steps = None,
     even: bool = True,
-) -> Json:
+) -> Drawing:
     """Lay out at most MOST_SERIES lines, each with at least one point."""
     points = [point for line in series for point in line.points]
     levels = [bound for point in points for bound in _extent(point.figure)]
@@ -84,14 +84,14 @@ class _Frame:
         return round(self.bottom - self.y_axis.place(unreliability) * (self.bottom - self.top), 1)
 
 
-def _extent(figure: Json) -> tuple[float, float]:
+def _extent(figure: AnyFigure) -> tuple[float, float]:
     """A lower bound of zero has no place on a log scale; its whisker runs to the edge of the plot."""
     low, high = numbers.bounds(figure)
     return low or high / 2, high
 
 
-def _legend(series: Sequence[Series]) -> list[Json]:
-    entries: list[Json] = []
+def _legend(series: Sequence[Series]) -> list[Drawing]:
+    entries: list[Drawing] = []
     x, y = 0.0, 12
     for line in series if len(series) > 1 else ():
         label = text.shortened(line.name, 48)
@@ -103,16 +103,16 @@ def _legend(series: Sequence[Series]) -> list[Json]:
     return entries
 
 
-def _spaced_ticks(frame: _Frame) -> list[Json]:
+def _spaced_ticks(frame: _Frame) -> list[Drawing]:
     """As many labels as fit without touching, always with the first and the last."""
-    ticks: list[Json] = []
+    ticks: list[Drawing] = []
     for value, label in frame.x_axis.ticks:
         label = text.shortened(label, 16)
         half = text.width(label, _FONT) / 2
         x = frame.x(value)
         ticks.append({"x": x, "label": label, "at": round(min(x, WIDTH - half), 1), "half": half + 4})
 
-    def clear(one: Json, other: Json) -> bool:
+    def clear(one: Drawing, other: Drawing) -> bool:
         return bool(one["at"] + one["half"] <= other["at"] - other["half"])
 
     kept = ticks[:1]
@@ -122,7 +122,7 @@ def _spaced_ticks(frame: _Frame) -> list[Json]:
     return kept + ticks[1:][-1:]
 
 
-def _line(series: Series, frame: _Frame, steps: Steps) -> Json:
+def _line(series: Series, frame: _Frame, steps: Steps) -> Drawing:
     marks = []
     for point in sorted(series.points, key=lambda point: point.value):
         low, high = numbers.bounds(point.figure)

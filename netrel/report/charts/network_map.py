@@ -6,10 +6,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import accumulate
 
-from netrel.model.result import Json
+from netrel.model.results.elements import ElementResult
+from netrel.model.results.insights import Importance
 from netrel.report import numbers, text
 from netrel.report.charts.labels import map_labels
 from netrel.report.charts.layout import place_nodes
+from netrel.report.types import Drawing, Elements, ResultData
 
 WIDTH = 1000
 MOST_NODES = 2000
@@ -34,7 +36,9 @@ class _Curve:
         return f"M{_xy(self.start)}Q{_xy(self.control)} {_xy(self.end)}"
 
 
-def network_map(elements: Mapping[str, Json], importance: Mapping[str, Json], result: Json) -> Json | None:
+def network_map(
+    elements: Elements, importance: Mapping[str, Importance], result: ResultData
+) -> Drawing | None:
     """Lay out the map. Returns None for a network with no nodes, or too many to draw."""
     nodes = [name for name, element in elements.items() if element["kind"] == "node"]
     links = {name: element["ends"] for name, element in elements.items() if element["kind"] == "link"}
@@ -53,7 +57,7 @@ def network_map(elements: Mapping[str, Json], importance: Mapping[str, Json], re
     shares = {name: entry["criticality"] or 0.0 for name, entry in importance.items()}
     limits = _band_limits(max(shares.values(), default=0.0))
 
-    def mark(name: str) -> Json:
+    def mark(name: str) -> Drawing:
         band = sum(shares.get(name, 0.0) >= limit for limit in limits)
         tip = _tip(name, elements[name], shares.get(name), result["topology"].get("capacity_unit"))
         return {"name": name, "band": band, "tip": tip, "size": round(scale * (6 + 1.3 * band), 1)}
@@ -64,7 +68,11 @@ def network_map(elements: Mapping[str, Json], importance: Mapping[str, Json], re
     for name, at in places.items():
         marks[name] |= {"x": round(at.real, 1), "y": round(at.imag, 1)}
     for name, row in risk_markers.items():
-        tether = "M" + "L".join(map(_xy, _nearest_neighbour_path(row))) if 1 < len(row) <= _MOST_JOINED_MARKERS else None
+        tether = (
+            "M" + "L".join(map(_xy, _nearest_neighbour_path(row)))
+            if 1 < len(row) <= _MOST_JOINED_MARKERS
+            else None
+        )
         marks[name] |= {"tether": tether, "path": "".join(_diamond(at, marks[name]["size"]) for at in row)}
     spots = {name: [at] for name, at in places.items()} | risk_markers
     spots |= {name: [curve.at(step / 40) for step in range(1, 40)] for name, curve in curves.items()}
@@ -116,7 +124,7 @@ def _detour(start: complex, end: complex, places: Mapping[str, complex]) -> floa
 
 
 def _risk_markers(
-    elements: Mapping[str, Json], places: Mapping[str, complex], curves: Mapping[str, _Curve], scale: float
+    elements: Elements, places: Mapping[str, complex], curves: Mapping[str, _Curve], scale: float
 ) -> dict[str, list[complex]]:
     """A risk is marked on each link, and beside each node, that it takes down."""
     risk_markers = defaultdict(list)
@@ -169,14 +177,14 @@ def _band_limits(highest: float) -> list[float]:
     return [limit for limit in ladder if limit <= 0.7 * highest][:5:2]
 
 
-def _legend(limits: list[float]) -> list[Json]:
+def _legend(limits: list[float]) -> list[Drawing]:
     labels = [f"≥ {numbers.number(100 * limit)}%" for limit in limits]
     starts = accumulate((40 + round(text.width(label, 13)) for label in labels), initial=122)
     entries = zip((3, 2, 1, 0), [*labels, "less"], starts, strict=False)
     return [{"band": band, "label": label, "x": x} for band, label, x in entries] if limits else []
 
 
-def _tip(name: str, element: Json, share: float | None, unit: str | None) -> str:
+def _tip(name: str, element: ElementResult, share: float | None, unit: str | None) -> str:
     lines = [f"{name} ({element['label']})" if element.get("label", name) != name else name]
     what = f"Link from {' to '.join(element['ends'])}" if "ends" in element else element["kind"].capitalize()
     lines.append(f"{what}, {numbers.amount(element['capacity'], unit)}" if element.get("capacity") else what)

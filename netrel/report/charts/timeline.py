@@ -1,10 +1,12 @@
 """The outage log as strips of time, one for each element."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 
-from netrel.model.result import Json
+from netrel.model.results.insights import Replay
+from netrel.model.results.outage_log import OutageLogResult
 from netrel.report import numbers, text
+from netrel.report.types import Drawing, Elements
 
 MOST_STRIPS = 20
 _STRIP = 32  # pixels; across the page, positions are percentages, so that text keeps its size on a phone
@@ -19,7 +21,7 @@ def moment(iso: str) -> str:
     return f"{datetime.fromisoformat(iso):%Y-%m-%d %H:%M}".removesuffix(" 00:00")
 
 
-def timeline(log: Json, elements: Mapping[str, Json], service: str, replay: Json | None) -> Json | None:
+def timeline(log: OutageLogResult, elements: Elements, service: str, replay: Replay | None) -> Drawing | None:
     """Lay out the strips: the service first, then elements that were down together, then the longest down."""
     logged = {name: spans for name, spans in log.get("timeline", {}).items() if spans}
     if not logged:
@@ -32,7 +34,7 @@ def timeline(log: Json, elements: Mapping[str, Json], service: str, replay: Json
     def across(time: datetime) -> float:
         return round(min(100.0, max(0.0, 100 * ((time - start) / (end - start)))), 3)
 
-    def bars(name: str, spans: Sequence[Sequence[str]]) -> list[Json]:
+    def bars(name: str, spans: Sequence[Sequence[str]]) -> list[Drawing]:
         found = []
         for span in spans:
             began, ended = map(datetime.fromisoformat, span)
@@ -41,16 +43,21 @@ def timeline(log: Json, elements: Mapping[str, Json], service: str, replay: Json
             found.append({"x": across(began), "width": round(across(ended) - across(began), 3), "tip": tip})
         return found
 
-    def strip(name: str, spans: Sequence[Sequence[str]], totals: Json, kind: str) -> Json:
-        total = numbers.duration(totals.get("downtime_minutes")) if totals.get("downtime_minutes") else ""
+    def strip(name: str, spans: Sequence[Sequence[str]], minutes: float | None, kind: str) -> Drawing:
+        total = numbers.duration(minutes) if minutes else ""
         label = text.shortened(name, 44)
         return {"label": label, "total": total, "kind": kind, "bars": bars(name, spans)}
 
     together = list(dict.fromkeys(name for pair in log.get("coincidences", ()) for name in pair["elements"]))
-    longest = sorted(logged, key=lambda name: -elements.get(name, {}).get("downtime_minutes", 0))
+    downtimes = {name: element.get("downtime_minutes", 0) for name, element in elements.items()}
+    longest = sorted(logged, key=lambda name: -downtimes.get(name, 0))
     order = [name for name in dict.fromkeys(together + longest) if name in logged]
-    strips = [strip(f"Service: {service}", replay.get("intervals", ()), replay, "service")] if replay else []
-    strips += [strip(name, logged[name], elements.get(name, {}), "element") for name in order[:MOST_STRIPS]]
+    strips = []
+    if replay:
+        strips.append(
+            strip(f"Service: {service}", replay.get("intervals", ()), replay["downtime_minutes"], "service")
+        )
+    strips += [strip(name, logged[name], downtimes.get(name), "element") for name in order[:MOST_STRIPS]]
     return {
         "template": "timeline",
         "height": len(strips) * _STRIP + 26,

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from netrel.model.result import Json
+from netrel.model.results.elements import ElementResult
 from netrel.report import numbers
 from netrel.report.diff.result_schema import element_defaults
+from netrel.report.types import AnyFigure, Elements
 
 Direction = Literal["better", "worse", "same", "within bounds"]
 
@@ -17,11 +19,27 @@ _ROUNDING = 1e-9  # relative; another order of summing, or another machine, may 
 COSMETIC_FIELDS = frozenset(
     {
         *("label", "position"),  # how it is drawn
-        *("source", "basis", "outages", "downtime_minutes", "unavailability_interval"),  # where its data came from
+        *(
+            "source",
+            "basis",
+            "outages",
+            "downtime_minutes",
+            "unavailability_interval",
+        ),  # where its data came from
         *("availability", "mtbf_hours"),  # these follow from `unavailability` and `mttr_hours`
     }
 )
-_LISTED_FIRST = ("kind", "unavailability", "capacity", "states", "ends", "via", "cost", "mttr_hours", "length_km")
+_LISTED_FIRST = (
+    "kind",
+    "unavailability",
+    "capacity",
+    "states",
+    "ends",
+    "via",
+    "cost",
+    "mttr_hours",
+    "length_km",
+)
 
 
 @dataclass(frozen=True)
@@ -32,7 +50,7 @@ class Change:
     text: str
 
 
-def change(old: Json, new: Json) -> Change:
+def change(old: AnyFigure, new: AnyFigure) -> Change:
     """Compare two figures. One is better or worse only where their bounds do not overlap."""
     (old_low, old_high), (new_low, new_high) = numbers.bounds(old), numbers.bounds(new)
     if new_low > old_high * (1 + _ROUNDING):
@@ -44,7 +62,7 @@ def change(old: Json, new: Json) -> Change:
     return Change("within bounds", "within the bounds")
 
 
-def _size(old: Json, new: Json) -> str:
+def _size(old: AnyFigure, new: AnyFigure) -> str:
     before, after = (figure.get("unreliability", 1 - figure["reliability"]) for figure in (old, new))
     if not before or not after:
         return "can now fail" if after else "no longer fails"
@@ -59,7 +77,7 @@ def _size(old: Json, new: Json) -> str:
 
 
 def element_changes(
-    base: Mapping[str, Json], changed: Mapping[str, Json | None], unit: str | None
+    base: Elements, changed: Mapping[str, ElementResult | None], unit: str | None
 ) -> list[tuple[str, str]]:
     """A scenario's elements that differ from the base in more than a label or an interval."""
     return [
@@ -67,7 +85,7 @@ def element_changes(
     ]
 
 
-def element_change(old: Json | None, new: Json | None, unit: str | None) -> str:
+def element_change(old: ElementResult | None, new: ElementResult | None, unit: str | None) -> str:
     """Describe how an element changed. The text is empty if only cosmetic fields differ."""
     if new is None:
         return "removed"
@@ -75,9 +93,11 @@ def element_change(old: Json | None, new: Json | None, unit: str | None) -> str:
         ends = f" from {' to '.join(new['ends'])}" if "ends" in new else ""
         figure = f", availability {numbers.percent(new)}" if new["unavailability"] else ""
         return f"new {new['kind']}{ends}{figure}"
-    old, new = element_defaults() | old, element_defaults() | new
-    keys = [key for key in dict.fromkeys([*_LISTED_FIRST, *new, *old]) if key not in COSMETIC_FIELDS]
-    return "; ".join(_field_change(key, old, new, unit) for key in keys if old.get(key, []) != new.get(key, []))
+    before, after = ({**element_defaults(), **element} for element in (old, new))
+    keys = [key for key in dict.fromkeys([*_LISTED_FIRST, *after, *before]) if key not in COSMETIC_FIELDS]
+    return "; ".join(
+        _field_change(key, before, after, unit) for key in keys if before.get(key, []) != after.get(key, [])
+    )
 
 
 def _field_change(key: str, old: Json, new: Json, unit: str | None) -> str:
@@ -95,7 +115,8 @@ def _field_text(key: str, value: Any, unit: str | None) -> str:
         return "none"
     if key == "states":
         return ", ".join(
-            f"{numbers.amount(state.get('capacity', 0), unit)}: {state.get('probability', 0):.6g}" for state in value
+            f"{numbers.amount(state.get('capacity', 0), unit)}: {state.get('probability', 0):.6g}"
+            for state in value
         )
     if key == "mttr_hours":
         return numbers.duration(60 * value)

@@ -6,10 +6,13 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from netrel.model.result import Json, Result
+from netrel.model.results.analysis import AnalysisResult
+from netrel.model.results.figures import Figure
 from netrel.report import numbers
 from netrel.report.diff.changes import Change, change, element_change
 from netrel.report.templating import markdown_environment
 from netrel.report.text import shortened
+from netrel.report.types import Analyses, AnyFigure
 
 Entry = TypeVar("Entry")
 
@@ -19,8 +22,8 @@ class Row:
     """One figure before and after. A side is None if the figure was added or removed."""
 
     name: str
-    old: Json | None
-    new: Json | None
+    old: AnyFigure | None
+    new: AnyFigure | None
 
     @property
     def change(self) -> Change | None:
@@ -79,14 +82,14 @@ def _side_by_side(
         yield key, old.get(key), new.get(key)
 
 
-Figures = dict[tuple[str, ...], Json]
+Figures = dict[tuple[str, ...], AnyFigure]
 
 
 def _rows(old: Figures, new: Figures) -> list[Row]:
     return [Row(", ".join(key), before, after) for key, before, after in _side_by_side(old, new)]
 
 
-def _figures(analyses: Mapping[str, Json]) -> Figures:
+def _figures(analyses: Analyses) -> Figures:
     figures: Figures = {}
     for name, analysis in analyses.items():
         levels = analysis.get("levels", {})
@@ -96,7 +99,7 @@ def _figures(analyses: Mapping[str, Json]) -> Figures:
     return figures
 
 
-def _parts(analyses: Mapping[str, Json]) -> Figures:
+def _parts(analyses: Analyses) -> Figures:
     parts: Figures = {}
     for name, analysis in analyses.items():
         parts |= {(name, key): entry for key, entry in analysis.get("applications", {}).items()}
@@ -126,10 +129,9 @@ def _question_changes(old: Result, new: Result) -> Iterator[tuple[str, str]]:
                     yield f"Analysis {name}", f"{key} {_setting(was)} → {_setting(now)}"
 
 
-def _asked(analysis: Json) -> Json:
-    targets = {"target": analysis} | {
-        f"target at {key}%": at for key, at in analysis.get("levels", {}).items()
-    }
+def _asked(analysis: AnalysisResult) -> Json:
+    targets: dict[str, Figure] = {"target": analysis}
+    targets |= {f"target at {key}%": at for key, at in analysis.get("levels", {}).items()}
     return (
         {"evaluator": analysis.get("evaluator")}
         | dict(analysis.get("settings", {}))
@@ -148,7 +150,8 @@ def _setting(value: Any) -> str:
 def _element_changes(old: Result, new: Result) -> Iterator[tuple[str, str]]:
     for name, before, after in _side_by_side(old.elements, new.elements):
         if text := element_change(before, after, new.topology.get("capacity_unit")):
-            yield f"{(after or before or {})['kind'].capitalize()} {name}", text
+            kind = (after or old.elements[name])["kind"]
+            yield f"{kind.capitalize()} {name}", text
 
 
 def _file_changes(old: Result, new: Result) -> Iterator[tuple[str, str]]:

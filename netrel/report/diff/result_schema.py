@@ -47,7 +47,9 @@ def lenient_schema(fields: Collection[str]) -> Json:
         if "$defs" in schema:
             kept["$defs"] = {name: cut(part) for name, part in schema["$defs"].items()}
         if "properties" in schema:
-            kept["properties"] = {key: cut(part) for key, part in schema["properties"].items() if key in fields}
+            kept["properties"] = {
+                key: cut(part) for key, part in schema["properties"].items() if key in fields
+            }
         if "required" in schema:
             kept["required"] = [key for key in schema["required"] if key in fields and key not in _OPTIONAL]
         if "enum" in schema and all(isinstance(word, str) for word in schema["enum"]):
@@ -58,5 +60,7 @@ def lenient_schema(fields: Collection[str]) -> Json:
 
     lenient: Json = cut(_schema())
     # The schema's bounds serve for shares and coordinates too; those of a figure are probabilities.
-    lenient["$defs"]["figure"]["properties"]["unreliability_bounds"]["items"] = {"$ref": "#/$defs/probability"}
+    lenient["$defs"]["figure"]["properties"]["unreliability_bounds"]["items"] = {
+        "$ref": "#/$defs/probability"
+    }
     return lenient

@@ -28,7 +28,9 @@ def print_gate(gate: Gate) -> None:
         ]
     for line in lines:
         terminal.print(safe_text(terminal, line), soft_wrap=True)
-    terminal.print(safe_text(terminal, gate.conclusion, "bold red" if gate.status else "bold"), soft_wrap=True)
+    terminal.print(
+        safe_text(terminal, gate.conclusion, "bold red" if gate.status else "bold"), soft_wrap=True
+    )
 
 
 def annotations(gate: Gate, workspace: Path) -> Iterator[str]:

@@ -12,7 +12,7 @@ from netrel.model.result import Result
 
 def write_report(result: Result, folder: Path, templates: Path | None = None) -> list[Path]:
     """Write a report into a folder, and return the paths of report.html, report.md and result.json."""
-    from netrel.report.pages.render import IMAGES, render, image_header
+    from netrel.report.pages.render import IMAGES, image_header, render
 
     files = render(result, templates) | {"result.json": result.to_json()}
     written = {folder / name: content for name, content in files.items()}

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from netrel.model.result import Json, Result
+from netrel.model.result import Result
 from netrel.report import outline, text
 from netrel.report.charts import curves
 from netrel.report.charts.flow_diagram import flow_diagram
@@ -16,11 +16,12 @@ from netrel.report.charts.timeline import moment, timeline
 from netrel.report.pages.markdown import to_markdown
 from netrel.report.templating import (
     Markdown,
-    template_errors,
     check_overrides,
     html_environment,
     markdown_environment,
+    template_errors,
 )
+from netrel.report.types import Drawing
 
 IMAGES = "report-images"
 
@@ -42,7 +43,7 @@ def render(result: Result, overrides: Path | None = None) -> dict[str, str]:
     html = html_environment(overrides)
     images: dict[str, str] = {}
 
-    def chart(drawing: Json, name: str, description: str) -> Markup:
+    def chart(drawing: Drawing, name: str, description: str) -> Markup:
         template = html.get_template(f"charts/{drawing['template']}.svg.j2")
         label = Markup('data-name="{}" aria-label="{}" role="img"').format(name, text.one_line(description))
         return Markup(template.render(drawing, attributes=label))
