@@ -6,9 +6,10 @@ from contextlib import contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime
 from fractions import Fraction
+from typing import cast
 
 from netrel.case.reading.reader import Reader, entries_of, known_name, parsed
-from netrel.importers.clock import Clock, TimeRules
+from netrel.importers.clock import TimeParser, TimeRules
 from netrel.importers.headings import folded, squeezed
 from netrel.importers.logs.columns import column_named
 from netrel.importers.logs.records import LogRecords, LogRules
@@ -18,9 +19,9 @@ from netrel.importers.quantities import parse_duration
 from netrel.importers.tables import Table
 from netrel.importers.yaml_tree import Value
 from netrel.importers.zones import parse_zone
-from netrel.model.log import Interval, OutageLog
+from netrel.model.log import Estimator, Interval, OutageLog
 from netrel.model.problems import Problem, input_error, listing, nearest
-from netrel.outages.history import Estimate, build_log, span_of
+from netrel.outages.history import EstimatorSettings, build_log, span_of
 from netrel.outages.names import Names
 
 MAX_SUGGESTED_FROM = 2000
@@ -29,23 +30,24 @@ _RECORD_KEYS = ["element", "start", "end", "duration", "cause"]
 
 
 def read_outage_section(section: Value, names: Collection[str], reader: Reader) -> OutageLog:
+    """Read the logs that `outages` lists. `names` are the case's elements."""
     own = Reader(files=reader.files)  # its errors stop this section, and no earlier one's do
     rules = _rules(section)
-    estimate, sole_element, aliases = Estimate(section.head), None, {}
+    settings, sole_element, aliases = EstimatorSettings(section.head), None, {}
     with own.gathering():
-        estimate = _estimate(section, rules.times, own)
+        settings = _estimator_settings(section, rules.times, own)
     with own.gathering():
         sole_element = known_name(section["element"], names, "element") if section.get("element") else None
     for pattern, target in entries_of(section, "aliases").items():
         with own.gathering():
             aliases[pattern] = known_name(target, names, "element")
     with _without_cycle_collection():
-        logs = _logs(section, rules, estimate.window, own)
+        logs = _logs(section, rules, settings.window, own)
         own.stop_on_errors()
         _check_columns(section, logs, own)
         _check_ignored_values(section, logs, own)
         own.stop_on_errors()
-        log = build_log(logs, Names(names, aliases), sole_element, estimate, own.warnings)
+        log = build_log(logs, Names(names, aliases), sole_element, settings, own.warnings)
         del logs
     reader.warnings += own.warnings
     return log
@@ -66,23 +68,25 @@ def _rules(section: Value) -> LogRules:
     return LogRules(times, columns, ignore)
 
 
-def _estimate(section: Value, times: TimeRules, reader: Reader) -> Estimate:
+def _estimator_settings(section: Value, times: TimeRules, reader: Reader) -> EstimatorSettings:
     gaps = section["unobserved"].items if section.get("unobserved") else ()
     periods = [*filter(None, [section.get("window")]), *gaps]
-    clock = Clock(times, lambda: (period[key].text for period in periods for key in ("from", "to")))
+    clock = TimeParser(times, lambda: (period[key].text for period in periods for key in ("from", "to")))
     intervals = [_interval(period, clock, reader) for period in periods]
     window = intervals.pop(0) if section.get("window") else None
     for gap, (start, end) in zip(gaps, intervals, strict=True):
         if window and not (start < window[1] and window[0] < end):
             reader.warn(gap.location, "this gap is outside the window, so it changes nothing")
     decimals = int(section["decimals"].plain()) if section.get("decimals") else None
-    return Estimate(section.head, window, intervals, _period(section, reader), decimals)
+    estimator = cast(Estimator, section["estimator"].text) if section.get("estimator") else "downtime"
+    period = _period(section, reader)
+    return EstimatorSettings(section.head, window, intervals, period, decimals, estimator, times.zone)
 
 
-def _interval(period: Value, clock: Clock, reader: Reader) -> Interval:
+def _interval(period: Value, clock: TimeParser, reader: Reader) -> Interval:
     start, end = (parsed(clock.read, period[key]) for key in ("from", "to"))
-    reader.warnings += [Problem(period.location, message) for _, message in clock.doubts]
-    clock.doubts.clear()
+    reader.warnings += [Problem(period.location, message) for _, message in clock.warnings]
+    clock.warnings.clear()
     if end <= start:
         remedy = "`to` is the first moment after the period, so a whole day ends on the next date"
         raise input_error(
@@ -100,8 +104,8 @@ def _period(section: Value, reader: Reader) -> Fraction | None:
                     value.head, f"`{key}` does nothing without `estimator: longest-outage`; remove it"
                 )
         return None
-    if estimator.text == "downtime":  # a scenario that sets it inherits those keys, and means nothing by them
-        return None
+    if estimator.text != "longest-outage":
+        return None  # a scenario that sets another inherits those keys, and means nothing by them
     if not section.get("period"):
         raise input_error(
             estimator.location, "`longest-outage` divides by a period; add one, such as `period: 1 w`"

@@ -1,4 +1,4 @@
-"""One file's times, as seconds since 1970 UTC. Day and month are settled once for the whole file."""
+"""Parses one file's times to seconds since 1970 UTC, with one order of day and month for them all."""
 
 import math
 import re
@@ -32,19 +32,21 @@ class NeedsKey(ValueError):
 
 @dataclass(frozen=True)
 class TimeRules:
+    """The case's `timezone`, `day_first` and `year`."""
+
     zone: tzinfo = UTC
     day_first: bool | None = None
     year: int | None = None  # of the first row
     window: tuple[float, float] | None = None  # set where `year` is that of an earlier file's first row
 
 
-class Clock:
+class TimeParser:
     """`every_time` gives all the file's times. It is called only if a date could be read both ways."""
 
     def __init__(self, rules: TimeRules, every_time: Callable[[], Iterable[str]] = tuple) -> None:
         self.rules = rules
         self.every_time = every_time
-        self.doubts: list[tuple[str, str]] = []  # kind and message, for the caller to place and clear
+        self.warnings: list[tuple[str, str]] = []  # kind and message, for the caller to place and clear
         self.day_first = rules.day_first
         self.settled_by = f"`day_first` is {str(rules.day_first).lower()}"
         self.latest: tuple[int, int] | None = None  # the year and the midnight of the last date with no year
@@ -133,7 +135,7 @@ class Clock:
                 "day_first", f"{message}; set `day_first: true` or `day_first: false` under `outages`"
             )
         self.day_first = True  # nobody writes the month first with dots
-        self.doubts.append(("order", f"'{text}' is read with the day first; set `day_first` to confirm it"))
+        self.warnings.append(("order", f"'{text}' is read with the day first; set `day_first` to confirm it"))
 
     def _yearless(self, month: int, day: int, text: str) -> int:
         """The rows are taken to run forward, so January after December is in the next year."""
@@ -154,7 +156,7 @@ class Clock:
             doubtful = -300 < days < -2 or 334 < days < 362
         if doubtful:
             remedy = "if that is wrong, sort the log with its oldest row first, or log the year"
-            self.doubts.append(
+            self.warnings.append(
                 ("year", f"'{text}' does not follow from the row before, and is read as in {year}; {remedy}")
             )
         if about != previous:
@@ -181,7 +183,7 @@ class Clock:
             raise NeedsKey(
                 "timezone", f"the zone {name} in '{text}' is not known; set `timezone` under `outages`"
             )
-        self.doubts.append(
+        self.warnings.append(
             ("zone", f"the zone {name} in '{text}' is not known, and is read as {self.rules.zone}")
         )
         return moment.replace(tzinfo=self.rules.zone).timestamp()
@@ -205,7 +207,7 @@ class Clock:
         else:
             kind, reading = "repeats", f"as the {'second' if later else 'first'} such time"
         message = f"a clock change in {zone} {kind} '{text}', which is read {reading}"
-        self.doubts.append((kind, f"{message}; add its offset, such as +01:00, to be exact"))
+        self.warnings.append((kind, f"{message}; add its offset, such as +01:00, to be exact"))
         return second if later else first
 
 

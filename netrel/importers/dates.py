@@ -49,6 +49,8 @@ _YEAR_LAST = re.compile(r"(.*?)\s*\b((?:19|2[012])[0-9]{2})")  # as `date` print
 
 
 class Stamp(NamedTuple):
+    """The parts of a written date and time."""
+
     year: int | None
     month: int
     day: int
@@ -58,6 +60,7 @@ class Stamp(NamedTuple):
 
 
 def split_stamp(text: str) -> Stamp:
+    """Split a date and time into its parts. Raises ValueError if it is in no known form."""
     unreadable = ValueError(f"'{text[:60]}' is not a date and a time; write it like 2026-01-31 14:05")
     if len(text) > 100:
         raise unreadable

@@ -15,6 +15,8 @@ BLANKS = {"", "-", "--", "–", "—", "n/a", "n.a.", "#n/a", "na", "nan", "nat"
 
 @dataclass(frozen=True)
 class Heading:
+    """A column's header, split into its name and its unit."""
+
     key: str  # all its letters and digits, in lower case
     stem: str  # the same without the unit
     unit: str
@@ -22,6 +24,7 @@ class Heading:
 
 @lru_cache(maxsize=4096)
 def heading(text: str) -> Heading:
+    """Split a header such as `Duration (min)` or `speed_gbps`."""
     text = unicodedata.normalize("NFKC", text.strip()[:100])
     if match := _BRACKETS.fullmatch(text):
         return Heading(squeezed(text), squeezed(match[1]), match[2].strip())
@@ -37,6 +40,7 @@ def _is_unit(word: str) -> bool:
 
 
 def squeezed(text: str) -> str:
+    """Only the letters and digits, in lower case and without accents."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text.casefold())))
 
 
@@ -46,6 +50,7 @@ def folded(name: str) -> str:
 
 
 def is_blank(cell: str) -> bool:
+    """Whether the cell is empty or a placeholder such as n/a."""
     return cell.lower() in BLANKS
 
 

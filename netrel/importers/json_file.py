@@ -18,6 +18,7 @@ _HALF_A_PAIR = re.compile("[\ud800-\udfff]")
 
 
 def looks_like_json(text: str) -> bool:
+    """Whether the text opens as a JSON object, or as a list of objects or lists."""
     return _OPENING.match(text) is not None
 
 
@@ -32,6 +33,7 @@ class JsonList:
     telling: list[int] = field(default_factory=list)  # the offsets of enough records to show every column
 
     def add(self, offset: int, item: object) -> None:
+        """Note the record that starts at this offset."""
         self.offsets.append(offset)
         if isinstance(item, dict) and not (
             item.keys() <= self.keys and _NESTED.isdisjoint(map(type, item.values()))
@@ -47,6 +49,7 @@ class JsonList:
             yield line, _DECODER.raw_decode(self.text, offset)[0]
 
     def objects(self) -> Iterator[tuple[int, dict[str, Any]]]:
+        """Each record with its line. One that is not an object is an error."""
         for line, item in self:
             if not isinstance(item, dict):
                 raise input_error(
@@ -98,6 +101,7 @@ def flattened(
 
 
 def as_text(value: Any) -> str:
+    """A JSON value as a trimmed cell; null and objects give an empty one."""
     if isinstance(value, str):
         return _HALF_A_PAIR.sub("\ufffd", value).strip()
     if isinstance(value, list):  # networkx writes a node such as (0, 1) so

@@ -14,6 +14,7 @@ from netrel.model.problems import CaseError, Problem, input_error, listing
 
 
 def read_log(path: Path, rules: LogRules, warnings: list[Problem]) -> LogRecords:
+    """Read a log in any known format. Raises CaseError for an unknown format or unreadable rows."""
     records = _recognised(Source(path, warnings), rules)
     records.errors.stop()
     return records

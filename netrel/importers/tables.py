@@ -34,6 +34,8 @@ _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 @dataclass(frozen=True)
 class Table:
+    """A header, and a way to read the rows below it."""
+
     file: Path
     format: str
     header: list[str]
@@ -44,6 +46,7 @@ class Table:
 
     @property
     def location(self) -> SourceLocation:
+        """Where the header is."""
         return SourceLocation(self.file, self.line)
 
     def rows(self) -> Iterator[Row]:
@@ -86,6 +89,7 @@ class Source:
 
     @cached_property
     def json(self) -> JsonList | dict[str, Any] | None:
+        """The parsed content, or None if the file is not JSON."""
         root = parse_json(self.text, self.path) if looks_like_json(self.text) else None
         if isinstance(root, dict) and "results" in root and (root.get("next") or root.get("previous")):
             message = "this is one page of an API's answer, and the other pages are not read"
@@ -105,6 +109,7 @@ class Source:
         return sorted(filter(None, found), key=lambda table: (-len(table.header), table.line))[:1]
 
     def table(self, accepts: Accepts) -> Table | None:
+        """The first table with an accepted header. Further sheets get a warning."""
         tables = self.tables(accepts)
         if len(tables) > 1:
             message = (
@@ -127,6 +132,7 @@ class Source:
         return SourceLocation(self.path), "it is empty"
 
     def split(self, delimiter: str, careful: bool = True) -> Iterator[Row]:
+        """The text's rows, split at this delimiter. With `careful`, an unclosed quote is an error."""
         reader = csv.reader(lines_of(self.text), delimiter=delimiter, skipinitialspace=True)
         line = 1
         try:
@@ -228,11 +234,13 @@ class RowErrors:
     problems: list[Problem] = field(default_factory=list)
 
     def add(self, line: int, message: object) -> None:
+        """Record a row's error. One too many raises them all."""
         if len(self.problems) == MAX_ROW_ERRORS:
             more = "this row cannot be read either, and reading stops here; mend those above first"
             raise CaseError(*self.problems, Problem(SourceLocation(self.file, line), more))
         self.problems.append(Problem(SourceLocation(self.file, line), str(message)))
 
     def stop(self) -> None:
+        """Raise the recorded errors, if there are any."""
         if self.problems:
             raise CaseError(*self.problems)

@@ -28,6 +28,7 @@ _SAMPLE_BYTES = 64 * 1024
 
 
 def too_deep(location: SourceLocation) -> CaseError:
+    """The error for a file that is nested too deeply."""
     return input_error(location, f"this is nested past the limit of {MAX_DEPTH} levels; flatten it")
 
 
@@ -68,6 +69,7 @@ def _gunzipped(data: bytes, path: Path) -> bytes:
 
 
 def decode(data: bytes, path: Path, warnings: list[Problem] | None = None) -> str:
+    """The bytes as text with \\n line ends, in whichever encoding they turn out to have."""
     encoding = _wide_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")

@@ -55,6 +55,7 @@ def parse_zone(text: str) -> tzinfo:
 
 @lru_cache(maxsize=256)
 def named_zone(text: str) -> tzinfo | None:
+    """The zone for an IANA name or an offset such as +01:00, or None."""
     if text.upper() in ("UTC", "GMT", "Z"):
         return UTC
     if offset := _OFFSET.fullmatch(text):

@@ -1,4 +1,4 @@
-"""Which element a name in a log means."""
+"""Resolves the names in a log to the case's elements, through `aliases`."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -25,6 +25,7 @@ class Names:
         ]
 
     def element_of(self, subject: Subject) -> str | None:
+        """The element that a row is about, or None if no name or alias fits."""
         name, device, detail, far_end = subject
         if far_end:
             return self._link_between(name, far_end)

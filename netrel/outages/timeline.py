@@ -1,4 +1,4 @@
-"""One element's rows become its outages, and each row is counted by what became of it."""
+"""Merges one element's rows into its outages, and counts each row by what became of it."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -7,20 +7,22 @@ from operator import itemgetter
 
 from netrel.importers.logs.records import OPEN, Event
 from netrel.model.log import Interval
-from netrel.outages.intervals import inside, length_of, seconds_in
+from netrel.model.time_intervals import inside, length_of, seconds_in
 
-FATES = ("used", "merged", "clipped", "outside_window", "ignored", "no_outage", "unknown_element")
+ROW_OUTCOMES = ("used", "merged", "clipped", "outside_window", "ignored", "no_outage", "unknown_element")
 
 # An outage as one source tells it: start, end, the rows that give those, and the rows that only repeat them.
-Report = tuple[float, float, int, int]
+ReportedOutage = tuple[float, float, int, int]
 
 
 @dataclass
 class Timeline:
+    """Clips outages to the observed time, and keeps the count of rows by outcome."""
+
     observed: Sequence[Interval]  # the window without its gaps
     rows: Counter[str] = field(default_factory=Counter)
 
-    def outages(self, reports: list[Report]) -> tuple[tuple[Interval, ...], tuple[float, ...]]:
+    def outages(self, reports: list[ReportedOutage]) -> tuple[tuple[Interval, ...], tuple[float, ...]]:
         """The observed down intervals, and the observed length of each outage."""
         observed = self.observed
         low, high = observed[0]
@@ -63,7 +65,7 @@ class Timeline:
                 lengths.append(seconds_in(parts))
         return tuple(down), tuple(lengths)
 
-    def reports(self, events: Iterable[Event]) -> Iterator[Report]:
+    def reports(self, events: Iterable[Event]) -> Iterator[ReportedOutage]:
         """From one source's events, in time order. An outage runs from a down to the next up."""
         start, rows, repeats = None, 0, 0
         for time, down, _, is_row, _ in events:

@@ -4,7 +4,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from netrel.importers.clock import Clock, NeedsKey, TimeRules
+from netrel.importers.clock import NeedsKey, TimeParser, TimeRules
 from netrel.importers.zones import parse_zone
 from tests.logs import utc
 
@@ -38,17 +38,17 @@ def test_dates_round_trip(form, zone):
     bursts += [utc(2026, 3, 28, 23), utc(2026, 10, 24, 22)]
     times = [burst + draw.randrange(20_000) for burst in bursts for _ in range(8)]
     moments = [datetime.fromtimestamp(time, zone) for time in times]
-    clock = Clock(TimeRules(zone), lambda: (moment.strftime(form) for moment in moments))
+    clock = TimeParser(TimeRules(zone), lambda: (moment.strftime(form) for moment in moments))
     for time, moment in zip(times, moments, strict=True):
         is_repeated = moment.replace(fold=0).utcoffset() != moment.replace(fold=1).utcoffset()
         if "%z" in form.lower() or not is_repeated:
             assert clock.read(moment.strftime(form)) == time, moment.strftime(form)
-    assert not clock.doubts
+    assert not clock.warnings
 
 
 def test_numbers_round_trip():
     draw = random.Random(4)
-    clock = Clock(TimeRules(timezone(timedelta(hours=2))))
+    clock = TimeParser(TimeRules(timezone(timedelta(hours=2))))
     for _ in range(300):
         time = draw.randrange(10**9, 19 * 10**8)
         assert clock.read(str(time)) == clock.read(f"{time}000") == clock.read(f"{time}000000") == time
@@ -75,7 +75,7 @@ def test_numbers_round_trip():
     ],
 )
 def test_times(text, expected):
-    assert Clock(TimeRules()).read(text) == utc(*expected)
+    assert TimeParser(TimeRules()).read(text) == utc(*expected)
 
 
 @pytest.mark.parametrize(
@@ -97,7 +97,7 @@ def test_times(text, expected):
 )
 def test_what_is_not_a_time(text):
     with pytest.raises(ValueError, match=r"; \w+"):
-        Clock(TimeRules()).read(text)
+        TimeParser(TimeRules()).read(text)
 
 
 @pytest.mark.parametrize(
@@ -106,29 +106,29 @@ def test_what_is_not_a_time(text):
 )
 def test_an_ambiguous_time_names_the_key_that_settles_it(text, key):
     with pytest.raises(NeedsKey, match=f"`{key}"):
-        Clock(TimeRules()).read(text)
+        TimeParser(TimeRules()).read(text)
 
 
 def test_a_later_row_settles_day_and_month_and_none_may_contradict_it():
-    clock = Clock(TimeRules(), lambda: ["02/01/2026 10:00", "25/01/2026 10:00"])
+    clock = TimeParser(TimeRules(), lambda: ["02/01/2026 10:00", "25/01/2026 10:00"])
     assert clock.read("02/01/2026 10:00") == utc(2026, 1, 2, 10)
     with pytest.raises(ValueError, match="25/01/2026"):
         clock.read("01/26/2026 10:00")
 
 
 def test_clock_changes_are_reported():
-    clock = Clock(TimeRules(BERLIN))
+    clock = TimeParser(TimeRules(BERLIN))
     start = clock.read("2026-10-25 02:50")
     assert clock.read("2026-10-25 02:10", start) - start == 20 * 60
     assert clock.read("2026-03-29 02:30") == utc(2026, 3, 29, 1, 30)
-    assert [kind for kind, _ in clock.doubts] == ["repeats", "repeats", "skips"]
+    assert [kind for kind, _ in clock.warnings] == ["repeats", "repeats", "skips"]
 
 
 def test_the_year_turns_and_a_straggler_stays_in_the_old_one():
-    clock = Clock(TimeRules(year=2025))
+    clock = TimeParser(TimeRules(year=2025))
     texts = ["Jan 1 00:00:01", "Jun 1 00:00:00", "Dec 31 23:59:00", "Jan 1 00:00:02", "Dec 31 23:59:59"]
     assert [datetime.fromtimestamp(clock.read(text), UTC).year for text in texts] == [2025] * 3 + [2026, 2025]
-    assert not clock.doubts
+    assert not clock.warnings
 
 
 def test_a_mistyped_zone_gets_the_nearest():

@@ -93,7 +93,7 @@ class Layout:
 
 
 def layout_of(header: list[str], given: Mapping[str, str]) -> Layout:
-    """`given` is the case's `columns`. A name that this header lacks is passed over."""
+    """Find each role's column. `given` is the case's `columns`; a name that this header lacks is skipped."""
     columns = _Columns(header, given)
     keys = [heading(name).stem for name in header]
     if "downtime" in keys and "uptime" not in keys and not _is_down_time_a_start(header, keys):
@@ -113,9 +113,9 @@ def layout_of(header: list[str], given: Mapping[str, str]) -> Layout:
     start_date = date if start[0] is None else start[0]
     shares_date = end[0] is None and end[1] is not None and start_date is not None
     return Layout(
-        start=_joined(header, (start_date, start[1]), zone) if has_start else None,
-        end=_joined(header, (start_date, end[1]) if shares_date else end, zone, shares_date),
-        time=_joined(header, (date, time), zone),
+        start=_time_reader(header, (start_date, start[1]), zone) if has_start else None,
+        end=_time_reader(header, (start_date, end[1]) if shares_date else end, zone, shares_date),
+        time=_time_reader(header, (date, time), zone),
         end_time=end[1] if shares_date else None,
         duration=duration,
         state=columns.take(_STATE, "state"),
@@ -138,6 +138,7 @@ def _is_down_time_a_start(header: list[str], keys: list[str]) -> bool:
 
 
 def column_named(header: list[str], name: str) -> int | None:
+    """The index of the column with this name: exactly, or else ignoring case and punctuation."""
     for same in (str, folded, squeezed):
         if same(name) and same(name) in (names := [same(cell) for cell in header]):
             return names.index(same(name))
@@ -194,7 +195,7 @@ class _Columns:
         return self.take(_OTHER_NAMES) if device is None else device, None, None
 
 
-def _joined(header: list[str], moment: Moment, zone: int | None, borrowed: bool = False) -> Cell | None:
+def _time_reader(header: list[str], moment: Moment, zone: int | None, borrowed: bool = False) -> Cell | None:
     """`borrowed` says that the date is the start's, so that it says nothing where the time is blank."""
     date, time = moment
     main = date if time is None else time

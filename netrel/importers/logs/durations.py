@@ -14,6 +14,8 @@ _EITHER_MARK = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}(?![0-9])")
 
 
 class Durations:
+    """`seconds(text)` reads one cell of the column."""
+
     def __init__(self, table: Table, column: int) -> None:
         self.table = table
         self.column = column

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from functools import cached_property
 
-from netrel.importers.clock import Clock
+from netrel.importers.clock import TimeParser
 from netrel.importers.headings import BLANKS, is_blank
 from netrel.importers.logs.columns import BARE_TIME, Layout
 from netrel.importers.logs.durations import Durations
@@ -20,7 +20,9 @@ _NOT_TIMES = _NO_TIME | _STILL_OPEN
 
 
 class OutageTimes:
-    def __init__(self, table: Table, layout: Layout, clock: Clock) -> None:
+    """Reads the start and end of each row of one table."""
+
+    def __init__(self, table: Table, layout: Layout, clock: TimeParser) -> None:
         self.table = table
         self.layout = layout
         self.clock = clock
@@ -50,6 +52,7 @@ class OutageTimes:
         return start, end
 
     def has_ended(self, cells: list[str]) -> bool:
+        """Whether the row gives an end time."""
         return self.end_of(cells).lower() not in _NOT_TIMES
 
     def _with_a_gap(self, start_text: str, end_text: str, cells: list[str]) -> tuple[float, float] | None:
@@ -74,7 +77,7 @@ class OutageTimes:
     def _note_midnight(self, start: float, date: str) -> None:
         if start in self.midnights:
             message = f"the outages on {date} have no times, so all start at midnight and overlap"
-            self.clock.doubts.append(("midnight", f"{message}; add the times"))
+            self.clock.warnings.append(("midnight", f"{message}; add the times"))
         self.midnights.add(start)
 
     def _too_short_to_show(self, time: str, start: float, cells: list[str]) -> float:
@@ -85,7 +88,7 @@ class OutageTimes:
             return self._durations.seconds(duration)
         if _is_a_bare_date(time):
             message = f"this outage starts and ends on {time}, so it counts as none; add the times"
-            self.clock.doubts.append(("dates", message))
+            self.clock.warnings.append(("dates", message))
         return 0.0
 
     def _compare(self, seconds: float, duration: str) -> None:
@@ -95,7 +98,7 @@ class OutageTimes:
                 column = self.table.header[self.layout.duration or 0]
                 message = f"start and end are {seconds / MINUTE:,.0f} min apart, but '{column}' is {duration}"
                 remedy = f"they are used, unless you set `columns: {{duration: '{column}'}}`"
-                self.clock.doubts.append(("duration", f"{message}; {remedy}"))
+                self.clock.warnings.append(("duration", f"{message}; {remedy}"))
 
     def _duration(self, cells: list[str]) -> str:
         text = "" if self.layout.duration is None else cells[self.layout.duration]
@@ -107,6 +110,7 @@ class OutageTimes:
 
 
 def unless_blank(text: str) -> str:
+    """The text, or nothing if it is a placeholder for a time that is not set."""
     return "" if text.lower() in _NO_TIME else text
 
 

@@ -11,7 +11,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from netrel.importers.clock import Clock, NeedsKey, TimeRules
+from netrel.importers.clock import NeedsKey, TimeParser, TimeRules
 from netrel.importers.headings import folded, squeezed
 from netrel.importers.tables import RowErrors
 from netrel.model.problems import CaseError, Problem, SourceLocation
@@ -48,12 +48,15 @@ class Outages:
         return zip(self.starts, self.ends, self.lines, strict=True)
 
     def add(self, start: float, end: float, line: int) -> None:
+        """Append one outage."""
         self.starts.append(start)
         self.ends.append(end)
         self.lines.append(line)
 
 
 class Event(NamedTuple):
+    """A report that something is up or down at one moment."""
+
     time: float
     down: bool
     line: int
@@ -63,6 +66,8 @@ class Event(NamedTuple):
 
 @dataclass(frozen=True)
 class LogRules:
+    """The keys of the case's `outages` that say how to read a file."""
+
     times: TimeRules = field(default_factory=TimeRules)
     columns: Mapping[str, str] = field(default_factory=dict)  # role: header
     ignore: Mapping[str, Collection[str]] = field(default_factory=dict)  # column: values
@@ -70,6 +75,8 @@ class LogRules:
 
 @dataclass
 class LogRecords:
+    """The rows of one file, grouped by subject."""
+
     file: Path
     format: str
     outages: defaultdict[Subject, Outages] = field(default_factory=lambda: defaultdict(Outages))
@@ -94,6 +101,7 @@ class LogRecords:
 
     @property
     def rows(self) -> int:
+        """How many rows the file has."""
         return sum(count for _, count in self.row_counts()) + self.ignored.total()
 
     def row_counts(self) -> Iterator[tuple[Subject, int]]:
@@ -105,51 +113,60 @@ class LogRecords:
 
     @cached_property
     def newest_first(self) -> bool:
+        """Whether the file lists its events in reverse order of time."""
         by_line = [
             (event.line, event.time) for events in self.events.values() for event in (events[0], events[-1])
         ]
         return bool(by_line) and min(by_line)[1] > max(by_line)[1]
 
     def warn(self, kind: str, line: int, message: str) -> None:
+        """Record a warning. Only the first of each kind is kept, with a count."""
         problem, count = self.warnings.get(kind) or (Problem(SourceLocation(self.file, line), message), 0)
         self.warnings[kind] = problem, count + 1
 
-    def take_doubts(self, clock: Clock, line: int) -> None:
-        for kind, message in clock.doubts:
+    def take_time_warnings(self, clock: TimeParser, line: int) -> None:
+        """Move the parser's warnings here, placed at this line."""
+        for kind, message in clock.warnings:
             self.warn(kind, line, message)
-        clock.doubts.clear()
+        clock.warnings.clear()
 
     def unreadable(self, line: int, error: ValueError, where: str = "") -> None:
+        """Record a row that cannot be read. A missing case key stops the reading at once."""
         if isinstance(error, NeedsKey):
             raise CaseError(
                 *self.errors.problems, Problem(SourceLocation(self.file, line), f"{where}{error}")
             ) from error
         self.errors.add(line, f"{where}{error}")
 
-    def saw(self, *times: float) -> None:
+    def note_times(self, *times: float) -> None:
+        """Extend the log's span to these times."""
         for time in times:
             if time < self.first:
                 self.first = time
             if self.last < time < OPEN:
                 self.last = time
 
-    def saw_down(self, subject: Subject, time: float) -> None:
+    def note_down(self, subject: Subject, time: float) -> None:
+        """Record a down that is not kept as an event."""
         self.first_down[subject] = min(time, self.first_down.get(subject, time))
 
     def add_event(self, subject: Subject, watched: str, event: Event, ignored: bool) -> None:
+        """Keep an event, or count it as ignored."""
         self.lines.setdefault(subject, event.line)
         if ignored:
             self.ignored[subject] += 1
-            self.saw(event.time)
+            self.note_times(event.time)
             if event.down:
-                self.saw_down(subject, event.time)
+                self.note_down(subject, event.time)
                 return
             # It still ends an outage that is not ignored, which would otherwise run on to the next one.
             event = event._replace(is_row=False, is_change=False)
         self.events[subject, watched].append(event)
 
 
-def ignoring(rules: LogRules, columns: list[str], records: LogRecords) -> Callable[[list[str]], bool] | None:
+def ignore_filter(
+    rules: LogRules, columns: list[str], records: LogRecords
+) -> Callable[[list[str]], bool] | None:
     """Whether `ignore` leaves a row out, or None where it names none of these columns."""
     tests = [
         (index, _matcher(values, records.values.setdefault(name, {})))

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from netrel.importers.clock import Clock
+from netrel.importers.clock import TimeParser
 from netrel.importers.json_file import JsonList, as_text
-from netrel.importers.logs.records import OPEN, LogRecords, LogRules, Subject, ignoring
+from netrel.importers.logs.records import OPEN, LogRecords, LogRules, Subject, ignore_filter
 from netrel.importers.tables import Source
 
 _COLUMNS = ["id", "name", "status", "impact", "component"]
@@ -12,6 +12,7 @@ _OVER = ("resolved", "postmortem", "completed")
 
 
 def incident_lists(source: Source) -> list[JsonList]:
+    """The file's lists of incidents and maintenances; none if it is not from Statuspage."""
     root = source.json
     if isinstance(root, dict):
         lists = [root.get(key) for key in ("incidents", "scheduled_maintenances")]
@@ -33,9 +34,10 @@ def _is_incident(item: object) -> bool:
 
 
 def read_statuspage(source: Source, rules: LogRules) -> LogRecords:
+    """Read each incident as an outage of each component that it affects."""
     records = LogRecords(source.path, "Statuspage incidents", columns=_COLUMNS)
-    clock = Clock(rules.times)
-    is_ignored = ignoring(rules, _COLUMNS, records)
+    clock = TimeParser(rules.times)
+    is_ignored = ignore_filter(rules, _COLUMNS, records)
     for line, incident in (entry for items in incident_lists(source) for entry in items.objects()):
         cells = [as_text(incident.get(column)) for column in _COLUMNS[:-1]]
         try:
@@ -43,7 +45,7 @@ def read_statuspage(source: Source, rules: LogRules) -> LogRecords:
         except ValueError as error:
             records.unreadable(line, error, f"in the incident '{cells[1]}', ")
             continue
-        records.take_doubts(clock, line)
+        records.take_time_warnings(clock, line)
         for component in _components(incident) or [""]:
             subject = Subject(component)
             records.lines.setdefault(subject, line)
@@ -54,7 +56,7 @@ def read_statuspage(source: Source, rules: LogRules) -> LogRecords:
     return records
 
 
-def _times(incident: dict[str, Any], clock: Clock) -> tuple[float, float]:
+def _times(incident: dict[str, Any], clock: TimeParser) -> tuple[float, float]:
     start_text = as_text(
         incident.get("scheduled_for") or incident.get("started_at") or incident.get("created_at")
     )

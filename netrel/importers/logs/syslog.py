@@ -8,8 +8,8 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from netrel.importers.clock import Clock
-from netrel.importers.logs.records import Event, LogRecords, LogRules, Subject, ignoring
+from netrel.importers.clock import TimeParser
+from netrel.importers.logs.records import Event, LogRecords, LogRules, Subject, ignore_filter
 from netrel.importers.tables import Source, lines_of
 
 _TAG = re.compile(r"%([A-Z][A-Z0-9_-]*?)-[0-7]-([A-Z0-9_]+) ?:")
@@ -43,13 +43,15 @@ class _Change(NamedTuple):
 
 
 def is_syslog(text: str) -> bool:
+    """Whether the text has a message in a known vendor's style."""
     return _TAG.search(text) is not None or _JUNOS in text
 
 
 def read_syslog(source: Source, rules: LogRules) -> LogRecords:
+    """Read the link messages as up and down events, and count the other lines as ignored."""
     records = LogRecords(source.path, "Cisco-style syslog", columns=_COLUMNS)
-    clock = Clock(rules.times)
-    is_ignored = ignoring(rules, _COLUMNS, records)
+    clock = TimeParser(rules.times)
+    is_ignored = ignore_filter(rules, _COLUMNS, records)
     time, after_banner = -math.inf, False
     for line, row in enumerate(lines_of(source.text), 1):
         if row.isspace():
@@ -74,8 +76,8 @@ def read_syslog(source: Source, rules: LogRules) -> LogRecords:
             if change:
                 records.unreadable(line, error)
                 continue
-        if clock.doubts:
-            records.take_doubts(clock, line)
+        if clock.warnings:
+            records.take_time_warnings(clock, line)
         if change is None:
             records.ignored[None] += 1
             if "down" in row.lower() and _OTHER_VENDOR.search(row, 0, _LONGEST) and not _TAG.search(row):
@@ -85,7 +87,7 @@ def read_syslog(source: Source, rules: LogRules) -> LogRecords:
                     "this looks like a link message that is not read; list such outages in a table",
                 )
             if time > -math.inf:
-                records.saw(time)
+                records.note_times(time)
             continue
         subject = _subject(change.interface, " ".join(pieces[::2]))
         ignored = bool(
@@ -141,7 +143,7 @@ def _follow_links(records: LogRecords, end: float) -> None:
         link = records.events.get((subject, "link"))
         if watched == "link" or not link:
             continue
-        records.saw_down(subject, min((event.time for event in link if event.down), default=math.inf))
+        records.note_down(subject, min((event.time for event in link if event.down), default=math.inf))
         # The log may end between a link's return and its protocol's.
         if (
             protocol[-1].down

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator
 from functools import cached_property, lru_cache
 from operator import itemgetter
 
-from netrel.importers.clock import Clock
+from netrel.importers.clock import TimeParser
 from netrel.importers.headings import heading, is_blank, is_total, squeezed
 from netrel.importers.logs.columns import layout_of
 from netrel.importers.logs.outage_times import OutageTimes, unless_blank
-from netrel.importers.logs.records import Event, LogRecords, LogRules, Subject, ignoring
+from netrel.importers.logs.records import Event, LogRecords, LogRules, Subject, ignore_filter
 from netrel.importers.logs.zabbix import warn_of_other_problems
 from netrel.importers.tables import Table
 from netrel.model.problems import listing
@@ -34,6 +34,7 @@ _PORT_MESSAGE = re.compile(r"ifOperStatus: up -> ")
 
 
 def is_log_header(header: list[str], rules: LogRules) -> bool:
+    """Whether this row names the columns of outages or of events."""
     if len(header) < 2 or any(map(_A_DATE.match, header)):  # as in a title: Start, 2026-01-01, End, ...
         return False
     layout = layout_of(header, rules.columns)
@@ -50,7 +51,7 @@ def read_tables(tables: list[Table], rules: LogRules) -> LogRecords:
             yield from (time(cells) for _, cells in table.rows() for time in times)
 
     records = LogRecords(tables[0].file, _format_of(tables[0]))
-    clock = Clock(rules.times, every_time)
+    clock = TimeParser(rules.times, every_time)
     for table in tables:
         _TableReader(table, rules, records, clock).read()
     return records
@@ -64,7 +65,7 @@ def _format_of(table: Table) -> str:
 
 
 class _TableReader:
-    def __init__(self, table: Table, rules: LogRules, records: LogRecords, clock: Clock) -> None:
+    def __init__(self, table: Table, rules: LogRules, records: LogRecords, clock: TimeParser) -> None:
         self.table = table
         self.rules = rules
         self.records = records
@@ -80,15 +81,15 @@ class _TableReader:
         table, records, clock = self.table, self.records, self.clock
         records.columns += table.header
         records.name_column = "" if self.layout.name is None else table.header[self.layout.name]
-        is_ignored = ignoring(self.rules, table.header, records)
+        is_ignored = ignore_filter(self.rules, table.header, records)
         read_row = self._event if self._holds_events() else self._outage
         for line, cells in table.rows():
             try:
                 read_row(line, cells, self._subject(line, cells), bool(is_ignored and is_ignored(cells)))
             except ValueError as error:
                 records.unreadable(line, error, f"on the sheet '{table.sheet}', " if table.sheet else "")
-            if clock.doubts:
-                records.take_doubts(clock, line)
+            if clock.warnings:
+                records.take_time_warnings(clock, line)
             if not line % 100_000:
                 progress.note(f"reading line {line:,} of {table.file.name}")
         if read_row == self._outage:
@@ -144,7 +145,7 @@ class _TableReader:
             ignored, times = True, None
         if ignored:
             records.ignored[subject] += 1
-            records.saw(*times or ())
+            records.note_times(*times or ())
         elif times is None and is_total(subject.name):
             records.ignored[None] += 1
         elif times is None:
@@ -157,7 +158,7 @@ class _TableReader:
     def _row_that_says_up(self, line: int, state: str, subject: Subject, times: tuple[float, float]) -> None:
         if self._lists_periods:
             self.records.quiet[subject] += 1
-            self.records.saw(*times)
+            self.records.note_times(*times)
             return
         self.records.outages[subject].add(*times, line)
         if state.lower() != "ok":  # which is how monitors mark a problem that is over

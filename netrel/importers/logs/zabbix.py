@@ -2,8 +2,8 @@
 
 import re
 
-from netrel.importers.clock import Clock
-from netrel.importers.logs.records import Event, LogRecords, LogRules, Subject, ignoring
+from netrel.importers.clock import TimeParser
+from netrel.importers.logs.records import Event, LogRecords, LogRules, Subject, ignore_filter
 from netrel.importers.tables import Table
 from netrel.model.problems import listing
 
@@ -12,14 +12,15 @@ _ONLY_POOR = re.compile(r"response time|\b(loss|latency|slow)\b", re.IGNORECASE)
 
 
 def is_event_export(header: list[str]) -> bool:
+    """Whether the columns are those of Zabbix's real-time export or of event.get."""
     return {"clock", "eventid", "value"} <= set(header) and "r_clock" not in header
 
 
 def read_event_export(table: Table, rules: LogRules) -> LogRecords:
     """A recovery names no host, only the problem that it ends, so each problem keeps its own state."""
     records = LogRecords(table.file, "Zabbix event export", columns=table.header)
-    clock = Clock(rules.times)
-    is_ignored = ignoring(rules, table.header, records)
+    clock = TimeParser(rules.times)
+    is_ignored = ignore_filter(rules, table.header, records)
     rows = [(line, dict(zip(table.header, cells, strict=True))) for line, cells in table.rows()]
     problems = {row["eventid"]: row for _, row in rows if row["value"] == "1"}
     ended = {row.get("r_eventid"): id for id, row in problems.items()}  # as event.get links them
@@ -51,6 +52,7 @@ def _is_an_outage(problem: str) -> bool:
 
 
 def warn_of_other_problems(records: LogRecords, column: str) -> None:
+    """Warn if problems that are no outage, such as high load, count as one."""
     counted = [
         *records.outages,
         *(key[0] for key, events in records.events.items() if any(each.down for each in events)),

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import pytest
 
-from netrel.outages.intervals import inside, merged, without
+from netrel.model.time_intervals import inside, merged, without
 from tests.logs import read, utc
 
 ORIGIN = int(utc(2026, 1, 1))

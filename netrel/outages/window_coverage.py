@@ -5,15 +5,17 @@ from datetime import UTC, datetime
 
 from netrel.importers.quantities import DAY
 from netrel.model.log import History, Interval
-from netrel.outages.estimators import spoken
-from netrel.outages.intervals import inside, seconds_in
+from netrel.model.time_intervals import inside, seconds_in
+from netrel.outages.estimators import duration_text
 
 BY_CHANCE = 1e-3  # a quiet stretch less likely than this is reported
 SHORTEST_QUIET = 7 * DAY
 LONG_QUIET = 180 * DAY
 
 
-def quiet_ends(span: Interval, observed: Sequence[Interval], histories: Collection[History]) -> list[str]:
+def uncovered_end_warnings(
+    span: Interval, observed: Sequence[Interval], histories: Collection[History]
+) -> list[str]:
     """A message for each end of the window that is too far from any row."""
     # Outages come in bursts, so the days that have any are nearer to independent than they are.
     days = len({start // DAY for history in histories for start, _ in history.down[:100]})
@@ -29,12 +31,12 @@ def quiet_ends(span: Interval, observed: Sequence[Interval], histories: Collecti
         # A few rows prove nothing, but this is how a window that reaches into the future looks.
         is_most = which == "last" and quiet > LONG_QUIET and share > 0.9
         if is_unlikely or is_most:
-            message = (
-                f"the log's {which} time is {shown(time)} UTC, and the {spoken(quiet)} {side} it count as up"
-            )
+            message = f"the log's {which} time is {utc_text(time)} UTC"
+            message += f", and the {duration_text(quiet)} {side} it count as up"
             messages.append(f"{message}; if the log does not cover them, shorten `window`")
     return messages
 
 
-def shown(time: float) -> str:
+def utc_text(time: float) -> str:
+    """A time for a message, such as 2026-01-31 14:05."""
     return f"{datetime.fromtimestamp(max(time, 0), UTC):%Y-%m-%d %H:%M}"

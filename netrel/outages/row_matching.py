@@ -19,6 +19,8 @@ _A_PORT = re.compile(r"\bInterface .*: Link down")
 
 @dataclass
 class ElementRows:
+    """The rows of every file that are about one element."""
+
     outages: list[tuple[LogRecords, Outages]] = field(default_factory=list)
     # By source: each interface or host keeps its own state, and may go on in the next file.
     events: dict[tuple[str, str], list[tuple[LogRecords, list[Event]]]] = field(default_factory=dict)
@@ -27,6 +29,8 @@ class ElementRows:
 
 @dataclass
 class Matched:
+    """The rows by element, and those that name no known element."""
+
     elements: defaultdict[str, ElementRows] = field(default_factory=lambda: defaultdict(ElementRows))
     unknown: Counter[str] = field(default_factory=Counter)
     locations: dict[str, SourceLocation] = field(default_factory=dict)  # of each unknown name
@@ -35,10 +39,11 @@ class Matched:
     unknown_names: tuple[UnknownName, ...] = ()
 
 
-def match(logs: Sequence[LogRecords], names: Names, sole_element: str | None) -> Matched:
+def match_rows(logs: Sequence[LogRecords], names: Names, sole_element: str | None) -> Matched:
+    """Group the rows by element. `sole_element` takes the rows that name none."""
     matched = Matched()
     for log in logs:
-        meanings = _meanings(log, names, sole_element, matched.warnings)
+        meanings = _elements_of_subjects(log, names, sole_element, matched.warnings)
         for subject, count in log.row_counts():
             if meanings[subject] is None and count:
                 name = str(subject) or NO_NAME
@@ -60,11 +65,11 @@ def match(logs: Sequence[LogRecords], names: Names, sole_element: str | None) ->
                 first_down, source = rows[subject].first_down, folded(str(subject))
                 first_down[source] = min(time, first_down.get(source, time))
     if matched.unknown:
-        _tell_of_unknown_names(matched, names, logs)
+        _warn_of_unknown_names(matched, names, logs)
     return matched
 
 
-def _meanings(
+def _elements_of_subjects(
     log: LogRecords, names: Names, sole: str | None, warnings: list[Problem]
 ) -> dict[Subject, str | None]:
     meanings = {subject: names.element_of(subject) for subject in log.lines}
@@ -124,7 +129,7 @@ def _warn_of_shared_interfaces(
             warnings.append(Problem(SourceLocation(log.file, log.lines[same[1]]), f"{message}; {remedy}"))
 
 
-def _tell_of_unknown_names(matched: Matched, names: Names, logs: Sequence[LogRecords]) -> None:
+def _warn_of_unknown_names(matched: Matched, names: Names, logs: Sequence[LogRecords]) -> None:
     matched.unknown_names = tuple(
         UnknownName(name, rows, _nearest(name, names) if rank < MAX_SUGGESTIONS else ())
         for rank, (name, rows) in enumerate(matched.unknown.most_common(MAX_UNKNOWN_NAMES))
