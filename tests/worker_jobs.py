@@ -1,6 +1,7 @@
 """Jobs for the tests of `parallel_map`, in a module that a worker process can import."""
 
 import os
+import sys
 import time
 
 
@@ -18,6 +19,10 @@ def die_in_a_worker(parent, marker, item):
     if meet_a_worker(parent, marker, item)[1] != parent:
         os._exit(1)
     return item
+
+
+def is_imported(parent, marker, module, item):
+    return meet_a_worker(parent, marker, item)[1], module in sys.modules
 
 
 def refuse_odd(item):

@@ -13,7 +13,8 @@ from netrel.model.problems import input_error
 from netrel.model.version import VERSION
 
 CONNECT_SECONDS = 5  # a scheduler that runs answers at once, so a mistyped address fails quickly
-WORKER_SECONDS = 10  # for a cluster's first worker to show up
+WORKER_SECONDS = 10  # that a cluster may be without a worker: enough for one to start, or to be restarted
+WATCH_SECONDS = 1  # between questions to the scheduler about its workers, so as not to load it
 
 
 @dataclass
@@ -26,6 +27,7 @@ class Pool:
     preload: Sequence[str] = ()  # modules that each worker imports before it takes any work
     start_delay: float = 0.0  # seconds from the first reservation to the start
     remote: bool = False  # the workers are a cluster's, and this process only waits for them
+    check_workers: Callable[[], None] = lambda: None  # raises an error if waiting for them is hopeless
     broken: bool = False  # it takes no more work
     _first_reservation: float | None = None
     _executor: Executor | None = None
@@ -122,8 +124,41 @@ def cluster_pool(address: str, preload: Sequence[str]) -> Pool:
     # Twice the threads, so that each has its next chunk at hand.
     size = 2 * sum(client.nthreads().values())
     pool = Pool(size, lambda: client.get_executor(pure=False), lambda _: client.close(), preload, remote=True)
+    pool.check_workers = _WorkerWatch(client, address).check
     pool.open()
     return pool
+
+
+class _WorkerWatch:
+    """Notices that a cluster has no worker left. Dask itself would keep the work queued for ever."""
+
+    def __init__(self, client: Any, address: str) -> None:
+        self.client = client
+        self.address = address
+        self.next_check = 0.0
+        self.empty_since: float | None = None
+
+    def check(self) -> None:
+        """Raises an input error once the cluster has been without a worker for `WORKER_SECONDS`."""
+        now = time.monotonic()
+        if now < self.next_check:
+            return
+        self.next_check = now + WATCH_SECONDS
+        if not self._is_empty():
+            self.empty_since = None
+        elif self.empty_since is None:
+            self.empty_since = now
+        elif now - self.empty_since >= WORKER_SECONDS:
+            problem = (
+                f"the cluster at {self.address} lost its last worker, and none joined in {WORKER_SECONDS} s"
+            )
+            raise input_error(None, f"{problem}; start a worker and run again, or leave out --scheduler")
+
+    def _is_empty(self) -> bool:
+        try:
+            return not self.client.nthreads()
+        except Exception:  # the scheduler is gone: Dask cancels the work, and this process then does it
+            return False
 
 
 def _version() -> str:

@@ -86,6 +86,7 @@ class _Batch(Generic[Item, Outcome]):
             while not self.pool.remote and (taken := self._take(1, self.waiting.popleft)):
                 found[taken[0]] = self.function(self.items[taken[0]])
             while self.waiting and dispatcher.is_alive():
+                self.pool.check_workers()
                 self._report_progress()
                 dispatcher.join(PROGRESS_SECONDS)
         finally:
@@ -93,6 +94,7 @@ class _Batch(Generic[Item, Outcome]):
         dispatcher.join()
         for indices, future in sorted(self.submitted, key=lambda entry: entry[0]):
             while not wait([future], PROGRESS_SECONDS).done:
+                self.pool.check_workers()
                 self._report_progress()
             # What a worker could not do is done here, which also raises a real error in its right order.
             failed = future.cancelled() or future.exception() is not None

@@ -7,16 +7,18 @@ import socket
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
 import psutil
 import pytest
 
+from netrel.model.problems import CaseError
 from netrel.runtime.workers import parallel_map, using_workers
 from tests.brute_force import grid
 from tests.support import netrel_command, write_case
-from tests.worker_jobs import die_in_a_worker, meet_a_worker, refuse_odd
+from tests.worker_jobs import die_in_a_worker, is_imported, meet_a_worker, refuse_odd
 
 NETREL = [sys.executable, "-m", "netrel"]
 
@@ -49,6 +51,12 @@ def test_work_is_shared_with_another_process_and_keeps_its_order(tmp_path):
         outcomes = parallel_map(partial(meet_a_worker, os.getpid(), tmp_path / "met"), range(20))
     assert [item for item, _ in outcomes] == list(range(20))
     assert len({process for _, process in outcomes}) == 2
+
+
+def test_workers_import_the_modules_that_the_caller_names(tmp_path):
+    with using_workers(2, preload=["colorsys"]):
+        outcomes = parallel_map(partial(is_imported, os.getpid(), tmp_path / "met", "colorsys"), range(20))
+    assert {imported for process, imported in outcomes if process != os.getpid()} == {True}
 
 
 def test_quick_work_starts_no_process():
@@ -131,6 +139,42 @@ def test_a_cluster_gives_the_same_bytes_without_the_files_and_with_a_worker_kill
         for process in processes:
             process.kill()
             process.wait()
+
+
+@pytest.fixture
+def small_cluster():
+    from distributed import LocalCluster
+
+    options = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **options) as cluster:
+        yield cluster
+
+
+def remove_workers(cluster):
+    cluster.scale(0)
+    wait_until(lambda: not cluster.scheduler.workers)
+
+
+@pytest.mark.parametrize("items", [1, 50], ids=["all submitted", "some still waiting"])
+def test_a_cluster_that_loses_its_last_worker_is_a_clear_error(small_cluster, monkeypatch, items):
+    error = pytest.raises(CaseError, match=r"lost its last worker.*leave out --scheduler")
+    with error, using_workers(None, small_cluster.scheduler_address):
+        assert parallel_map(abs, [-1]) == [1]
+        monkeypatch.setattr("netrel.runtime.pools.WORKER_SECONDS", 0.5)
+        remove_workers(small_cluster)
+        parallel_map(abs, range(items))
+
+
+def test_a_worker_that_joins_in_time_finishes_the_work(small_cluster):
+    def add_a_worker():
+        wait_until(lambda: small_cluster.scheduler.tasks)
+        time.sleep(1.5)  # so that the empty cluster is noticed
+        small_cluster.scale(1)
+
+    with using_workers(None, small_cluster.scheduler_address), ThreadPoolExecutor(1) as thread:
+        remove_workers(small_cluster)
+        thread.submit(add_a_worker)
+        assert parallel_map(abs, [-1, -2, -3]) == [1, 2, 3]
 
 
 def test_a_scheduler_that_cannot_be_reached_is_a_clear_error(alone, monkeypatch):
