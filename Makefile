@@ -1,13 +1,14 @@
 PYTHON ?= python3
 CASE ?= twaren_two_source
 BIN := .venv/bin
+FLOORS ?= .venv/floors
 
 # CASE is a path, or the name of a file in cases/.
 CASE_FILE = "$$(case "$$CASE" in (*/*|*.yml) echo "$$CASE";; (*) [ -f "$$CASE" ] && echo "$$CASE" || echo "cases/$${CASE%.yaml}.yaml";; esac)"
 export CASE
 
 .DEFAULT_GOAL := help
-.PHONY: help report reports test lint docs bench clean
+.PHONY: help report reports test floors lint docs bench clean
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "  make %-8s %s\n", $$1, $$2}' Makefile
@@ -20,6 +21,12 @@ reports: .venv/.run ## Write the report of every case in cases/
 
 test: .venv/.dev ## Run the tests
 	$(BIN)/pytest -q -n auto --dist worksteal
+
+floors: ## Run the tests with each dependency at its lowest allowed release (TESTS=paths picks some)
+	$(PYTHON) -m venv --clear $(FLOORS)
+	$(PYTHON) tests/floors.py > $(FLOORS)/constraints.txt
+	$(FLOORS)/bin/pip install --quiet --disable-pip-version-check --constraint $(FLOORS)/constraints.txt --editable '.[dev]'
+	$(FLOORS)/bin/pytest -q -n auto --dist worksteal $(TESTS)
 
 lint: .venv/.dev ## Run ruff, mypy and import-linter
 	$(BIN)/ruff check .
