@@ -10,7 +10,7 @@ from netrel.model.problems import Problem, SourceLocation
 class ElementRecord:
     """`keys` are those of an element in a case file, with clean text: {"capacity": "10 Gb/s"}.
 
-    `ends`, `via` and `position` hold tuples.
+    `ends`, `via` and `position` hold tuples, and so does a `metric` that differs each way.
     """
 
     name: str

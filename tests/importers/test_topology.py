@@ -51,7 +51,7 @@ def test_the_same_link_however_its_table_is_saved(tmp_path, content):
 
 def test_names_risks_and_what_an_edge_list_leaves_out(tmp_path):
     content = """
-        name,from,to,SRLG,metric,availabilty
+        name,from,to,SRLG,vlan,availabilty
         ,A,B,duct; bridge,10,1
         ,A,B,duct,10,1
         A,B,C,,10,1

@@ -132,7 +132,7 @@ def _normalise_columns(header: list[str], rows: list[Row], table: Table, builder
         )
     columns = {key: header.index(name) for key, name in recognised_keys(tuple(header), True).items()}
     for key, index in columns.items():
-        if [squeezed(name) for name in header].count(squeezed(header[index])) > 1:
+        if key in (*_NUMERIC, "via") and [*map(squeezed, header)].count(squeezed(header[index])) > 1:
             raise input_error(table.location, f"two columns give the {key}; rename or remove one")
     if "cost" in columns:
         for _, cells in rows:
