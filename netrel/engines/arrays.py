@@ -1,4 +1,4 @@
-"""The types of array, and the few steps on them that several modules share."""
+"""Array types, and the few operations on them that several modules share."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,4 +35,5 @@ def batches_by(numbers: Indices | Floats, rows: Indices) -> list[Indices]:
 
 
 def chunks(count: int, size: int) -> list[slice]:
+    """Slices that cover `count` items, `size` at a time."""
     return [slice(first, first + size) for first in range(0, count, size)]

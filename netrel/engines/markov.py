@@ -20,7 +20,8 @@ from netrel.engines.arrays import Flags, Floats, Indices, ranges, run_numbers, s
 
 MAX_STEPS = 1e9  # the mean length of a walk; past it, a loop's pivot is mostly rounding
 REFINEMENTS = 3  # each gains at least six digits, within MAX_STEPS
-SMALL_LOOP = 32  # states
+SMALL_LOOP = 32  # states; loops up to this size cause too little fill-in to need reordering
+LEAK = 1e-3 / MAX_STEPS  # too slight to change a walk of MAX_STEPS
 HUB = 1000  # arcs at one state; minimum-degree ordering takes quadratic time in them
 
 
@@ -40,10 +41,12 @@ class Chains:
 
     @cached_property
     def state_offsets(self) -> Indices:
+        """Where each chain's states begin, and where the last one's end."""
         return np.searchsorted(self.chain, np.arange(self.count + 1))
 
     @cached_property
     def arc_offsets(self) -> Indices:
+        """Where each chain's arcs begin, and where the last one's end."""
         return np.searchsorted(self.chain[self.tail], np.arange(self.count + 1))
 
     @cached_property
@@ -54,22 +57,22 @@ class Chains:
     @cached_property
     def loops(self) -> Flags:
         """Whether a walker can come back to a state, for each chain."""
-        inside = self.parts[self.tail] == self.parts[self.head]
+        inside = self.components[self.tail] == self.components[self.head]
         return np.bincount(self.chain[self.tail[inside]], minlength=self.count) > 0
 
     @cached_property
-    def parts(self) -> Indices:
-        """The strongly connected part of each state. The search numbers a part after all that it leads to."""
+    def components(self) -> Indices:
+        """The strongly connected component of each state, numbered after all those that it leads to."""
         from scipy.sparse import csr_array
         from scipy.sparse.csgraph import connected_components
 
         graph = csr_array((np.ones(len(self.tail)), (self.tail, self.head)), shape=(len(self.chain),) * 2)
-        parts: Indices = connected_components(graph, connection="strong")[1]
-        return parts
+        components: Indices = connected_components(graph, connection="strong")[1]
+        return components
 
     def in_flow_order(self) -> "Chains":
         """The same chains, with the states numbered so that only the arcs of loops lead backwards."""
-        order = np.lexsort((-self.parts, self.chain))
+        order = np.lexsort((-self.components, self.chain))
         number = np.argsort(order)
         return replace(
             self,
@@ -99,6 +102,7 @@ class Chains:
         )
 
     def by_tail(self, values: Floats) -> Floats:
+        """For each state, the sum of a value over the arcs that leave it."""
         return sums(self.tail, values, len(self.chain))
 
     def from_start(self, values: Floats) -> Floats:
@@ -136,11 +140,12 @@ class Walks:
 
     @cached_property
     def failure(self) -> Floats:
-        """Of each chain."""
-        return np.clip(self.chains.from_start(self._ahead(self.loss)), 0.0, 1.0)
+        """The probability that a walk fails, for each chain."""
+        return np.clip(self.chains.from_start(self._solve_refined(self.loss)), 0.0, 1.0)
 
     @cached_property
     def success(self) -> Floats:
+        """The probability that a walk completes, for each chain."""
         return np.clip(self.chains.from_start(self._state_success), 0.0, 1.0)
 
     @cached_property
@@ -149,7 +154,7 @@ class Walks:
         arrivals: Floats = self._factors.solve(self.chains.start, trans="T")
         return arrivals
 
-    def slopes(self) -> tuple[Floats, Floats]:
+    def derivatives(self) -> tuple[Floats, Floats]:
         """The derivative of a chain's failure in the unavailability of each state's and each arc's gate.
 
         It is the number of walkers that come to the gate, times their success once they are past it.
@@ -159,11 +164,13 @@ class Walks:
         of_states = self.arrivals * (chains.complete + chains.by_tail(self.arc_up * beyond))
         return of_states, (self.arrivals * self.state_up)[chains.tail] * beyond
 
+    slopes = derivatives
+
     @cached_property
     def _state_success(self) -> Floats:
-        return self._ahead(self.done)
+        return self._solve_refined(self.done)
 
-    def _ahead(self, gain: Floats) -> Floats:
+    def _solve_refined(self, gain: Floats) -> Floats:
         """Solves x = gain + T x."""
         chains = self.chains
         x: Floats = self._factors.solve(gain)
@@ -178,10 +185,10 @@ def too_long(chains: Chains) -> Indices:
     looping = np.flatnonzero(chains.loops)
     if not len(looping):
         return looping
-    part = chains.copies(looping, np.zeros_like(looping))
+    copies = chains.copies(looping, np.zeros_like(looping))
     # A slight leak keeps the matrix regular even where the way out of a loop rounds to nothing.
-    steps = _factor(part, part.share, 1 + 1e-3 / MAX_STEPS).solve(np.ones(len(part.chain)))
-    return np.unique(looping[part.chain[steps > MAX_STEPS]])
+    steps = _factor(copies, copies.share, 1 + LEAK).solve(np.ones(len(copies.chain)))
+    return np.unique(looping[copies.chain[steps > MAX_STEPS]])
 
 
 def _factor(chains: Chains, step: Floats, diagonal: float) -> Any:
@@ -198,8 +205,8 @@ def _factor(chains: Chains, step: Floats, diagonal: float) -> Any:
 
 def _ordering(chains: Chains) -> str:
     """Any order gives the same answer; a good one keeps the factors sparse."""
-    downstream = chains.parts[chains.tail] != chains.parts[chains.head]
-    if np.bincount(chains.parts).max() <= SMALL_LOOP and np.all((chains.tail < chains.head)[downstream]):
+    downstream = chains.components[chains.tail] != chains.components[chains.head]
+    if np.bincount(chains.components).max() <= SMALL_LOOP and np.all((chains.tail < chains.head)[downstream]):
         return "NATURAL"  # nearly a triangle already
     degree = np.bincount(np.append(chains.tail, chains.head), minlength=1)
     return "COLAMD" if degree.max() > HUB else "MMD_AT_PLUS_A"

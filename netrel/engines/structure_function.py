@@ -1,4 +1,6 @@
-"""Whether a graph works in given states of its events, with no reduction and no probability.
+"""The structure function: whether a graph works in given states of its events.
+
+Invariant: it uses no reduction and no probability, so it is an independent check on the other engines.
 
 A state gives each event a level: 0 is down, and 1 and above count its up states.
 """
@@ -15,14 +17,16 @@ Levels = NDArray[np.uint16]  # a row for each event, a column for each state
 
 
 def best_levels(graph: Graph, states: int) -> Levels:
+    """That many copies of the state with every event at its best."""
     best = np.array([len(event.shares) for event in graph.events], np.uint16)
     return np.repeat(best[:, None], states, axis=1)
 
 
 def fails(graph: Graph, levels: Levels) -> Flags:
+    """Whether the graph fails, for each column of `levels`."""
     simple = graph.goal == 1 and all(edge.capacities[0] > 0 for edge in graph.edges)
-    joined = _reaches(graph, levels) if simple else _carries(graph, levels)
-    works: Flags = joined & levels[sorted(graph.required)].all(axis=0)
+    connected = _reaches(graph, levels) if simple else _carries(graph, levels)
+    works: Flags = connected & levels[sorted(graph.required)].all(axis=0)
     return ~works
 
 
@@ -36,8 +40,8 @@ def _reaches(graph: Graph, levels: Levels) -> Flags:
     arcs: dict[int, list[tuple[int, int]]] = defaultdict(list)
     for edge in graph.edges:
         usable = every if edge.event is None else up[edge.event]
-        for need in edge.needs:
-            usable &= up[need]
+        for dependency in edge.dependencies:
+            usable &= up[dependency]
         arcs[edge.tail].append((edge.head, usable))
         if not edge.one_way:
             arcs[edge.head].append((edge.tail, usable))
@@ -62,8 +66,8 @@ def _carries(graph: Graph, levels: Levels) -> Flags:
     for row, edge in zip(capacity, graph.edges, strict=True):
         offered = np.array([0, *(min(graph.goal, amount) for amount in edge.capacities)])
         row[:] = offered[1] if edge.event is None else offered[levels[edge.event]]
-        for need in edge.needs:
-            row *= levels[need] > 0
+        for dependency in edge.dependencies:
+            row *= levels[dependency] > 0
     total_type = object if graph.goal * len(graph.edges) >= 1 << 62 else np.int64  # a cut must not overflow
     flows = MaxFlow(graph)
     carries = np.zeros(levels.shape[1], bool)
@@ -81,7 +85,7 @@ def _carries(graph: Graph, levels: Levels) -> Flags:
 
 
 class MaxFlow:
-    """Shortest augmenting paths. scipy's flows stop at 32 bits, and networkx is too slow to sample with."""
+    """Edmonds-Karp maximum flow. scipy's stops at 32 bits, and networkx's is too slow to sample with."""
 
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
@@ -95,7 +99,7 @@ class MaxFlow:
         """The flow, each edge's load and, if the flow is less than `enough`, the edges of a minimum cut."""
         edges = self.graph.edges
         source, sink = self.graph.terminals
-        room = [
+        residual = [
             amount
             for edge, full in zip(edges, capacity, strict=True)
             for amount in (full, 0 if edge.one_way else full)
@@ -103,7 +107,7 @@ class MaxFlow:
         total = 0
         cut: list[int] = []
         while total < enough:
-            came_from = self._search(room)
+            came_from = self._search(residual)
             if sink not in came_from:
                 sides = [(edge.tail in came_from, edge.head in came_from, edge.one_way) for edge in edges]
                 cut = [
@@ -116,20 +120,20 @@ class MaxFlow:
             while node != source:
                 node, arc = came_from[node]
                 path.append(arc)
-            pushed = min(enough - total, *(room[arc] for arc in path))
+            pushed = min(enough - total, *(residual[arc] for arc in path))
             for arc in path:
-                room[arc] -= pushed
-                room[arc ^ 1] += pushed
+                residual[arc] -= pushed
+                residual[arc ^ 1] += pushed
             total += pushed
-        return total, [abs(full - left) for full, left in zip(capacity, room[::2], strict=True)], cut
+        return total, [abs(full - left) for full, left in zip(capacity, residual[::2], strict=True)], cut
 
-    def _search(self, room: list[int]) -> dict[int, tuple[int, int]]:
+    def _search(self, residual: list[int]) -> dict[int, tuple[int, int]]:
         source, sink = self.graph.terminals
         came_from = {source: (source, -1)}
         queue = [source]
         for node in queue:
             for other, arc in self.arcs[node]:
-                if room[arc] and other not in came_from:
+                if residual[arc] and other not in came_from:
                     came_from[other] = node, arc
                     if other == sink:
                         return came_from

@@ -1,8 +1,8 @@
-"""A dual ring's circuits, and the diagram of "at least one circuit is whole".
+"""Decision diagram for a self-healing dual ring: the probability that at least one circuit is intact.
 
-The state is the set of circuits that no failure has broken yet. A failure breaks every wrapped arc but
-the one that leaves out its own gap, so only about two states for each terminal ever arise, shared risks
-or not.
+Invariant: a state is the set of circuits that no failure has broken yet. A failure breaks every wrapped arc
+except the one that leaves out its own gap, so only about two states for each terminal ever arise, with or
+without shared risks.
 """
 
 from collections.abc import Collection, Sequence
@@ -10,7 +10,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from netrel.engines.frontier.decision_diagram import FAILS, FIRST_STATE, WORKS, Diagram, Level
-from netrel.engines.frontier.series_parallel import Parts
+from netrel.engines.frontier.series_parallel import BlockForest
 from netrel.engines.graph import BasicEvent
 
 
@@ -25,12 +25,12 @@ def arcs(size: int, terminals: Collection[int]) -> list[list[int]]:
 
 
 def any_circuit(events: Sequence[BasicEvent], circuits: Sequence[Collection[int]]) -> Diagram:
-    """Each circuit is the events that it needs."""
+    """The diagram of "some circuit works", where a circuit is the events that must be up for it."""
     breaks = [0] * len(events)
     for number, circuit in enumerate(circuits):
         for event in circuit:
             breaks[event] |= 1 << number
-    parts = Parts(events)
+    blocks = BlockForest(events)
     levels = []
     states = [(1 << len(circuits)) - 1]
     for event, broken in enumerate(breaks):
@@ -41,6 +41,6 @@ def any_circuit(events: Sequence[BasicEvent], circuits: Sequence[Collection[int]
             [code_of.setdefault(whole, FIRST_STATE + len(code_of)) if whole else FAILS for whole in outcome]
             for outcome in ([state & ~broken for state in states], states)
         ]
-        levels.append(Level(parts.leaf(event, [1]), np.array(children, np.int32)))
+        levels.append(Level(blocks.leaf(event, [1]), np.array(children, np.int32)))
         states = list(code_of)
-    return Diagram(parts, [*levels, Level(None, np.full((1, len(states)), WORKS))])
+    return Diagram(blocks, [*levels, Level(None, np.full((1, len(states)), WORKS))])

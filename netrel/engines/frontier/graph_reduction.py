@@ -1,61 +1,76 @@
-"""Shrinks a graph before the sweep: perfect edges, dead ends, and pendant, series and parallel parts.
+"""Reliability-preserving graph reductions: contraction, irrelevant links, pendant, series and parallel.
 
-Invariant: in every state of the events, the reduced graph carries the same flow as the original, or
-joins its terminals just when the original does. Each rule replaces two parts by a gate over them and
-keeps the events, so importance can still be traced back to each one.
+Invariant: in every state of the events, the reduced graph carries the same flow as the original, or connects
+its terminals just when the original does. Each rule replaces two blocks by a gate over them and keeps the
+events, so importance can still be traced back to each one.
 """
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
 
-from netrel.engines.frontier.series_parallel import FATAL, Parts
+from netrel.engines.frontier.series_parallel import FATAL, BlockForest
 from netrel.engines.graph import Edge, Graph
 
-MAX_GATE = 64  # pairs of outcomes; past that, the sweep merges them more cheaply
-BLOCK_SEARCH_FROM = 60  # edges; a smaller graph does not repay importing networkx
+MAX_GATE_OUTCOMES = 64  # pairs of outcomes; past that, the sweep merges them more cheaply
+BICONNECTED_FROM_EDGES = 60  # edges; a smaller graph does not repay importing networkx
 
 
 @dataclass(frozen=True)
 class Link:
+    """An edge of the reduced graph. Its capacity is its block's value while its dependencies are up."""
+
     tail: int
     head: int
-    part: int
-    needs: frozenset[int]  # parts that it shares with other links
+    block: int
+    dependencies: frozenset[int]  # blocks that it shares with other links
     one_way: bool
 
     def other(self, node: int) -> int:
+        """The end that is not `node`."""
         return self.head if node == self.tail else self.tail
 
 
 @dataclass(frozen=True)
-class Reduced:
-    parts: Parts
+class ReducedGraph:
+    """What is left to sweep after the reductions."""
+
+    blocks: BlockForest
     links: tuple[Link, ...]
     terminals: tuple[int, ...]
-    required: int  # a part that must be up
+    required: int  # a block that must be up
     is_flow: bool
-    top: int  # capacities are capped at this
+    flow_cap: int  # capacities are capped at this
 
 
-def reduced(graph: Graph, top: int | None = None, *, simplify: bool = True) -> Reduced:
-    reducer = _Reducer(graph, graph.goal if top is None else top, simplify)
+def reduced(graph: Graph, flow_cap: int | None = None, *, simplify: bool = True) -> ReducedGraph:
+    """The graph as blocks and links, with capacities capped at `flow_cap` (by default, its goal)."""
+    reducer = _Reducer(graph, graph.goal if flow_cap is None else flow_cap, simplify)
     if simplify:
         reducer.simplify()
-    reducer.fold_needs()
+    reducer.fold_dependencies()
     terminals = graph.terminals if graph.is_flow else tuple(sorted(reducer.terminals))
-    return Reduced(
-        reducer.parts, tuple(reducer.links.values()), terminals, reducer.required, graph.is_flow, reducer.top
+    return ReducedGraph(
+        reducer.blocks,
+        tuple(reducer.links.values()),
+        terminals,
+        reducer.required,
+        graph.is_flow,
+        reducer.flow_cap,
     )
 
 
 def as_connectivity(graph: Graph) -> Graph:
-    """A flow that any one working route can carry only asks for a route, which is far cheaper to sweep."""
+    """The same question as connectivity, which is far cheaper to sweep, if any one route carries the flow."""
     if not graph.is_flow or any(edge.capacities[0] < graph.goal for edge in graph.edges):
         return graph
     source, sink = graph.terminals
     starts = {
         source,
-        *(edge.head for edge in graph.edges if edge.tail == source and edge.event is None and not edge.needs),
+        *(
+            edge.head
+            for edge in graph.edges
+            if edge.tail == source and edge.event is None and not edge.dependencies
+        ),
     }
     # No route gains by going back into where it could have started, or on from the sink.
     if any(edge.one_way and edge.tail not in starts and edge.head != sink for edge in graph.edges):
@@ -67,20 +82,20 @@ def as_connectivity(graph: Graph) -> Graph:
 
 
 class _Reducer:
-    def __init__(self, graph: Graph, top: int, contract: bool) -> None:
-        self.top = top
+    def __init__(self, graph: Graph, flow_cap: int, contract: bool) -> None:
+        self.flow_cap = flow_cap
         self.is_flow = graph.is_flow
-        self.parts = Parts(graph.events)
+        self.blocks = BlockForest(graph.events)
         self.links: dict[int, Link] = {}
         self.at: dict[int, dict[int, None]] = defaultdict(dict)  # a node's links, as an ordered set
         self.added = 0
-        shared = sorted(graph.required.union(*(edge.needs for edge in graph.edges)))
-        part_of = {event: self.parts.leaf(event, [top]) for event in shared}
-        self.required = self.parts.leaf(None, [top])
+        shared = sorted(graph.required.union(*(edge.dependencies for edge in graph.edges)))
+        block_of = {event: self.blocks.leaf(event, [flow_cap]) for event in shared}
+        self.required = self.blocks.leaf(None, [flow_cap])
         for event in sorted(graph.required):
-            self.required = self.parts.gate(self.required, part_of[event], min)
-        edges = [replace(edge, needs=edge.needs - graph.required) for edge in graph.edges]
-        node_of = _contracted(graph, edges, top) if contract else {}
+            self.required = self.blocks.gate(self.required, block_of[event], min)
+        edges = [replace(edge, dependencies=edge.dependencies - graph.required) for edge in graph.edges]
+        node_of = _contracted(graph, edges, flow_cap) if contract else {}
         self.terminals = {node_of.get(node, node) for node in graph.terminals}
         for edge in edges:
             tail, head = node_of.get(edge.tail, edge.tail), node_of.get(edge.head, edge.head)
@@ -88,8 +103,14 @@ class _Reducer:
             if graph.is_flow and (head == graph.terminals[0] or tail == graph.terminals[1]) and one_way:
                 continue  # no cut counts an arc into the source or out of the sink
             if tail != head and edge.capacities[-1] > 0:
-                part = self.parts.leaf(edge.event, (min(top, capacity) for capacity in edge.capacities))
-                self.add(Link(tail, head, part, frozenset(part_of[event] for event in edge.needs), one_way))
+                block = self.blocks.leaf(
+                    edge.event, (min(flow_cap, capacity) for capacity in edge.capacities)
+                )
+                self.add(
+                    Link(
+                        tail, head, block, frozenset(block_of[event] for event in edge.dependencies), one_way
+                    )
+                )
 
     def add(self, link: Link) -> None:
         self.added += 1
@@ -102,15 +123,16 @@ class _Reducer:
         return link
 
     def simplify(self) -> None:
+        """Apply the reductions until none removes a link."""
         self.drop_irrelevant()
         count = len(self.links) + 1
         while len(self.links) < count:
             count = len(self.links)
-            self.fold_needs()
+            self.fold_dependencies()
             waiting = list(self.at)
             while waiting:
                 node = waiting.pop()
-                waiting += self.join_parallel(node) + self.strip(node)
+                waiting += self.reduce_parallel(node) + self.reduce_node(node)
             if len(self.terminals) < 2:
                 self.links.clear()
                 return
@@ -126,61 +148,65 @@ class _Reducer:
             waiting += fresh
         if not keep >= self.terminals or len(self.terminals) < 2:
             keep = set()
-        elif len(self.links) >= BLOCK_SEARCH_FROM and keep != self.terminals:
+        elif len(self.links) >= BICONNECTED_FROM_EDGES and keep != self.terminals:
             import networkx as nx
 
-            # With a hub joined to every terminal, those paths close into cycles, all in the hub's block.
+            # With a hub joined to every terminal, those paths close into cycles, all in one
+            # biconnected component.
             hub = -1
             ends = [(link.tail, link.head) for link in self.links.values()]
             closed = nx.Graph(ends + [(hub, terminal) for terminal in self.terminals])
-            keep = next(block for block in nx.biconnected_components(closed) if hub in block)
+            keep = next(nodes for nodes in nx.biconnected_components(closed) if hub in nodes)
         for key in [key for key, link in self.links.items() if not keep >= {link.tail, link.head}]:
             self.remove(key)
 
-    def fold_needs(self) -> None:
-        """Needs with the same users become one, and a need with a single user goes into that link."""
+    def fold_dependencies(self) -> None:
+        """Merge dependencies that have the same users, and move one with a single user into that link."""
         users: dict[int, list[int]] = defaultdict(list)
         for key, link in self.links.items():
-            for need in sorted(link.needs):
-                users[need].append(key)
+            for dependency in sorted(link.dependencies):
+                users[dependency].append(key)
         alike: dict[tuple[int, ...], list[int]] = defaultdict(list)
-        for need, keys in users.items():
-            alike[tuple(keys)].append(need)
-        for group, needs in alike.items():
-            joined = needs[0]
-            for need in needs[1:]:
-                joined = self.parts.gate(joined, need, min)
+        for dependency, keys in users.items():
+            alike[tuple(keys)].append(dependency)
+        for group, dependencies in alike.items():
+            combined = dependencies[0]
+            for dependency in dependencies[1:]:
+                combined = self.blocks.gate(combined, dependency, min)
             for key in group:
                 link = self.links[key]
-                others = link.needs.difference(needs)
+                others = link.dependencies.difference(dependencies)
                 if len(group) == 1:
                     self.links[key] = replace(
-                        link, part=self.parts.gate(link.part, joined, min), needs=others
+                        link, block=self.blocks.gate(link.block, combined, min), dependencies=others
                     )
                 else:
-                    self.links[key] = replace(link, needs=others | {joined})
+                    self.links[key] = replace(link, dependencies=others | {combined})
 
-    def join_parallel(self, node: int) -> list[int]:
-        """Returns the nodes that may now reduce further, as `strip` does."""
+    def reduce_parallel(self, node: int) -> list[int]:
+        """Merge the parallel links at a node. Returns the nodes that may now reduce further."""
         first_of: dict[object, int] = {}
         changed = []
         for key in list(self.at[node]):
             link = self.links[key]
-            kind = (link.other(node), link.needs, link.tail if link.one_way else None)
+            kind = (link.other(node), link.dependencies, link.tail if link.one_way else None)
             twin = first_of.setdefault(kind, key)
-            if twin != key and self.fits(link, self.links[twin]):
-                part = self.parts.gate(self.links[twin].part, link.part, lambda a, b: min(self.top, a + b))
-                self.links[twin] = replace(self.links[twin], part=part)
+            if twin != key and self.can_combine(link, self.links[twin]):
+                block = self.blocks.gate(
+                    self.links[twin].block, link.block, lambda a, b: min(self.flow_cap, a + b)
+                )
+                self.links[twin] = replace(self.links[twin], block=block)
                 changed.append(self.remove(key).other(node))
         return changed
 
-    def strip(self, node: int) -> list[int]:
+    def reduce_node(self, node: int) -> list[int]:
+        """Remove a node with one or two neighbours, if a rule allows. Returns those neighbours."""
         keys = list(self.at[node])
         links = [self.links[key] for key in keys]
         neighbours = list(dict.fromkeys(link.other(node) for link in links))
         if node not in self.terminals:
-            if len(neighbours) == 2 and len(links) == 2 and self.fits(*links):
-                self.join_series(node, *links)
+            if len(neighbours) == 2 and len(links) == 2 and self.can_combine(*links):
+                self.reduce_series(node, *links)
             elif len(neighbours) != 1:
                 return []
         elif self.is_flow or len(self.terminals) < 2:
@@ -192,11 +218,13 @@ class _Reducer:
         elif (
             len(links) == 2 == len(neighbours)
             and self.terminals.issuperset(neighbours)
-            and not any(link.needs for link in links)
+            and not any(link.dependencies for link in links)
         ):
             # With one link down the node still hangs on a terminal; with both down it is cut off.
-            part = self.parts.gate(links[0].part, links[1].part, lambda a, b: min(a, b) if a or b else FATAL)
-            self.add(Link(neighbours[0], neighbours[1], part, frozenset(), one_way=False))
+            block = self.blocks.gate(
+                links[0].block, links[1].block, lambda a, b: min(a, b) if a or b else FATAL
+            )
+            self.add(Link(neighbours[0], neighbours[1], block, frozenset(), one_way=False))
             self.terminals.remove(node)
         else:
             return []
@@ -204,30 +232,39 @@ class _Reducer:
             self.remove(key)
         return neighbours
 
-    def join_series(self, node: int, first: Link, second: Link) -> None:
+    def reduce_series(self, node: int, first: Link, second: Link) -> None:
         directions = [
             (into.other(node), onward.other(node))
             for into, onward in ((first, second), (second, first))
             if (not into.one_way or into.head == node) and (not onward.one_way or onward.tail == node)
         ]
         if directions:
-            part = self.parts.gate(first.part, second.part, min)
-            self.add(Link(*directions[0], part, first.needs | second.needs, one_way=len(directions) == 1))
+            block = self.blocks.gate(first.block, second.block, min)
+            self.add(
+                Link(
+                    *directions[0],
+                    block,
+                    first.dependencies | second.dependencies,
+                    one_way=len(directions) == 1,
+                )
+            )
 
     def require(self, link: Link) -> None:
-        """What a bridge to a terminal needs must be up, so no other link has to ask for it."""
-        for part in (link.part, *sorted(link.needs)):
-            self.required = self.parts.gate(self.required, part, min)
-        if link.needs:
+        """Move a terminal's only link into the required block, with its dependencies."""
+        for block in (link.block, *sorted(link.dependencies)):
+            self.required = self.blocks.gate(self.required, block, min)
+        if link.dependencies:
             for key, other in self.links.items():
-                if other.needs & link.needs:
-                    self.links[key] = replace(other, needs=other.needs - link.needs)
+                if other.dependencies & link.dependencies:
+                    self.links[key] = replace(other, dependencies=other.dependencies - link.dependencies)
 
-    def fits(self, first: Link, second: Link) -> bool:
-        return len(self.parts.values(first.part)) * len(self.parts.values(second.part)) <= MAX_GATE
+    def can_combine(self, first: Link, second: Link) -> bool:
+        return (
+            len(self.blocks.values(first.block)) * len(self.blocks.values(second.block)) <= MAX_GATE_OUTCOMES
+        )
 
 
-def _contracted(graph: Graph, edges: list[Edge], top: int) -> dict[int, int]:
+def _contracted(graph: Graph, edges: list[Edge], flow_cap: int) -> dict[int, int]:
     """Merges the ends of each edge that never fails and never limits. A source or a sink keeps its number."""
     leader: dict[int, int] = {}
     fixed = graph.terminals if graph.is_flow else ()
@@ -239,7 +276,7 @@ def _contracted(graph: Graph, edges: list[Edge], top: int) -> dict[int, int]:
         return node
 
     for edge in edges:
-        if edge.event is not None or edge.needs or edge.capacities[0] < top:
+        if edge.event is not None or edge.dependencies or edge.capacities[0] < flow_cap:
             continue
         tail, head = find(edge.tail), find(edge.head)
         if tail == head or (tail in fixed and head in fixed):

@@ -1,6 +1,8 @@
-"""Orders of the links that keep the frontier narrow. The order never changes an answer, only its cost.
+"""Variable ordering for the decision diagram: breadth-first, greedy and beam search for a narrow frontier.
 
-Nodes are placed one by one, and a link is taken when its second end is placed. No single rule suits
+Invariant: the order never changes an exact answer, only its cost.
+
+Nodes are placed one by one, and a link is taken when its second end is placed. No single heuristic suits
 backbones, grids and fabrics alike, so several are tried.
 """
 
@@ -8,18 +10,21 @@ import heapq
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from netrel.engines.frontier.graph_reduction import Link, Reduced
+from netrel.engines.frontier.graph_reduction import Link, ReducedGraph
 
 Order = tuple[Link, ...]
 Neighbours = dict[int, list[int]]
 # Frontier size, cost so far, the nodes left, those of them beside a placed one, and the order so far.
 _Placing = tuple[int, int, int, int, tuple[int, ...]]
 
-HUB_DEGREE = 12
-MAX_BEAM = 200
+# A hub stays on the frontier in any order. Its degree is above HUB_DEGREE, and HUB_RATIO times the mean.
+HUB_DEGREE, HUB_RATIO = 12, 4
+MAX_BEAM_WIDTH = 200  # keeps the search short on small graphs, where the work would allow far more
+STATES_PER_NODE = 3  # about how many times more states each further frontier node brings
+DISTANCE_WEIGHTS = (0.0, 0.5)  # a purely greedy order suits fabrics; one drawn to its start suits grids
 
 
-def quick_orders(graph: Reduced) -> list[Order]:
+def quick_orders(graph: ReducedGraph) -> list[Order]:
     """Cheap candidates, the narrowest first."""
     neighbours, first = _neighbours(graph)
     if not neighbours:
@@ -27,11 +32,11 @@ def quick_orders(graph: Reduced) -> list[Order]:
     orders = []
     for start in _starts(graph, neighbours):
         distance = _distances(neighbours, start)
-        orders += [list(distance), _closing(neighbours, distance, 0.0), _closing(neighbours, distance, 0.5)]
+        orders += [list(distance), *(_greedy_order(neighbours, distance, w) for w in DISTANCE_WEIGHTS)]
     return _ranked(graph, [first + order for order in orders])
 
 
-def searched_orders(graph: Reduced, work: float) -> list[Order]:
+def searched_orders(graph: ReducedGraph, work: float) -> list[Order]:
     """Candidates from a beam search that weighs about `work` placements."""
     neighbours, first = _neighbours(graph)
     if not neighbours:
@@ -39,28 +44,32 @@ def searched_orders(graph: Reduced, work: float) -> list[Order]:
     starts = _starts(graph, neighbours)[:2]
     width = int(work / (len(neighbours) * len(neighbours) ** 0.5 * len(starts)))
     return _ranked(
-        graph, [first + _beam(neighbours, start, min(width, MAX_BEAM)) for start in starts if width]
+        graph,
+        [first + _beam_order(neighbours, start, min(width, MAX_BEAM_WIDTH)) for start in starts if width],
     )
 
 
-def frontier_sizes(graph: Reduced, order: Order) -> Iterator[tuple[int, int]]:
-    """At each link: how many nodes are open, and how many shared needs."""
+def frontier_sizes(graph: ReducedGraph, order: Order) -> Iterator[tuple[int, int]]:
+    """At each link: how many nodes are open, and how many shared dependencies."""
     fixed = set(graph.terminals) if graph.is_flow else set()
     last_node = {node: index for index, link in enumerate(order) for node in (link.tail, link.head)}
-    last_need = {need: index for index, link in enumerate(order) for need in link.needs}
+    last_use = {dependency: index for index, link in enumerate(order) for dependency in link.dependencies}
     nodes: set[int] = set()
-    needs: set[int] = set()
+    dependencies: set[int] = set()
     for index, link in enumerate(order):
         nodes |= {link.tail, link.head} - fixed
-        needs |= link.needs
-        yield len(nodes), len(needs)
+        dependencies |= link.dependencies
+        yield len(nodes), len(dependencies)
         nodes -= {node for node in (link.tail, link.head) if last_node[node] == index}
-        needs -= {need for need in link.needs if last_need[need] == index}
+        dependencies -= {dependency for dependency in link.dependencies if last_use[dependency] == index}
 
 
-def _ranked(graph: Reduced, node_orders: Sequence[Sequence[int]]) -> list[Order]:
+def _ranked(graph: ReducedGraph, node_orders: Sequence[Sequence[int]]) -> list[Order]:
     def cost(order: Order) -> int:
-        return sum(3**nodes << (needs // 2) for nodes, needs in frontier_sizes(graph, order))
+        return sum(
+            STATES_PER_NODE**nodes << (dependencies // 2)
+            for nodes, dependencies in frontier_sizes(graph, order)
+        )
 
     orders = [_link_order(graph.links, nodes) for nodes in dict.fromkeys(map(tuple, node_orders))]
     return sorted(dict.fromkeys(orders), key=cost)
@@ -73,20 +82,22 @@ def _link_order(links: Sequence[Link], nodes: Sequence[int]) -> Order:
     )
 
 
-def _neighbours(graph: Reduced) -> tuple[Neighbours, list[int]]:
+def _neighbours(graph: ReducedGraph) -> tuple[Neighbours, list[int]]:
     """Without the nodes that are placed first: a source, a sink, or a hub that stays open anyway."""
-    joined: dict[int, set[int]] = defaultdict(set)
+    adjacent: dict[int, set[int]] = defaultdict(set)
     for link in graph.links:
-        joined[link.tail].add(link.head)
-        joined[link.head].add(link.tail)
-    usual = 2 * len(graph.links) / max(1, len(joined))
-    hubs = [node for node, others in joined.items() if len(others) > max(HUB_DEGREE, 4 * usual)]
+        adjacent[link.tail].add(link.head)
+        adjacent[link.head].add(link.tail)
+    mean_degree = 2 * len(graph.links) / max(1, len(adjacent))
+    hubs = [
+        node for node, others in adjacent.items() if len(others) > max(HUB_DEGREE, HUB_RATIO * mean_degree)
+    ]
     first = list(dict.fromkeys([*(graph.terminals if graph.is_flow else ()), *hubs]))
-    rest = {node: sorted(joined[node].difference(first)) for node in sorted(joined) if node not in first}
+    rest = {node: sorted(adjacent[node].difference(first)) for node in sorted(adjacent) if node not in first}
     return rest, first
 
 
-def _starts(graph: Reduced, neighbours: Neighbours) -> list[int]:
+def _starts(graph: ReducedGraph, neighbours: Neighbours) -> list[int]:
     """Far corners of the graph; for a flow, also next to the source and the sink."""
     one = list(_distances(neighbours, min(neighbours)))[-1]
     from_one = _distances(neighbours, one)
@@ -117,8 +128,8 @@ def _distances(neighbours: Neighbours, start: int) -> dict[int, int]:
     return distance
 
 
-def _closing(neighbours: Neighbours, distance: dict[int, int], pull: float) -> list[int]:
-    """Finishes next the node with the fewest neighbours left to place. `pull` favours those near the start.
+def _greedy_order(neighbours: Neighbours, distance: dict[int, int], distance_weight: float) -> list[int]:
+    """Finishes next the node with the fewest neighbours left to place. The weight favours near ones.
 
     On a leaf-spine fabric this places the spines once, and then one leaf at a time.
     """
@@ -135,12 +146,12 @@ def _closing(neighbours: Neighbours, distance: dict[int, int], pull: float) -> l
                 placed[new] = None
                 for other in (*neighbours[new], new):
                     missing[other] -= 1
-                    cost = missing[other] - (other not in placed) + pull * distance[other]
+                    cost = missing[other] - (other not in placed) + distance_weight * distance[other]
                     heapq.heappush(waiting, (cost, rank[other], other))
     return list(placed)
 
 
-def _beam(neighbours: Neighbours, start: int, width: int) -> list[int]:
+def _beam_order(neighbours: Neighbours, start: int, width: int) -> list[int]:
     """Keeps the `width` sets of placed nodes with the smallest frontier, then the least cost so far."""
     around = {node: sum(1 << other for other in others) for node, others in neighbours.items()}
     everything = sum(1 << node for node in neighbours)
@@ -154,7 +165,7 @@ def _beam(neighbours: Neighbours, start: int, width: int) -> list[int]:
                 for other in neighbours[node]:
                     if not around[other] & rest and not rest >> other & 1:
                         grown -= 1
-                total = cost + 3**grown
+                total = cost + STATES_PER_NODE**grown
                 if rest not in reached or total < reached[rest][1]:
                     reached[rest] = (grown, total, rest, (beside | around[node]) & rest, (*order, node))
         beam = heapq.nsmallest(

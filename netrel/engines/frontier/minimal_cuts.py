@@ -1,8 +1,8 @@
-"""The likeliest minimal cuts of a diagram.
+"""Minimal cut sets of a decision diagram, likeliest first, with a probability cut-off.
 
-Sets of down events are carried forward through the levels. Two rules keep them few, and neither loses a
-minimal cut above the threshold: a set goes if a subset of it has reached the same state, since both have
-the same future; and it goes if its likeliest way on to failure falls below the threshold.
+Invariant: no minimal cut above the threshold is lost. Sets of down events are carried forward through the
+levels, and a set is dropped in only two cases: a subset of it has reached the same state, so both have the
+same future; or its likeliest path on to failure falls below the threshold.
 """
 
 from collections import defaultdict
@@ -11,18 +11,21 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from netrel.engines.arrays import Floats
-from netrel.engines.frontier.decision_diagram import FAILS, FIRST_STATE, OPEN, WORKS, Diagram
+from netrel.engines.frontier.decision_diagram import FAILS, FIRST_STATE, PRUNED, WORKS, Diagram
 from netrel.engines.frontier.series_parallel import CutSet
 
 _NOTHING_DOWN: list[list[CutSet]] = [[(1.0, 0)]]
-THRESHOLD_STEP = 0.05
+THRESHOLD_STEP = 0.05  # each pass lowers the threshold this far, so that a few passes reach any cut
+SETS_PER_CUT = 4  # kept in each block for each cut wanted, since some prove not to be minimal
+SUBSET_TESTS_PER_WORK = 50  # a subset test costs this much less than extending a set
+SAME_PROBABILITY = 1e-9  # relative; products in a different order differ by rounding
 
 
 def likeliest_cuts(diagram: Diagram, down: Floats, count: int, work: float) -> tuple[list[CutSet], bool]:
     """The cuts, likeliest first, and whether it is sure that no likelier one was missed."""
-    by_part, doubt = diagram.parts.cut_sets(down, 4 * count)
-    cut_sets = [_NOTHING_DOWN if level.part is None else by_part[level.part] for level in diagram.levels]
-    search = _Search(diagram, cut_sets, work)
+    by_block, likeliest_missed = diagram.blocks.cut_sets(down, SETS_PER_CUT * count)
+    cut_sets = [_NOTHING_DOWN if level.block is None else by_block[level.block] for level in diagram.levels]
+    search = _CutSearch(diagram, cut_sets, work)
     cuts: list[CutSet] = []
     threshold = float(search.best[0][FIRST_STATE])
     while threshold > 0 and len(cuts) < count:
@@ -30,26 +33,28 @@ def likeliest_cuts(diagram: Diagram, down: Floats, count: int, work: float) -> t
         if found is None:
             return cuts, False
         cuts, threshold = minimal(found)[:count], search.passed_over
-    doubt = max(doubt, search.lost)
-    return cuts, doubt == 0 or (len(cuts) == count and doubt <= cuts[-1][0] * (1 + 1e-9))
+    likeliest_missed = max(likeliest_missed, search.likeliest_pruned)
+    return cuts, likeliest_missed == 0 or (
+        len(cuts) == count and likeliest_missed <= cuts[-1][0] * (1 + SAME_PROBABILITY)
+    )
 
 
 def minimal(sets: Iterable[CutSet]) -> list[CutSet]:
-    """Without the sets that hold another, likeliest first."""
+    """The sets that contain no other, likeliest first."""
     kept: list[CutSet] = []
-    for weight, members in sorted(sets, key=lambda way: (-way[0], way[1].bit_count(), way[1])):
+    for weight, members in sorted(sets, key=lambda cut: (-cut[0], cut[1].bit_count(), cut[1])):
         if not any(smaller & members == smaller for _, smaller in kept):
             kept.append((weight, members))
     return kept
 
 
-class _Search:
+class _CutSearch:
     def __init__(self, diagram: Diagram, cut_sets: Sequence[list[list[CutSet]]], work: float) -> None:
         self.levels = diagram.levels
         self.cut_sets = cut_sets
         self.work = work
         self.passed_over = 0.0  # the likeliest cut that the last threshold may have hidden
-        self.lost = 0.0  # the likeliest set that ran into a dropped state
+        self.likeliest_pruned = 0.0  # the likeliest set that ran into a dropped state
         ends = np.ones(FIRST_STATE)
         ends[WORKS] = 0
         self.best = [ends]  # by level and child code: the likeliest way on to failure
@@ -73,9 +78,14 @@ class _Search:
                 ):
                     self._extend(sets, additions, float(best[child]), threshold, reached[child])
             found += reached.pop(FAILS, [])
-            self.lost = max([self.lost, *(weight for weight, _ in reached.pop(OPEN, []))])
+            self.likeliest_pruned = max(
+                [self.likeliest_pruned, *(weight for weight, _ in reached.pop(PRUNED, []))]
+            )
             states = {state: minimal(sets) for state, sets in reached.items() if sets}
-            self.work -= sum(len(sets) + len(sets) ** 2 / 50 for sets in states.values()) + len(found) / 50
+            self.work -= (
+                sum(len(sets) + len(sets) ** 2 / SUBSET_TESTS_PER_WORK for sets in states.values())
+                + len(found) / SUBSET_TESTS_PER_WORK
+            )
             if self.work < 0:
                 return None
         return found

@@ -1,8 +1,10 @@
-"""Parts: events, and what series and parallel reductions make of them.
+"""Series-parallel reduction: basic events combined into blocks, as in a reliability block diagram.
 
-A part has a few outcomes, each with a value: the capacity that it offers, or FATAL if it fails the whole
-network by itself. A basic event goes into one part and a part into one gate, so the parts form a forest and
-the two inputs of a gate are independent. That makes every pass over the forest exact.
+Invariant: each basic event belongs to one block, and each block feeds at most one gate. The blocks therefore
+form a forest, the two inputs of a gate are independent, and every pass over the forest is exact.
+
+A block has a few outcomes. Each has a value: the capacity that the block offers, or FATAL if that outcome
+fails the whole network by itself.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -15,18 +17,22 @@ from netrel.engines.graph import BasicEvent
 
 FATAL = -1
 
-# A set of events that are down, as a bit mask, after the product of their probabilities.
+# The probability that a set of events are all down, and that set as a bit mask.
 CutSet = tuple[float, int]
 
 
 @dataclass(frozen=True)
 class Leaf:
+    """A block that is one basic event, or a constant."""
+
     values: tuple[int, ...]  # 0, then one for each up state; a constant has a single value
     event: int | None
 
 
 @dataclass(frozen=True)
 class Gate:
+    """A block that combines two others, for example in series or in parallel."""
+
     values: tuple[int, ...]  # rising
     first: int
     second: int
@@ -34,107 +40,115 @@ class Gate:
 
 
 @dataclass
-class Parts:
-    """A part is its index here. Its last outcome is the one with every event at its best."""
+class BlockForest:
+    """All the blocks of a graph. A block is an index into `nodes`; its last outcome is its best."""
 
     events: Sequence[BasicEvent]
-    all: list[Leaf | Gate] = field(default_factory=list)
+    nodes: list[Leaf | Gate] = field(default_factory=list)
 
     def leaf(self, event: int | None, capacities: Iterable[int]) -> int:
-        self.all.append(Leaf(tuple(capacities) if event is None else (0, *capacities), event))
-        return len(self.all) - 1
+        """Add a block for an event with these capacities when up, or a constant if `event` is None."""
+        self.nodes.append(Leaf(tuple(capacities) if event is None else (0, *capacities), event))
+        return len(self.nodes) - 1
 
     def gate(self, first: int, second: int, rule: Callable[[int, int], int]) -> int:
+        """Add a block whose value is `rule` applied to the values of two others."""
         results = [
             [FATAL if FATAL in (a, b) else rule(a, b) for b in self.values(second)]
             for a in self.values(first)
         ]
         values = tuple(sorted({value for row in results for value in row}))
         table = np.array([[values.index(value) for value in row] for row in results])
-        self.all.append(Gate(values, first, second, table))
-        return len(self.all) - 1
+        self.nodes.append(Gate(values, first, second, table))
+        return len(self.nodes) - 1
 
-    def values(self, part: int) -> tuple[int, ...]:
-        return self.all[part].values
+    def values(self, block: int) -> tuple[int, ...]:
+        """The value of each outcome of a block."""
+        return self.nodes[block].values
 
-    def own_chances(self) -> list[Floats]:
-        """The probability of each outcome of each part."""
+    def nominal_probabilities(self) -> list[Floats]:
+        """The probability of each outcome of each block, from the events' own unavailabilities."""
         down = np.array([event.down for event in self.events]).reshape(-1, 1)
         up = np.array([event.up for event in self.events]).reshape(-1, 1)
-        return [chance[:, 0] for chance in self.chances(down, up)]
+        return [probability[:, 0] for probability in self.probabilities(down, up)]
 
-    def chances(self, down: Floats, up: Floats) -> list[Floats]:
-        """The same for other probabilities of the events, with a column for each set of them."""
-        chances: list[Floats] = []
-        for part in self.all:
-            chance = np.zeros((len(part.values), down.shape[1]))
-            if isinstance(part, Gate):
-                np.add.at(chance, part.table, chances[part.first][:, None] * chances[part.second])
-            elif part.event is None:
-                chance[0] = 1
+    def probabilities(self, down: Floats, up: Floats) -> list[Floats]:
+        """The probability of each outcome of each block, for each column of `down` and `up`."""
+        probabilities: list[Floats] = []
+        for block in self.nodes:
+            probability = np.zeros((len(block.values), down.shape[1]))
+            if isinstance(block, Gate):
+                np.add.at(
+                    probability,
+                    block.table,
+                    probabilities[block.first][:, None] * probabilities[block.second],
+                )
+            elif block.event is None:
+                probability[0] = 1
             else:
-                chance[0] = down[part.event]
-                chance[1:] = np.multiply.outer(self.events[part.event].shares, up[part.event])
-            chances.append(chance)
-        return chances
+                probability[0] = down[block.event]
+                probability[1:] = np.multiply.outer(self.events[block.event].shares, up[block.event])
+            probabilities.append(probability)
+        return probabilities
 
-    def given_events(
+    def condition_on_events(
         self,
         given: dict[int | None, Floats],
-        chances: Sequence[Floats],
+        probabilities: Sequence[Floats],
         overall: float,
         *,
         relative: bool = False,
     ) -> tuple[Floats, Floats]:
-        """An event's probability given each event down and up, from that given each top part's outcomes.
+        """The probability of some result given that each event is down, and given that it is up.
 
-        With `relative`, each figure is what an outcome adds to the part's best one.
+        `given` holds that probability for each outcome of each root block, and `overall` is used for events
+        that have no effect. With `relative`, each figure is what an outcome adds to the block's best one.
         """
         given = dict(given)
         if_down, if_up = np.full((2, len(self.events)), overall)
-        for index in reversed(range(len(self.all))):
-            part = self.all[index]
+        for index in reversed(range(len(self.nodes))):
+            block = self.nodes[index]
             if index not in given:
                 continue
-            if isinstance(part, Gate):
-                by_pair = given[index][part.table]
+            if isinstance(block, Gate):
+                by_pair = given[index][block.table]
                 for own, other, rows in (
-                    (part.first, part.second, by_pair),
-                    (part.second, part.first, by_pair.T),
+                    (block.first, block.second, by_pair),
+                    (block.second, block.first, by_pair.T),
                 ):
-                    given[own] = ((rows - rows[-1] if relative else rows) * chances[other]).sum(axis=1)
-            elif part.event is not None:
-                if_down[part.event] = given[index][0]
-                if_up[part.event] = (given[index][1:] * self.events[part.event].shares).sum()
+                    given[own] = ((rows - rows[-1] if relative else rows) * probabilities[other]).sum(axis=1)
+            elif block.event is not None:
+                if_down[block.event] = given[index][0]
+                if_up[block.event] = (given[index][1:] * self.events[block.event].shares).sum()
         return if_down, if_up
 
-    def cut_sets(self, down: Floats, most: int) -> tuple[list[list[list[CutSet]]], float]:
-        """For each outcome of each part, the `most` likeliest minimal sets of down events that give it.
+    def cut_sets(self, down: Floats, max_sets: int) -> tuple[list[list[list[CutSet]]], float]:
+        """For each outcome of each block, the likeliest minimal sets of down events that cause it.
 
-        Also returns the probability of the likeliest set that was left out.
+        Also returns the probability of the likeliest set that `max_sets` left out.
         """
         cut_sets: list[list[list[CutSet]]] = []
         left_out = 0.0
-        for part in self.all:
-            found: list[list[CutSet]] = [[] for _ in part.values]
-            if isinstance(part, Gate):
-                table = part.table
+        for block in self.nodes:
+            found: list[list[CutSet]] = [[] for _ in block.values]
+            if isinstance(block, Gate):
+                table = block.table
                 for (a, b), outcome in np.ndenumerate(table):
-                    first_idle = a < len(table) - 1 and table[-1, b] == outcome
-                    second_idle = b < len(table[0]) - 1 and table[a, -1] == outcome
-                    if not (first_idle or second_idle):
+                    first_irrelevant = a < len(table) - 1 and table[-1, b] == outcome
+                    second_irrelevant = b < len(table[0]) - 1 and table[a, -1] == outcome
+                    if not (first_irrelevant or second_irrelevant):
                         found[outcome] += [
                             (p * q, s | t)
-                            for p, s in cut_sets[part.first][a]
-                            for q, t in cut_sets[part.second][b]
+                            for p, s in cut_sets[block.first][a]
+                            for q, t in cut_sets[block.second][b]
                         ]
                 for sets in found:
                     sets.sort(reverse=True)
-                    left_out = max(left_out, sets[most][0] if len(sets) > most else 0.0)
-                    del sets[most:]
+                    left_out = max(left_out, sets[max_sets][0] if len(sets) > max_sets else 0.0)
+                    del sets[max_sets:]
             else:
                 found[-1] = [(1.0, 0)]
-                if part.event is not None and down[part.event] > 0:
-                    found[0] = [(float(down[part.event]), 1 << part.event)]
+                if block.event is not None and down[block.event] > 0:
+                    found[0] = [(float(down[block.event]), 1 << block.event)]
             cut_sets.append(found)
         return cut_sets, left_out

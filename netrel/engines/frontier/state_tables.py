@@ -1,4 +1,7 @@
-"""Merging equal states, and choosing which to keep."""
+"""Node merging and pruning for the decision diagram's tables of states.
+
+Invariant: two states are merged only if they are equal in every entry.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,7 +9,7 @@ from numpy.typing import NDArray
 from netrel.engines.arrays import Floats, Indices
 from netrel.engines.frontier.partitions import Table
 
-_MIXER = np.uint64(0x9E3779B97F4A7C15)
+_MIXER = np.uint64(0x9E3779B97F4A7C15)  # Fibonacci hashing: 2⁶⁴ over the golden ratio
 
 
 def group_equal(table: Table, flags: Table, among: Indices) -> tuple[Indices, Indices]:
@@ -37,11 +40,11 @@ def group_equal(table: Table, flags: Table, among: Indices) -> tuple[Indices, In
     return among[order[first]], group
 
 
-def likeliest(mass: Floats, least: int, most: int, allowance: float) -> Indices:
-    """From `least` to `most` states to keep, dropping no more mass than `allowance` if it can."""
+def likeliest(mass: Floats, min_width: int, max_width: int, gap_budget: float) -> Indices:
+    """The states to keep, within the two widths. It drops at most `gap_budget` of mass if it can."""
     rising = np.sort(mass)
-    affordable = int(np.searchsorted(rising.cumsum(), allowance, side="right")) if allowance else 0
-    count = min(most, max(least, len(mass) - affordable), len(mass))
+    affordable = int(np.searchsorted(rising.cumsum(), gap_budget, side="right")) if gap_budget else 0
+    count = min(max_width, max(min_width, len(mass) - affordable), len(mass))
     threshold = rising[-count]
     keep = mass > threshold
     keep[np.flatnonzero(mass == threshold)[: count - np.count_nonzero(keep)]] = True

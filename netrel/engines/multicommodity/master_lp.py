@@ -1,11 +1,12 @@
-"""The linear program of a state, kept in HiGHS from one state to the next.
+"""The restricted master LP of column generation, kept in HiGHS from one state to the next.
 
-It minimises loss over the paths found so far. For a class with a delay limit, each arc also mixes *points*
-(higher fill, own fill, queue) from the true curve, which must cover the arc's loads. Mixing can understate
-the queue, so the program is a relaxation; narrowing the range of the higher fill tightens it.
+Invariant: nothing that the solver returns is trusted. Routings are checked and bounds are recomputed from the
+duals, so a solver that is inexact or gives up can widen the gap but cannot make a figure wrong.
 
-Nothing here is trusted. Routings are checked and bounds are recomputed from the prices, so a solver that is
-inexact or gives up can widen the gap but cannot make a figure wrong.
+The LP minimises loss over the paths found so far. For a class with a delay limit, each arc also takes a
+convex combination of breakpoints (higher utilization, own utilization, queue length) on the true curve, which
+must cover the arc's loads. That can understate the queue, so the LP is a relaxation; narrowing the range of
+the higher utilization tightens it.
 """
 
 from dataclasses import dataclass, field
@@ -15,16 +16,20 @@ import highspy
 import numpy as np
 
 from netrel.engines.arrays import Floats, Indices, sums
-from netrel.engines.multicommodity.queueing_delay import queue
+from netrel.engines.multicommodity.queueing_delay import queue_length
 from netrel.engines.multicommodity.traffic import Traffic
 
-LOSS_COST = 1e6
-BROKEN_PROMISE_COST = 1e9  # for taking traffic from a higher class
+LOSS_COST = 1e6  # far above the band costs, so that loss is minimised first
+PRIORITY_VIOLATION_COST = 1e9  # for taking traffic from a higher class
 # Among routings with the least loss, one that leaves room on the arcs is easier to repair.
+# So each arc's capacity is split into bands, whose costs rise with utilization.
 BANDS = np.array([0.4, 0.25, 0.2, 0.15])
 BAND_COSTS = np.array([1.0, 2.0, 5.0, 12.0])
-MARGIN_REWARD, MOST_MARGIN = 50.0, 0.8  # for delay below the limits
-ITERATION_LIMIT = 200_000
+MARGIN_REWARD, MAX_MARGIN = 50.0, 0.8  # for delay below the limits
+ITERATION_LIMIT = 200_000  # stops a simplex that cycles, at the same point on every machine
+MIN_ENTRY, MAX_ENTRY = 1e-12, 1e12  # HiGHS drops smaller matrix entries, and refuses much larger ones
+# The work of a run, in about microseconds: to start, for each row or column, and for each simplex step.
+RUN_WORK, SETUP_WORK, STEP_WORK, ROWS_PER_STEP_WORK = 1500, 0.5, 5, 40
 
 _OPTIONS = {
     "output_flag": False,
@@ -36,7 +41,7 @@ _OPTIONS = {
     "simplex_dual_edge_weight_strategy": 1,
     "dual_simplex_cost_perturbation_multiplier": 0.0,  # it would swamp the small costs
     "primal_feasibility_tolerance": 1e-10,
-    "small_matrix_value": 1e-12,
+    "small_matrix_value": MIN_ENTRY,
     "simplex_iteration_limit": ITERATION_LIMIT,
 }
 # The program is always feasible and bounded, and has no limit but on iterations. So every other status
@@ -73,13 +78,17 @@ def _no_indices() -> Indices:
 
 @dataclass
 class Paths:
+    """Path columns: the pair of each, and their arcs end to end."""
+
     pairs: Indices = field(default_factory=_no_indices)
     owners: Indices = field(default_factory=_no_indices)  # with `arcs`: each step, and its path
     arcs: Indices = field(default_factory=_no_indices)
 
 
 @dataclass
-class Points:
+class Breakpoints:
+    """Columns of the piecewise-linear delay model: the utilizations of a queue at one capacity."""
+
     queues: Indices = field(default_factory=_no_indices)  # number among the limited classes × arcs + arc
     higher: Floats = field(default_factory=lambda: np.zeros(0))
     own: Floats = field(default_factory=lambda: np.zeros(0))
@@ -87,17 +96,19 @@ class Points:
 
 
 @dataclass(frozen=True)
-class Start:
+class WarmStart:
     """The columns and the basis of a solved program, from which others begin."""
 
     paths: Paths
-    points: Points
+    breakpoints: Breakpoints
     columns: list[int]
     rows: list[int]
 
 
-class Program:
-    def __init__(self, traffic: Traffic, start: Start | None = None) -> None:
+class MasterLP:
+    """The LP of one network. A state changes only its bounds, so each solve starts from the last basis."""
+
+    def __init__(self, traffic: Traffic, start: WarmStart | None = None) -> None:
         self.traffic = traffic
         self.work = 0.0
         self.steps = 0  # of the last run
@@ -107,12 +118,16 @@ class Program:
         self._add_rows()
         self._add_fixed_columns()
         self.paths, self.path_columns = Paths(), _no_indices()
-        self.points, self.point_columns, self.point_queues = Points(), _no_indices(), np.zeros(0)
+        self.breakpoints, self.breakpoint_columns, self.breakpoint_queue_lengths = (
+            Breakpoints(),
+            _no_indices(),
+            np.zeros(0),
+        )
         self.values, self.duals = np.zeros(0), np.zeros(0)
         self.is_solved = False
         if start:
             self.add_paths(start.paths)
-            self.add_points(start.points)
+            self.add_breakpoints(start.breakpoints)
             basis = highspy.HighsBasis()
             statuses = {int(status): status for status in highspy.HighsBasisStatus.__members__.values()}
             basis.col_status = [statuses[code] for code in start.columns]
@@ -147,9 +162,9 @@ class Program:
         self.losses = self._add(
             own[-1] + 1, (self.class_rows, own, -1), (self.delay_rows, own[traffic.limited], 1)
         )
-        self.broken = self._add(len(classes), (self.class_rows, classes, -1))
-        self.set_costs(self.broken, BROKEN_PROMISE_COST * traffic.priority)
-        self.set_bounds(self.broken, 0, np.inf if traffic.priority else 0)
+        self.violations = self._add(len(classes), (self.class_rows, classes, -1))
+        self.set_costs(self.violations, PRIORITY_VIOLATION_COST * traffic.priority)
+        self.set_bounds(self.violations, 0, np.inf if traffic.priority else 0)
         bands = np.arange(len(traffic.tails) * len(BANDS))
         self.bands = self._add(len(bands), (np.repeat(self.arc_rows, len(BANDS)), bands, -1))
         self.margin = self._add(1, (self.delay_rows, 0, 1))
@@ -157,9 +172,9 @@ class Program:
     def _add(self, count: int, *entries: Entries) -> Indices:
         parts = [np.broadcast_arrays(*entry) for entry in entries]
         rows, columns, values = (np.concatenate([part[axis] for part in parts]) for axis in range(3))
-        values = values.clip(-1e12, 1e12)  # HiGHS refuses much larger entries
+        values = values.clip(-MAX_ENTRY, MAX_ENTRY)
         order = np.argsort(columns, kind="stable")
-        order = order[np.abs(values[order]) > 1e-12]
+        order = order[np.abs(values[order]) > MIN_ENTRY]
         starts = np.searchsorted(columns[order], np.arange(count))
         first, zeros = self.highs.getNumCol(), np.zeros(count)
         if count:
@@ -169,7 +184,7 @@ class Program:
         return np.arange(first, first + count)
 
     def add_paths(self, new: Paths) -> None:
-        """A path's value is the share of its pair's demand."""
+        """Add path columns. A path's value is the share of its pair's demand that it carries."""
         traffic, arcs = self.traffic, len(self.traffic.tails)
         pairs = new.pairs[new.owners]
         loads, classes = traffic.amounts[pairs] / traffic.scale[new.arcs], traffic.classes[pairs]
@@ -185,13 +200,14 @@ class Program:
         owners = np.append(old.owners, new.owners + len(old.pairs))
         self.paths = Paths(np.append(old.pairs, new.pairs), owners, np.append(old.arcs, new.arcs))
 
-    def add_points(self, new: Points) -> None:
+    def add_breakpoints(self, new: Breakpoints) -> None:
+        """Add breakpoint columns. A breakpoint's value is its weight in its queue's convex combination."""
         traffic = self.traffic
         if not len(new.queues):
             return
         numbers, arcs = np.divmod(new.queues, len(traffic.tails))
         size = new.capacity / traffic.scale[arcs]
-        columns, waiting = np.arange(len(arcs)), queue(new.higher, new.own)
+        columns, waiting = np.arange(len(arcs)), queue_length(new.higher, new.own)
         added = self._add(
             len(columns),
             (self.own_rows[new.queues], columns, -new.own * size),
@@ -199,42 +215,51 @@ class Program:
             (self.mix_rows[new.queues], columns, 1),
             (self.delay_rows[numbers], columns, waiting / traffic.budgets[traffic.limited[numbers]]),
         )
-        self.point_columns = np.append(self.point_columns, added)
-        self.point_queues = np.append(self.point_queues, waiting)
-        self.points = Points(*(np.append(old, vars(new)[name]) for name, old in vars(self.points).items()))
+        self.breakpoint_columns = np.append(self.breakpoint_columns, added)
+        self.breakpoint_queue_lengths = np.append(self.breakpoint_queue_lengths, waiting)
+        self.breakpoints = Breakpoints(
+            *(np.append(old, vars(new)[name]) for name, old in vars(self.breakpoints).items())
+        )
 
-    def forget_points(self, kept: int) -> None:
-        """Drops all but the first `kept` points and the basic ones. Pricing brings back any it misses."""
+    def drop_breakpoints(self, kept: int) -> None:
+        """Drop all but the first `kept` breakpoints and the basic ones. Pricing brings back any needed."""
         basic = self.highs.getBasicVariables()[1]
-        stays = np.isin(self.point_columns, basic) | (np.arange(len(self.point_columns)) < kept)
-        dropped = self.point_columns[~stays]
+        stays = np.isin(self.breakpoint_columns, basic) | (np.arange(len(self.breakpoint_columns)) < kept)
+        dropped = self.breakpoint_columns[~stays]
         self.highs.deleteCols(len(dropped), dropped)
         self.path_columns = self.path_columns - np.searchsorted(dropped, self.path_columns)
-        self.point_columns = (self.point_columns - np.searchsorted(dropped, self.point_columns))[stays]
-        self.point_queues = self.point_queues[stays]
-        self.points = Points(*(column[stays] for column in vars(self.points).values()))
+        self.breakpoint_columns = (
+            self.breakpoint_columns - np.searchsorted(dropped, self.breakpoint_columns)
+        )[stays]
+        self.breakpoint_queue_lengths = self.breakpoint_queue_lengths[stays]
+        self.breakpoints = Breakpoints(*(column[stays] for column in vars(self.breakpoints).values()))
 
     def set_costs(self, columns: Indices, costs: Floats | float) -> None:
+        """Set the objective coefficients of some columns."""
         self.highs.changeColsCost(len(columns), columns, costs + np.zeros(len(columns)))
 
     def set_bounds(self, columns: Indices, lower: Floats | float, upper: Floats | float) -> None:
+        """Set the bounds of some columns."""
         if len(columns):
             zeros = np.zeros(len(columns))
             self.highs.changeColsBounds(len(columns), columns, lower + zeros, upper + zeros)
 
     def set_capacities(self, capacities: Floats) -> None:
+        """Move to the state with these capacities, and close the paths over its dead arcs."""
         self.set_bounds(
             self.bands, 0, np.outer(np.minimum(capacities, 1) / self.traffic.scale, BANDS).ravel()
         )
         dead = sums(self.paths.owners, 1.0 * (capacities[self.paths.arcs] == 0), len(self.paths.pairs))
         self.set_bounds(self.path_columns, 0, np.where(dead > 0, 0, np.inf))
 
-    def set_ranges(self, capacities: Floats, least: Floats, most: Floats) -> None:
-        """Keeps each queue to the points whose higher fill lies in its range."""
-        points = self.points
-        inside = (points.higher >= least[points.queues]) & (points.higher <= most[points.queues])
-        inside &= points.capacity == capacities[points.queues % len(capacities)]
-        self.set_bounds(self.point_columns, 0, np.where(inside, np.inf, 0))
+    def set_ranges(self, capacities: Floats, lower: Floats, upper: Floats) -> None:
+        """Keep each queue to the breakpoints whose higher utilization lies in its range."""
+        breakpoints = self.breakpoints
+        inside = (breakpoints.higher >= lower[breakpoints.queues]) & (
+            breakpoints.higher <= upper[breakpoints.queues]
+        )
+        inside &= breakpoints.capacity == capacities[breakpoints.queues % len(capacities)]
+        self.set_bounds(self.breakpoint_columns, 0, np.where(inside, np.inf, 0))
 
     def set_goal(self, fixed: Floats) -> None:
         """Minimises the loss whose entry is NaN, and holds the others at theirs."""
@@ -245,14 +270,14 @@ class Program:
             for row, number in zip(self.delay_rows, self.traffic.limited, strict=True):
                 self.highs.changeRowBounds(int(row), -np.inf, 2.0 if fixed[number] == 1 else 1.0)
 
-    def prefer_room(self, wanted: bool) -> None:
-        """The preference blurs the prices a little, so it is dropped to prove a loss to the last digit."""
+    def prefer_headroom(self, wanted: bool) -> None:
+        """Turn the band costs on or off. They blur the duals, so a proof to the last digit needs them off."""
         self.set_costs(self.bands, wanted * np.outer(self.traffic.scale, BAND_COSTS).ravel())
         self.set_costs(self.margin, -MARGIN_REWARD * wanted)
-        self.set_bounds(self.margin, 0, MOST_MARGIN)
+        self.set_bounds(self.margin, 0, MAX_MARGIN)
 
     def run(self) -> bool:
-        """Whether `values` and `duals` now hold a solution."""
+        """Solve the LP, and say whether `values` and `duals` now hold a solution."""
         self.is_solved = self._run()
         return self.is_solved
 
@@ -262,7 +287,8 @@ class Program:
             info = self.highs.getInfo()  # after an error its count means nothing
             self.steps = info.simplex_iteration_count if info.valid else 0
             rows = self.highs.getNumRow()
-            self.work += 1500 + 0.5 * (rows + self.highs.getNumCol()) + self.steps * (5 + rows / 40)
+            step_work = STEP_WORK + rows / ROWS_PER_STEP_WORK
+            self.work += RUN_WORK + SETUP_WORK * (rows + self.highs.getNumCol()) + self.steps * step_work
             reaction = REACTIONS.get(self.highs.getModelStatus().name, "retry")
             if reaction == "use" and (solution := self.highs.getSolution()).dual_valid:
                 self.values, self.duals = np.array(solution.col_value), np.array(solution.row_dual)
@@ -277,11 +303,14 @@ class Program:
                 break
         return False
 
-    def start(self) -> Start | None:
+    def start(self) -> WarmStart | None:
+        """A warm start for other copies of the LP, if this one is solved."""
         if not self.is_solved:
             return None
         basis = self.highs.getBasis()
         codes = np.array([int(status) for status in basis.col_status])
         fixed = np.arange(self.margin[0] + 1)
-        columns = codes[np.concatenate([fixed, self.path_columns, self.point_columns])]
-        return Start(self.paths, self.points, columns.tolist(), [int(status) for status in basis.row_status])
+        columns = codes[np.concatenate([fixed, self.path_columns, self.breakpoint_columns])]
+        return WarmStart(
+            self.paths, self.breakpoints, columns.tolist(), [int(status) for status in basis.row_status]
+        )

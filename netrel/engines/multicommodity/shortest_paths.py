@@ -1,7 +1,7 @@
-"""Many shortest-path trees at once, each with its own root and its own lengths.
+"""Bellman-Ford for many shortest-path trees at once, each with its own root and its own lengths.
 
-Bellman-Ford. An arc enters a tree only by a strict gain, so arcs of length 0 never close a cycle, and a
-tree does not depend on the others in its batch.
+Invariant: an arc enters a tree only by a strict gain. So arcs of length 0 never close a cycle, and a tree
+does not depend on the others in its batch.
 """
 
 import numpy as np

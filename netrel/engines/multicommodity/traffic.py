@@ -1,10 +1,10 @@
-"""The question that the traffic engines answer, as arrays.
+"""The multicommodity flow problem that the traffic engines take, as arrays.
 
-Everything that can go wrong is a *event* with two outcomes, and events are independent. A basic event that
-is down puts a limit on some arcs: 0 for a failed link, node or risk, and a lower capacity for one step of a
+Everything that can go wrong is a basic event with two outcomes, and basic events are independent. One that is
+down puts a limit on some arcs: 0 for a failed link, node or risk, and a lower capacity for one step of a
 multi-state link. Amounts and capacities are shares of all the traffic.
 
-The engines speak of *loss*, which is 1 minus the carried share, since a small loss keeps its digits.
+The engines work with *loss*, which is 1 minus the carried share, since a small loss keeps its digits.
 """
 
 from dataclasses import dataclass
@@ -21,6 +21,8 @@ SOME_LOSS = 1e-300  # stands for a loss that is proven to be above 0, and no mor
 
 @dataclass(frozen=True, eq=False)
 class Traffic:
+    """The arcs, the demand of each pair of nodes, and the basic events."""
+
     nodes: int
     tails: Indices  # by arc
     heads: Indices
@@ -37,6 +39,7 @@ class Traffic:
 
     @cached_property
     def totals(self) -> Floats:
+        """The demand of each class."""
         return self.by_class(self.amounts)
 
     @cached_property
@@ -46,6 +49,7 @@ class Traffic:
 
     @property
     def has_delay(self) -> bool:
+        """Whether any class has a delay limit."""
         return len(self.limited) > 0
 
     @property
@@ -66,6 +70,7 @@ class Traffic:
         return [order[ranks == rank] for rank in range(ranks.max() + 1)]
 
     def by_class(self, by_pair: Floats) -> Floats:
+        """The sum of a value over the pairs of each class."""
         return sums(self.classes, by_pair, len(self.budgets))
 
     def capacities(self, down: Flags) -> Floats:

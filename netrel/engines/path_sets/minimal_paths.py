@@ -1,8 +1,8 @@
-"""The TWAREN papers' method: minimal paths, flow vectors, lower boundary points, then RSDP.
+"""Minimal paths and lower boundary points (d-MPs) of a multi-state flow network, as in the TWAREN papers.
 
-Any flow splits into simple paths, and with whole capacities into whole amounts. So the demand is carried
-just when the state is at or above the loads of some flow vector, and the minimal such loads, the lower
-boundary points, describe the event in full.
+Invariant: the demand is carried just when the state is at or above some lower boundary point. Any flow splits
+into simple paths, and with whole capacities into whole amounts, so the minimal loads of the flow vectors are
+those points.
 """
 
 from bisect import bisect_left
@@ -12,30 +12,36 @@ from dataclasses import dataclass
 
 from netrel.engines.graph import Graph
 
+# The method takes exponential time. These limits make it give up within seconds.
 MAX_PATHS = 500
 SEARCH_STEPS = 400_000  # at effort 1, as are the boundary points
 MAX_POINTS = 400
+COMPARISON_STEPS = 4 * SEARCH_STEPS  # comparing two points is cheaper than a step of a search
 
 Path = tuple[int, ...]  # its edges, from the source
 Point = tuple[int, ...]  # the capacity that each edge must have
 
 
 class OutOfReach(Exception):
-    """The message says what there is too much of."""
+    """The problem is too large for this method. The message says what there is too much of."""
 
 
 @dataclass
 class Budget:
+    """A count of steps, with the message to give when they run out."""
+
     steps: float
     what: str
 
     def spend(self, steps: int = 1) -> None:
+        """Use up steps, and raise OutOfReach if none are left."""
         self.steps -= steps
         if self.steps < 0:
             raise OutOfReach(self.what)
 
 
 def minimal_paths(graph: Graph, effort: float) -> list[Path]:
+    """Every simple path from the source to the sink."""
     source, sink = graph.terminals
     arcs: dict[int, list[tuple[int, int]]] = defaultdict(list)
     for index, edge in enumerate(graph.edges):
@@ -65,15 +71,15 @@ def minimal_paths(graph: Graph, effort: float) -> list[Path]:
 def flow_loads(graph: Graph, paths: Sequence[Path], effort: float) -> Iterator[list[int]]:
     """The load on each edge, for every flow vector that meets the goal within the best capacities."""
     best = [edge.capacities[-1] for edge in graph.edges]
-    room = list(best)
+    residual = list(best)
     budget = Budget(SEARCH_STEPS * effort, "too many flow vectors")
 
     def assign(first: int, left: int) -> Iterator[list[int]]:
         if not left:
-            yield [full - free for full, free in zip(best, room, strict=True)]
+            yield [full - free for full, free in zip(best, residual, strict=True)]
             return
         budget.spend(len(paths) - first + 1)
-        fits = [min(room[edge] for edge in path) for path in paths[first:]]
+        fits = [min(residual[edge] for edge in path) for path in paths[first:]]
         for offset, most in enumerate(fits):
             if not most:
                 continue
@@ -82,10 +88,10 @@ def flow_loads(graph: Graph, paths: Sequence[Path], effort: float) -> Iterator[l
             for amount in range(min(most, left), least - 1, -1):
                 budget.spend()
                 for edge in paths[first + offset]:
-                    room[edge] -= amount
+                    residual[edge] -= amount
                 yield from assign(first + offset + 1, left - amount)
                 for edge in paths[first + offset]:
-                    room[edge] += amount
+                    residual[edge] += amount
 
     return assign(0, graph.goal)
 
@@ -100,7 +106,7 @@ def as_point(graph: Graph, loads: Sequence[int]) -> Point:
 
 def boundary_points(points: Iterable[Point], effort: float) -> list[Point]:
     """The points with no other below them."""
-    budget = Budget(4 * SEARCH_STEPS * effort, "too many lower boundary points")
+    budget = Budget(COMPARISON_STEPS * effort, "too many lower boundary points")
     kept: list[Point] = []
     for point in sorted(set(points), key=lambda point: (sum(point), point)):
         budget.spend(len(kept))

@@ -1,10 +1,12 @@
-"""Rare failures by multilevel splitting, for graphs whose frontier is too wide to sweep.
+"""Multilevel splitting on the graph's creation process: Monte Carlo for rare failures.
 
-Start with every event down and repair them at random, so that at time t a basic event is still down with
-probability q ** t. At time 1 the states have the true distribution, and a graph that works never fails
-again. So the failure probability is a product of conditional ones, "still down at the next time", each
-large enough to sample. Survivors are cloned after each stage, which keeps the product unbiased. The
-times come from a separate pilot, and the interval from the spread of independent replicas.
+Invariant: the estimate is unbiased. The stages are chosen by a separate pilot run, and every survivor of a
+stage has the same expected number of clones.
+
+Every event starts down and is repaired at a random time, so that at time t it is still down with probability
+q ** t. At time 1 the states have the true distribution, and a graph that works never fails again. So the
+failure probability is a product of conditional ones, "still failing at the next time", each large enough to
+sample. The interval comes from the spread of independent replicas.
 """
 
 import math
@@ -26,11 +28,16 @@ SURVIVAL = 0.4  # aimed at in each stage
 WORK = 3e8  # states × edges at effort 1
 FLOW_COST = 25  # a maximum flow, against a search for a path
 PARTICLES = (64, 4096)  # in one replica: the fewest and the most; further effort buys more replicas
-KEPT = 4096  # failing states, for the insights
+KEPT_STATES = 4096  # failing states, for the insights
+PILOT_PARTICLES, FLOW_PILOT_PARTICLES = 512, 128  # enough to measure SURVIVAL roughly; flows cost more
+STEP_SHRINK = 0.75  # the pilot shortens a step by this factor until enough states survive it
+SHORTEST_STEP = 1e-9  # below this, any survivor will do
 
 
 @dataclass(frozen=True)
 class Sample:
+    """An estimate of the failure probability, and some of the failing states behind it."""
+
     failure: float
     low: float  # a 99% confidence interval
     high: float
@@ -40,6 +47,7 @@ class Sample:
 
 
 def sample(graph: Graph, seed: int, effort: float) -> Sample:
+    """Estimate the probability that the graph fails. The same seed and effort give the same result."""
     extremes = np.concatenate(
         [_possible_levels(graph, worst=True), _possible_levels(graph, worst=False)], axis=1
     )
@@ -78,7 +86,7 @@ def _possible_levels(graph: Graph, worst: bool) -> Levels:
     return levels
 
 
-def _at_most(graph: Graph) -> Floats:
+def _level_cdf(graph: Graph) -> Floats:
     """By level and event: the probability of that level or a lower one."""
     table = np.ones((max(len(event.shares) for event in graph.events), len(graph.events)))
     for column, event in enumerate(graph.events):
@@ -86,8 +94,8 @@ def _at_most(graph: Graph) -> Floats:
     return table
 
 
-def _repaired(levels: Levels, at_most: Floats, draws: Floats, step: float) -> Levels:
-    drawn = (draws >= at_most[:, :, None] ** step).sum(axis=0, dtype=np.uint16)
+def _repaired(levels: Levels, level_cdf: Floats, draws: Floats, step: float) -> Levels:
+    drawn = (draws >= level_cdf[:, :, None] ** step).sum(axis=0, dtype=np.uint16)
     repaired: Levels = np.maximum(levels, drawn)
     return repaired
 
@@ -101,8 +109,10 @@ def _cloned(levels: Levels, count: int, random: np.random.Generator) -> Levels:
 
 def _pilot(graph: Graph, random: np.random.Generator) -> list[float]:
     """Steps in time that sum to 1, each of which leaves about SURVIVAL of the states failing."""
-    at_most = _at_most(graph)
-    levels = np.zeros((len(graph.events), 128 if graph.goal > 1 else 512), np.uint16)
+    level_cdf = _level_cdf(graph)
+    levels = np.zeros(
+        (len(graph.events), FLOW_PILOT_PARTICLES if graph.goal > 1 else PILOT_PARTICLES), np.uint16
+    )
     steps: list[float] = []
     left = 1.0
     while left > 0:
@@ -110,11 +120,11 @@ def _pilot(graph: Graph, random: np.random.Generator) -> list[float]:
         draws = random.random(levels.shape)
         step = left
         while True:
-            repaired = _repaired(levels, at_most, draws, step)
+            repaired = _repaired(levels, level_cdf, draws, step)
             failing = fails(graph, repaired)
-            if failing.mean() >= SURVIVAL or (step < 1e-9 and failing.any()):
+            if failing.mean() >= SURVIVAL or (step < SHORTEST_STEP and failing.any()):
                 break
-            step = min(step * 0.75, 2 * steps[-1] if steps else 1.0)
+            step = min(step * STEP_SHRINK, 2 * steps[-1] if steps else 1.0)
         steps.append(step)
         left -= step
         levels = _cloned(repaired[:, failing], levels.shape[1], random)
@@ -126,15 +136,15 @@ def _replica(
 ) -> tuple[float, Levels]:
     progress.note(f"sampling, replica {number} of {runs}")
     random = np.random.default_rng([seed, number])
-    at_most = _at_most(graph)
+    level_cdf = _level_cdf(graph)
     levels = np.zeros((len(graph.events), 1), np.uint16)
     estimate = 1.0
     for step in steps:
         levels = _cloned(levels, particles, random)
-        levels = _repaired(levels, at_most, random.random(levels.shape), step)
+        levels = _repaired(levels, level_cdf, random.random(levels.shape), step)
         failing = fails(graph, levels)
         estimate *= float(failing.mean())
         levels = levels.compress(failing, axis=1)
         if not estimate:
             return 0.0, levels
-    return estimate, _cloned(levels, max(1, KEPT // runs), random)
+    return estimate, _cloned(levels, max(1, KEPT_STATES // runs), random)

@@ -1,8 +1,8 @@
-"""What a sample of failing states says about importance, cuts and other probabilities.
+"""Likelihood-ratio estimates of importance, cuts and failure, from a sample of failing states.
 
-The states are distributed as failures are. So the share of them in which repairing one event would
-restore the service estimates that event's criticality, and likelihood ratios carry the sample over to
-other probabilities.
+Invariant: the weighted states are distributed as failures are. So the share of them in which repairing one
+event would restore the service estimates that event's criticality, and likelihood ratios carry the sample
+over to other probabilities.
 """
 
 import math
@@ -21,11 +21,14 @@ from netrel.engines.structure_function import best_levels, fails
 
 @dataclass(frozen=True)
 class SampledModel:
+    """A sample that answers the same questions as a Diagram."""
+
     graph: Graph
     sample: Sample
 
     @property
     def work(self) -> int:
+        """Multiply-adds for each column that `failure` is given."""
         return int(self.sample.states.size)
 
     def failure(self, down: Floats) -> tuple[Floats, Floats]:
@@ -34,15 +37,16 @@ class SampledModel:
         return estimates, estimates
 
     def conditionals(self, down: Floats) -> Conditionals:
+        """Estimates of failure given that each event is down and up."""
         weights = self._weights(down)
         events, states = np.nonzero(self.sample.states == 0)
         repaired = self.sample.states[:, states]
         repaired[events, np.arange(len(states))] = best_levels(self.graph, 1)[events, 0]
         critical = np.bincount(events, weights[states] * ~fails(self.graph, repaired), len(down))
-        slope = np.divide(critical, down, out=np.zeros(len(down)), where=down > 0)
+        birnbaum = np.divide(critical, down, out=np.zeros(len(down)), where=down > 0)
         if_up = np.maximum(weights.sum() - critical, 0)
         return Conditionals(
-            np.minimum(if_up + slope, 1), if_up, slope, np.zeros(len(down)), np.zeros(len(down))
+            np.minimum(if_up + birnbaum, 1), if_up, birnbaum, np.zeros(len(down)), np.zeros(len(down))
         )
 
     def cuts(self, down: Floats, count: int) -> list[CutSet]:

@@ -1,6 +1,6 @@
-"""The two kinds of work that the search hands out: splitting boxes, and solving their best states.
+"""The two kinds of task in state-space decomposition: splitting boxes, and solving their best states.
 
-Each batch carries all that it needs and builds its own program, so its outcome depends on it alone.
+Invariant: each batch carries all that it needs and builds its own LP, so its outcome depends on it alone.
 """
 
 from dataclasses import dataclass
@@ -8,14 +8,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from netrel.engines.arrays import Flags, Floats, Indices, chunks
-from netrel.engines.multicommodity.lower_bounds import Bound, cut_off
-from netrel.engines.multicommodity.master_lp import Start
+from netrel.engines.multicommodity.loss_minimizer import EXACT, Goal
+from netrel.engines.multicommodity.lower_bounds import BendersCut, disconnected_share
+from netrel.engines.multicommodity.master_lp import WarmStart
 from netrel.engines.multicommodity.rerouting import Routing, proven_loss, repaired
-from netrel.engines.multicommodity.solver import EXACT, Goal, Solution, Solver
+from netrel.engines.multicommodity.solver import Solution, Solver
 from netrel.engines.multicommodity.traffic import SOME_LOSS, Traffic, straddles
-from netrel.engines.state_space.boxes import Boxes, chance_of_any, packed, product, unpacked
+from netrel.engines.state_space.boxes import Boxes, packed, probability_of_any, product, unpacked
 
-CELLS = 1 << 18  # states × arcs at one time
+CELLS = 1 << 18  # states × arcs at one time, which keeps the arrays in the cache
+# The work of a new box, in about microseconds: fixed, for each arc, and for each arc and class.
+BOX_WORK, ARC_WORK, CLASS_WORK = 5, 0.22, 0.06
+DELAY_WORK = 3  # times CLASS_WORK, added for checking delay limits
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +30,7 @@ class PaperKinds:
     groups: Indices  # by event; the steps of one multi-state link share a number, worst step first
 
     def counts(self, down: Flags) -> tuple[Indices, Indices]:
+        """How many nodes and how many links are down in each state."""
         return (down & self.is_node).sum(axis=1), (down & ~self.is_node).sum(axis=1)
 
     def distinct(self, down: Flags) -> Flags:
@@ -38,12 +43,14 @@ class PaperKinds:
 
 @dataclass(frozen=True, eq=False)
 class Context:
+    """What every batch needs besides its boxes."""
+
     traffic: Traffic
     paper: PaperKinds | None
-    start: Start | None
-    pool: Bound
+    start: WarmStart | None
+    pool: BendersCut
 
-    def with_needs(self, boxes: Boxes, loads: Floats, capacities: Floats) -> None:
+    def set_needed_events(self, boxes: Boxes, loads: Floats, capacities: Floats) -> None:
         """Fills in what the routings with these loads on the arcs need, and the probabilities that follow."""
         traffic, events = self.traffic, len(self.traffic.down)
         needed = (
@@ -54,12 +61,15 @@ class Context:
         boxes.needed = packed(needed) & ~(boxes.down | boxes.up)
         mass = product(boxes.down, traffic.down) * product(boxes.up, traffic.up)
         boxes.core = mass * product(boxes.needed, traffic.up)
-        boxes.fringe = mass * chance_of_any(boxes.needed, traffic.down)
+        boxes.fringe = mass * probability_of_any(boxes.needed, traffic.down)
 
 
-def throughout(traffic: Traffic, low: Floats) -> Floats:
-    """What a state's loss says of every state with more failures. Under priority a lower class may gain,
-    but the top class cannot, and traffic that does not all fit never will."""
+def loss_throughout_box(traffic: Traffic, low: Floats) -> Floats:
+    """What a state's lower bound says of every state with more failures.
+
+    Under priority a lower class may gain, but the top class cannot, and traffic that does not all fit never
+    will.
+    """
     if not traffic.priority:
         return low
     certain = np.zeros(low.shape)
@@ -69,12 +79,16 @@ def throughout(traffic: Traffic, low: Floats) -> Floats:
 
 
 def split_work(traffic: Traffic) -> float:
-    """For each new box. Work is counted in steps of about a microsecond."""
-    return 5 + len(traffic.tails) * (0.22 + 0.06 * len(traffic.totals) * (1 + 3 * traffic.has_delay))
+    """The work of making one new box, in about microseconds."""
+    return BOX_WORK + len(traffic.tails) * (
+        ARC_WORK + CLASS_WORK * len(traffic.totals) * (1 + DELAY_WORK * traffic.has_delay)
+    )
 
 
 @dataclass(frozen=True, eq=False)
-class Splitting:
+class SplitBatch:
+    """Boxes to split, each with the routing from which its own can be repaired."""
+
     context: Context
     boxes: Boxes
     routings: Routing
@@ -90,7 +104,7 @@ class Splitting:
             self._children(parents[part], failed[part], routings, capacities)
             for part in chunks(len(parents), size)
         ]
-        return routings, Boxes.joined(children)
+        return routings, Boxes.concatenated(children)
 
     def _children(self, parents: Indices, failed: Indices, routings: Routing, capacities: Floats) -> Boxes:
         context, traffic = self.context, self.context.traffic
@@ -103,11 +117,11 @@ class Splitting:
         after = repaired(traffic, before, capacities)
         loss = proven_loss(traffic, after, capacities)
         if traffic.priority:
-            _judge_in_turn(traffic, boxes, before, after, loss, capacities)
+            _bound_by_priority(traffic, boxes, before, after, loss, capacities)
         else:
             boxes.high = loss[:, None]
             raise_certain_loss(context, boxes, capacities)
-        context.with_needs(boxes, after.loads.sum(axis=1), capacities)
+        context.set_needed_events(boxes, after.loads.sum(axis=1), capacities)
         if context.paper:
             nodes, links = context.paper.counts(unpacked(boxes.down, len(order)))
             boxes.counted, boxes.may_split = 2 * nodes + links <= 3, 2 * nodes + links < 3
@@ -121,14 +135,15 @@ def raise_certain_loss(context: Context, boxes: Boxes, capacities: Floats) -> No
     loose = np.flatnonzero(boxes.high[:, 0] - low > EXACT * (low > 0))
     if len(loose):
         found = np.maximum(
-            cut_off(traffic, capacities[loose]).max(axis=1), context.pool.loss(traffic, capacities[loose])
+            disconnected_share(traffic, capacities[loose]).max(axis=1),
+            context.pool.loss(traffic, capacities[loose]),
         )
         low[loose] = np.maximum(low[loose], found)
     boxes.certain = np.minimum(boxes.certain, boxes.high)
     boxes.low = boxes.certain.copy()
 
 
-def _judge_in_turn(
+def _bound_by_priority(
     traffic: Traffic, boxes: Boxes, before: Routing, after: Routing, loss: Floats, capacities: Floats
 ) -> None:
     """A routing that still carries what the parent's did is still the best, since nothing has got better.
@@ -137,8 +152,8 @@ def _judge_in_turn(
     changed = np.flatnonzero(~in_time | (after.lost != before.lost).any(axis=1))
     if not len(changed):
         return
-    apart, lost = cut_off(traffic, capacities[changed]), after.lost[changed]
-    certain = np.maximum(boxes.certain[changed], np.column_stack([apart.max(axis=1), apart]))
+    disconnected, lost = disconnected_share(traffic, capacities[changed]), after.lost[changed]
+    certain = np.maximum(boxes.certain[changed], np.column_stack([disconnected.max(axis=1), disconnected]))
     at_best = np.cumprod(lost - certain[:, 1:] <= EXACT * (certain[:, 1:] > 0), axis=1)
     holds = np.column_stack([np.ones(len(lost)), at_best[:, :-1]]) * in_time[changed, None] > 0
     high = np.where(holds, lost, 1.0)
@@ -147,13 +162,15 @@ def _judge_in_turn(
 
 
 @dataclass(frozen=True, eq=False)
-class Solving:
+class SolveBatch:
+    """Boxes whose best states are to be solved, until `max_work` is spent."""
+
     context: Context
     boxes: Boxes
     goals: list[Goal]
-    most_work: float
+    max_work: float
 
-    def run(self) -> tuple[Boxes, list[Routing | None], list[Bound], float]:
+    def run(self) -> tuple[Boxes, list[Routing | None], list[BendersCut], float]:
         """The boxes that it got to, a new routing for some, proofs for other states, and the work done."""
         context, traffic = self.context, self.context.traffic
         solver = Solver(traffic, context.start)
@@ -161,9 +178,9 @@ class Solving:
         pooled = context.pool.loss(traffic, capacities)
         settled: list[Boxes] = []
         routings: list[Routing | None] = []
-        bounds: list[Bound] = []
+        bounds: list[BendersCut] = []
         for row, goal in enumerate(self.goals):
-            if settled and solver.program.work > self.most_work:
+            if settled and solver.master.work > self.max_work:
                 break
             box = self.boxes.rows(np.array([row]))
             settled.append(box)
@@ -179,24 +196,26 @@ class Solving:
             solution = solver.solve(capacities[row], goal, known)
             if solution.bounds and solution.low[0] > known + EXACT:
                 bounds += solution.bounds
-                pooled = np.maximum(pooled, Bound.joined(traffic, solution.bounds).loss(traffic, capacities))
+                pooled = np.maximum(
+                    pooled, BendersCut.stacked(traffic, solution.bounds).loss(traffic, capacities)
+                )
             routings.append(
                 solution.routing if adopt(context, box, solution, capacities[row], goal.allowed) else None
             )
-        return Boxes.joined(settled), routings, bounds, solver.program.work
+        return Boxes.concatenated(settled), routings, bounds, solver.master.work
 
 
 def adopt(context: Context, box: Boxes, solution: Solution, capacities: Floats, allowed: Floats) -> bool:
     """Puts a solution into its box, and says whether the box took its routing."""
     traffic = context.traffic
     box.solves += 1
-    box.certain = np.maximum(box.certain, throughout(traffic, solution.low))
+    box.certain = np.maximum(box.certain, loss_throughout_box(traffic, solution.low))
     new = box.rows(np.array([0]))
     new.low, new.high = np.maximum(box.certain, solution.low), solution.high[None]
     loads = solution.routing.loads.sum(axis=0)
     if straddles(new.low, new.high, allowed).any():
         loads = loads + np.inf  # the core is this state alone, so a later attempt may route as it likes
-    context.with_needs(new, loads[None], capacities[None])
+    context.set_needed_events(new, loads[None], capacities[None])
     fits = not (box.is_split[0] and (new.needed & ~box.needed).any())
     if not fits or (not traffic.priority and new.high[0, 0] > box.high[0, 0] + EXACT * (box.high[0, 0] > 0)):
         box.certain = np.minimum(box.certain, box.high)

@@ -1,4 +1,6 @@
-"""Boxes of states, which together hold every state once.
+"""State-space decomposition (Doulliez and Jamoulle): disjoint boxes of states.
+
+Invariant: the boxes' cores, with the fringes of those not yet split, hold every state once.
 
 A box has some events down, some up, and the rest free. Its best state has every free event up. A routing for
 that state needs only some of the free events. So the box has a *core*, where those are up and the routing
@@ -22,6 +24,8 @@ _BYTES = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1).astype(b
 
 @dataclass(eq=False)
 class Boxes:
+    """A table with a row for each box."""
+
     down: Bits
     up: Bits
     needed: Bits
@@ -67,18 +71,22 @@ class Boxes:
         return len(self.parent)
 
     def rows(self, chosen: Indices) -> "Boxes":
+        """A copy of the chosen rows."""
         return Boxes(**{name: column[chosen] for name, column in vars(self).items()})
 
     @classmethod
-    def joined(cls, parts: list["Boxes"]) -> "Boxes":
+    def concatenated(cls, parts: list["Boxes"]) -> "Boxes":
+        """The tables, one after another."""
         return cls(**{name: np.concatenate([vars(part)[name] for part in parts]) for name in vars(parts[0])})
 
 
 def packed(flags: Flags) -> Bits:
+    """Sets of events, from flags to bits."""
     return np.packbits(flags, axis=-1)
 
 
 def unpacked(bits: Bits, events: int) -> Flags:
+    """Sets of events, from bits to flags."""
     return np.unpackbits(bits, axis=-1, count=events).view(bool)
 
 
@@ -93,7 +101,7 @@ def product(bits: Bits, factors: Floats) -> Floats:
     return _fold(np.multiply, bits, factors)
 
 
-def chance_of_any(bits: Bits, down: Floats) -> Floats:
+def probability_of_any(bits: Bits, down: Floats) -> Floats:
     """For each set, the probability that at least one event is down, with all its digits."""
     with np.errstate(divide="ignore"):
         return -np.expm1(_fold(np.add, bits, np.log1p(-down))) + 0.0

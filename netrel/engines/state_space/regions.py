@@ -1,7 +1,7 @@
-"""The states that miss one level, and those left undecided, as sums that take any probabilities.
+"""Sum of disjoint products over boxes: the probability that a level is missed, for any unavailabilities.
 
-What a routing or a proof says of a state does not depend on how likely the state is. So the boxes of a
-search serve for other probabilities too; only the size of the gap changes.
+Invariant: what a routing or a proof says of a state does not depend on how likely the state is. So the boxes
+of a search serve for other probabilities too, and only the size of the gap changes.
 """
 
 from dataclasses import dataclass
@@ -9,11 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from netrel.engines.arrays import Flags, Floats, Indices, chunks
-from netrel.engines.state_space.boxes import Bits, Boxes, chance_of_any, product, sizes, unpacked
+from netrel.engines.state_space.boxes import Bits, Boxes, probability_of_any, product, sizes, unpacked
 
-CELLS = 1 << 20  # at one time
+CELLS = 1 << 20  # at one time, which keeps each array to 8 MB
 COLUMNS = 64  # sets of probabilities at one time
 NOISE = 1e-13  # a difference this small beside its terms is rounding
+SAME_PROBABILITY = 1e-9  # relative; products in a different order differ by rounding
+SIZE_PENALTY = 1e-12  # for each event; just enough to put the smaller of two equally likely sets first
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,14 +27,14 @@ class Region:
     any_of: Bits | None = None
 
     def mass(self, down: Floats) -> Floats:
-        """For each column of `down`."""
+        """The region's probability, for each column of `down`."""
         total = np.zeros(down.shape[1])
         for batch in chunks(down.shape[1], COLUMNS):
             some = down[:, batch]
             for rows in _chunks(len(self.down), COLUMNS * 4):
                 masses = product(self.down[rows], some) * product(self.up[rows], 1 - some)
                 if self.any_of is not None:
-                    masses *= chance_of_any(self.any_of[rows], some)
+                    masses *= probability_of_any(self.any_of[rows], some)
                 total[batch] += np.ascontiguousarray(masses.T).sum(axis=1)
         return total
 
@@ -48,12 +50,18 @@ class Region:
             fixed_down += (others * is_down).sum(axis=0)
             fixed_up += (others * is_up).sum(axis=0)
             free += (others * ~(is_down | is_up)).sum(axis=0)
-        slope = fixed_down - fixed_up
-        return fixed_down + free, fixed_up + free, np.where(np.abs(slope) > NOISE * fixed_down, slope, 0.0)
+        birnbaum = fixed_down - fixed_up
+        return (
+            fixed_down + free,
+            fixed_up + free,
+            np.where(np.abs(birnbaum) > NOISE * fixed_down, birnbaum, 0.0),
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Regions:
+    """The states that are proven to miss one level, and the two kinds that make up the gap."""
+
     missed: Region
     undecided: Region  # cores that neither a routing nor a proof settled
     unexplored: Region  # fringes
@@ -80,6 +88,7 @@ class Regions:
         return 3 * (self.missed.down.size + self.undecided.down.size + self.unexplored.down.size)
 
     def gap(self, down: Floats) -> Floats:
+        """The undecided probability, for each column of `down`."""
         return self.undecided.mass(down) + self.unexplored.mass(down)
 
     def cuts(self, down: Floats, usable: Flags, count: int) -> tuple[list[Indices], bool]:
@@ -91,7 +100,7 @@ class Regions:
         weights = np.where(usable, down, 0.0)
         likelihoods = product(self.missed.down, weights)
         found: list[int] = []
-        fewest_first = 1 - 1e-12 * sizes(self.missed.down)  # among equally likely sets
+        fewest_first = 1 - SIZE_PENALTY * sizes(self.missed.down)
         for row in np.argsort(-likelihoods * fewest_first, kind="stable"):
             if len(found) == count or not likelihoods[row]:
                 break
@@ -102,11 +111,13 @@ class Regions:
         for rows in _chunks(len(further), len(down)):
             any_of = unpacked(self.unexplored.any_of[rows], len(down))
             further[rows] = (any_of * weights).max(axis=1, initial=0)
-        doubts = np.concatenate(
+        undecided = np.concatenate(
             [product(self.undecided.down, weights), product(self.unexplored.down, weights) * further]
         )
-        doubt = doubts.max(initial=0)
-        complete = doubt == 0 or (len(found) == count and doubt <= likelihoods[found[-1]] * (1 + 1e-9))
+        likeliest_undecided = undecided.max(initial=0)
+        complete = likeliest_undecided == 0 or (
+            len(found) == count and likeliest_undecided <= likelihoods[found[-1]] * (1 + SAME_PROBABILITY)
+        )
         return [np.flatnonzero(unpacked(self.missed.down[row], len(down))) for row in found], bool(complete)
 
 

@@ -1,4 +1,7 @@
-"""Single states, asked for by name: whether one misses a level, and which ones lose most."""
+"""Contingency analysis: whether given failure states miss a level, and which states lose most.
+
+Invariant: a state is passed over only when an upper bound on its loss shows that it cannot matter.
+"""
 
 import math
 from dataclasses import dataclass
@@ -6,24 +9,30 @@ from dataclasses import dataclass
 import numpy as np
 
 from netrel.engines.arrays import Flags, Floats, chunks
-from netrel.engines.multicommodity.lower_bounds import cut_off
-from netrel.engines.multicommodity.master_lp import Start
+from netrel.engines.multicommodity.loss_minimizer import EXACT, Goal
+from netrel.engines.multicommodity.lower_bounds import disconnected_share
+from netrel.engines.multicommodity.master_lp import WarmStart
 from netrel.engines.multicommodity.rerouting import Routing, proven_loss, repaired
-from netrel.engines.multicommodity.solver import EXACT, Goal, Solver
+from netrel.engines.multicommodity.solver import Solver
 from netrel.engines.multicommodity.traffic import Traffic
 from netrel.engines.state_space.boxes import Bits, packed, unpacked
-from netrel.engines.state_space.search import SPLITS, Search
+from netrel.engines.state_space.search import BRANCHINGS, Search
 from netrel.model.rounding import significant
 
-SHOWN = 10
-MOST_SOLVES = 150  # for one ranking
-BOTTLENECK = 0.05  # of the greatest worth of any arc
-RANKING_SPLITS = 3
-AT_ONCE = 500
+SHOWN = 10  # failures in each list
+MAX_SOLVES = 150  # for one ranking; past that, the list is marked incomplete
+BOTTLENECK = 0.05  # an arc counts as one from this share of the highest shadow price
+MIN_SHADOW_PRICE = 1e-4  # as a share of the loss; less is the LP's preference for headroom
+RANKING_BRANCHINGS = 3  # a ranking needs only rough bounds
+DELAY_PRECISION = 1e-3  # of a loss under delay limits, where closing the gap is costly
+SCORE_DIGITS, SAME_SCORE = 9, 1e-7  # scores that agree this far differ only by the solver's rounding
+AT_ONCE = 500  # states rerouted together, which bounds the memory
 
 
 @dataclass(frozen=True, eq=False)
 class Failure:
+    """One failure state and its loss."""
+
     down: Flags
     probability: float  # that just these events are down
     low: float  # bounds on the share of all traffic that is lost
@@ -32,10 +41,11 @@ class Failure:
 
     @property
     def lost(self) -> float:
+        """The best estimate of the lost share."""
         return self.high if self.high - self.low <= EXACT else (self.low + self.high) / 2
 
 
-def rough_loss(traffic: Traffic, intact: Routing, capacities: Floats) -> Floats:
+def loss_after_rerouting(traffic: Traffic, intact: Routing, capacities: Floats) -> Floats:
     """An upper bound for each state, by repair of the intact routing. Under priority it is 0 or 1."""
     losses = [np.zeros(0)]
     for part in chunks(len(capacities), AT_ONCE):
@@ -49,13 +59,13 @@ def rough_loss(traffic: Traffic, intact: Routing, capacities: Floats) -> Floats:
 
 
 def not_met(
-    traffic: Traffic, start: Start | None, intact: Routing, capacities: Floats, allowed: float
+    traffic: Traffic, start: WarmStart | None, intact: Routing, capacities: Floats, allowed: float
 ) -> list[bool]:
     """For each state, whether no routing was found that meets the level."""
-    verdicts = rough_loss(traffic, intact, capacities) > allowed
-    solver, goal = Solver(traffic, start), Goal(np.array([allowed]), 1.0, SPLITS[2])
+    verdicts = loss_after_rerouting(traffic, intact, capacities) > allowed
+    solver, goal = Solver(traffic, start), Goal(np.array([allowed]), 1.0, BRANCHINGS[2])
     for row in np.flatnonzero(verdicts):
-        if cut_off(traffic, capacities[row, None]).max() <= allowed:
+        if disconnected_share(traffic, capacities[row, None]).max() <= allowed:
             verdicts[row] = solver.solve(capacities[row], goal).high[0] > allowed
     return [bool(verdict) for verdict in verdicts]
 
@@ -66,14 +76,15 @@ class Ranking:
     def __init__(self, search: Search, groups: list[int]) -> None:
         self.search, self.traffic, self.groups = search, search.traffic, np.array(groups, dtype=np.intp)
         self.solver = Solver(self.traffic, search.context.start)
-        self.precision = 1e-3 if self.traffic.has_delay else EXACT
+        self.precision = DELAY_PRECISION if self.traffic.has_delay else EXACT
         self.known: dict[bytes, Failure] = {}
         self.complete = True
         self.intact = self._failure(np.zeros(len(groups), dtype=bool))
 
     def worst_singles(self) -> list[Failure]:
+        """The single failures that lose most."""
         down = np.eye(len(self.groups), dtype=bool)
-        most = rough_loss(self.traffic, self.search.intact.routing, self.traffic.capacities(down))
+        most = loss_after_rerouting(self.traffic, self.search.intact.routing, self.traffic.capacities(down))
         boxes = self.search.boxes
         singles = np.flatnonzero(boxes.depths == 1)
         events = np.nonzero(unpacked(boxes.down[singles], len(down)))[1]
@@ -81,6 +92,7 @@ class Ranking:
         return self._ranked(packed(down), np.ones(len(down)), most, by_cost=False)
 
     def costliest(self) -> list[Failure]:
+        """The failure states with the highest probability × loss."""
         boxes = self.search.boxes
         rows = np.flatnonzero(boxes.counted & (boxes.parent >= 0))
         # A state's own probability is at most its core's.
@@ -95,14 +107,14 @@ class Ranking:
     def _ranked(self, down: Bits, weights: Floats, most: Floats, by_cost: bool) -> list[Failure]:
         def score(failure: Failure) -> float:
             # Equal but for the solver's rounding counts as equal, so that the order of the events decides.
-            return significant(failure.lost * (failure.probability if by_cost else 1), 9)
+            return significant(failure.lost * (failure.probability if by_cost else 1), SCORE_DIGITS)
 
         rows = np.flatnonzero(most > self.intact.high + self.precision * (self.intact.high > 0))
         rows = rows[np.argsort(-weights[rows] * most[rows], kind="stable")]
         found: list[Failure] = []
-        most_known = len(self.known) + MOST_SOLVES
+        most_known = len(self.known) + MAX_SOLVES
         for row in rows:
-            if len(found) == SHOWN and weights[row] * most[row] <= score(found[-1]) * (1 + 1e-7):
+            if len(found) == SHOWN and weights[row] * most[row] <= score(found[-1]) * (1 + SAME_SCORE):
                 break
             if len(self.known) >= most_known:
                 self.complete = False
@@ -132,22 +144,25 @@ class Ranking:
         capacities = traffic.capacities(down[None])[0]
         solution = self.search.intact
         if down.any():
-            solution = self.solver.solve(capacities, Goal(np.zeros(1), self.precision, RANKING_SPLITS))
+            solution = self.solver.solve(capacities, Goal(np.zeros(1), self.precision, RANKING_BRANCHINGS))
         own = boxes.rows(np.flatnonzero((boxes.down == packed(down)).all(axis=1)))
         high = float(self._overall(np.vstack([solution.high, own.high])).min())
         low = min(high, float(self._overall(np.vstack([solution.low, own.low])).max()))
-        worth = np.where(capacities > 0, solution.worth, 0)
-        bottlenecks = worth > max(1e-4 * high, BOTTLENECK * worth.max())
+        shadow_prices = np.where(capacities > 0, solution.shadow_prices, 0)
+        bottlenecks = shadow_prices > max(MIN_SHADOW_PRICE * high, BOTTLENECK * shadow_prices.max())
         # Where all that is lost is cut off, more capacity would save nothing.
-        apart = cut_off(traffic, capacities[None])[0]
-        bottlenecks &= low > self._overall(np.append(apart.max(), apart)[None])[0] + EXACT * apart.any()
+        disconnected = disconnected_share(traffic, capacities[None])[0]
+        bottlenecks &= (
+            low
+            > self._overall(np.append(disconnected.max(), disconnected)[None])[0] + EXACT * disconnected.any()
+        )
         return Failure(down, self._probability(down), low, high, bottlenecks)
 
     def _probability(self, down: Flags) -> float:
-        chances = np.where(down, self.traffic.down, self.traffic.up)
+        probabilities = np.where(down, self.traffic.down, self.traffic.up)
         for event in np.flatnonzero(down):  # the milder steps of the same link make no difference
-            chances[event + 1 :][self.groups[event + 1 :] == self.groups[event]] = 1
-        return math.prod(chances.tolist())
+            probabilities[event + 1 :][self.groups[event + 1 :] == self.groups[event]] = 1
+        return math.prod(probabilities.tolist())
 
     def _overall(self, by_curve: Floats) -> Floats:
         if not self.traffic.priority:

@@ -12,7 +12,7 @@ from netrel.engines.frontier.adaptive_sweep import Sweeper, solve
 from netrel.engines.frontier.decision_diagram import Diagram
 from netrel.engines.frontier.graph_reduction import reduced
 from netrel.engines.frontier.link_ordering import frontier_sizes, quick_orders, searched_orders
-from netrel.engines.frontier.sweep import Limits
+from netrel.engines.frontier.sweep import SweepLimits
 from netrel.evaluators.capacity.flow_graph import flow_graph
 from netrel.evaluators.common.basic_events import BasicEventIndex
 from netrel.evaluators.connectivity.reachability import reachability_graph
@@ -27,7 +27,7 @@ def random_problem(seed):
         network = brute.random_network(seed, nodes=(4, 5), links=(6, 9), capacities=True, events=6)
         demand = brute.random_demand(seed, network)
         truth = sum(p for flow, p in brute.flow_distribution(network, demand).items() if flow < demand.amount)
-        return flow_graph(demand, Fraction(1), math.floor, BasicEventIndex(network)), truth
+        return flow_graph(demand, Fraction(1), math.min_flow, BasicEventIndex(network)), truth
     network = brute.random_network(seed, nodes=(5, 7), links=(8, 12), events=10)
     terminals = list(network.nodes)[:: seed % 3]
     truth = brute.failure(network, lambda down: brute.connected(network, down, terminals))
@@ -43,7 +43,7 @@ def test_bounds_hold_at_every_width_in_every_order_with_and_without_reductions(s
         shuffled = tuple(rng.sample(sweeper.graph.links, len(sweeper.graph.links)))
         for order in (sweeper.orders[0], shuffled):
             for work in (0, 60, 120, 250, 500, UNLIMITED):
-                result = sweeper.run(Limits(work), order)
+                result = sweeper.run(SweepLimits(work), order)
                 working, failing, gap = result.split_at(graph.goal)
                 assert working + failing + gap == pytest.approx(1)
                 assert failing - 1e-12 <= truth <= failing + gap + 1e-12
@@ -57,7 +57,7 @@ def test_a_pruned_diagram_bounds_other_probabilities_too(seed):
     terminals = list(network.nodes)[::2]
     event_index = BasicEventIndex(network)
     sweeper = Sweeper(reduced(reachability_graph(terminals, (), event_index), simplify=False), 1)
-    diagram = Diagram(sweeper.graph.parts, sweeper.run(Limits(60, keep=True)).levels)
+    diagram = Diagram(sweeper.graph.blocks, sweeper.run(SweepLimits(60, keep_diagram=True)).levels)
     down = np.random.default_rng(seed).uniform(0, 0.6, len(event_index.events))
     changed = network.with_unavailability(dict(zip(event_index.owners, down, strict=True)))
     low, high = diagram.failure(down[:, None])
@@ -72,7 +72,7 @@ def test_a_pruned_diagram_bounds_other_probabilities_too(seed):
 def test_widening_meets_the_tolerance_on_a_grid_too_wide_for_the_first_pass():
     network = brute.grid(12, 0.01)
     result = solve(
-        reachability_graph(list(network.nodes), (), BasicEventIndex(network)), 1e-11, 1, keep=False
+        reachability_graph(list(network.nodes), (), BasicEventIndex(network)), 1e-11, 1, keep_diagram=False
     )
     truth = 0.00044928000357037623  # by an exact decision diagram, in another program
     assert 0 < result.gap <= 1e-11 * result.failing
@@ -93,7 +93,7 @@ def test_a_ring_with_trees_on_it_reduces_to_nothing():
     ]
     graph = reachability_graph(nodes, (), BasicEventIndex(brute.from_ends(nodes, ends, 0.01)))
     assert reduced(graph).links == ()
-    assert solve(graph, 0, 1, keep=False).working == pytest.approx(
+    assert solve(graph, 0, 1, keep_diagram=False).working == pytest.approx(
         0.99**20 * (0.99**40 + 40 * 0.01 * 0.99**39)
     )
 
@@ -105,7 +105,7 @@ def test_a_mesh_behind_a_cut_node_is_left_out_when_it_holds_no_terminal():
         ["a", "b"], (), BasicEventIndex(brute.from_ends([*mesh.nodes, "a", "b"], ends, 0.1))
     )
     assert reduced(graph).links == ()
-    assert solve(graph, 0, 1, keep=False).failing == pytest.approx(0.1 * (1 - 0.9**2))
+    assert solve(graph, 0, 1, keep_diagram=False).failing == pytest.approx(0.1 * (1 - 0.9**2))
 
 
 def test_orders_are_as_narrow_as_a_grid_and_a_fabric_allow():
@@ -124,6 +124,6 @@ def test_reductions_change_nothing_on_sparse_networks_full_of_chains(seed):
     terminals = list(network.nodes)[: -(seed % 4) or None]
     graph = reachability_graph(terminals, (), BasicEventIndex(network))
     short, full = (
-        Sweeper(reduced(graph, simplify=s), 1).run(Limits(UNLIMITED)).split_at(1) for s in (True, False)
+        Sweeper(reduced(graph, simplify=s), 1).run(SweepLimits(UNLIMITED)).split_at(1) for s in (True, False)
     )
     assert short == pytest.approx(full, rel=1e-10, abs=0)

@@ -2,7 +2,7 @@ import highspy
 import numpy as np
 import pytest
 
-from netrel.engines.multicommodity import master_lp as program
+from netrel.engines.multicommodity import master_lp
 from netrel.engines.multicommodity.solver import Goal, Solver
 from netrel.engines.multicommodity.traffic import Traffic
 
@@ -36,7 +36,7 @@ def solve_with(monkeypatch, statuses):
 
 
 def test_every_status_of_highs_has_a_reaction():
-    assert set(program.REACTIONS) >= set(highspy.HighsModelStatus.__members__)
+    assert set(master_lp.REACTIONS) >= set(highspy.HighsModelStatus.__members__)
 
 
 def test_numerical_trouble_gets_a_cold_start(monkeypatch):
@@ -58,6 +58,6 @@ def test_what_no_retry_can_cure_is_raised(monkeypatch, name, error):
 
 def test_a_run_that_fails_counts_no_stray_steps(monkeypatch):
     monkeypatch.setattr(highspy.Highs, "run", lambda self: highspy.HighsStatus.kError)
-    failing = program.Program(one_arc())
+    failing = master_lp.MasterLP(one_arc())
     assert not failing.run()
     assert failing.steps == 0 and failing.start() is None
