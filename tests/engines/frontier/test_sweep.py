@@ -24,11 +24,11 @@ UNLIMITED = 1e12
 def random_problem(seed):
     """A graph and its true probability of failure."""
     if seed % 3 == 0:
-        network = brute.random_network(seed, nodes=(4, 5), links=(6, 9), capacities=True, events=6)
+        network = brute.random_network(seed, nodes=(4, 5), links=(6, 9), capacities=True, trials=6)
         demand = brute.random_demand(seed, network)
         truth = sum(p for flow, p in brute.flow_distribution(network, demand).items() if flow < demand.amount)
-        return flow_graph(demand, Fraction(1), math.min_flow, BasicEventIndex(network)), truth
-    network = brute.random_network(seed, nodes=(5, 7), links=(8, 12), events=10)
+        return flow_graph(demand, Fraction(1), math.floor, BasicEventIndex(network)), truth
+    network = brute.random_network(seed, nodes=(5, 7), links=(8, 12), trials=10)
     terminals = list(network.nodes)[:: seed % 3]
     truth = brute.failure(network, lambda down: brute.connected(network, down, terminals))
     return reachability_graph(terminals, (), BasicEventIndex(network)), truth
@@ -53,7 +53,7 @@ def test_bounds_hold_at_every_width_in_every_order_with_and_without_reductions(s
 
 @pytest.mark.parametrize("seed", range(1, 20, 3))
 def test_a_pruned_diagram_bounds_other_probabilities_too(seed):
-    network = brute.random_network(seed, nodes=(6, 6), links=(11, 12), events=10)
+    network = brute.random_network(seed, nodes=(6, 6), links=(11, 12), trials=10)
     terminals = list(network.nodes)[::2]
     event_index = BasicEventIndex(network)
     sweeper = Sweeper(reduced(reachability_graph(terminals, (), event_index), simplify=False), 1)
@@ -120,7 +120,7 @@ def test_orders_are_as_narrow_as_a_grid_and_a_fabric_allow():
 @pytest.mark.parametrize("seed", range(40))
 def test_reductions_change_nothing_on_sparse_networks_full_of_chains(seed):
     """Terminals folded into a link must still count after all the others are joined."""
-    network = brute.random_network(seed, nodes=(9, 14), links=(16, 22), events=30 if seed % 2 else 18)
+    network = brute.random_network(seed, nodes=(9, 14), links=(16, 22), trials=30 if seed % 2 else 18)
     terminals = list(network.nodes)[: -(seed % 4) or None]
     graph = reachability_graph(terminals, (), BasicEventIndex(network))
     short, full = (

@@ -27,7 +27,7 @@ def test_the_interval_covers_a_rare_failure_as_often_as_it_claims():
 
 @pytest.mark.parametrize("seed", range(8))
 def test_a_sampled_flow_agrees_with_brute_force(seed):
-    network = brute.random_network(seed, nodes=(4, 5), links=(7, 9), capacities=True, events=6)
+    network = brute.random_network(seed, nodes=(4, 5), links=(7, 9), capacities=True, trials=6)
     demand = brute.random_demand(seed, network)
     truth = sum(p for flow, p in brute.flow_distribution(network, demand).items() if flow < demand.amount)
     drawn = sample(flow_graph(demand, Fraction(1), math.floor, BasicEventIndex(network)), seed, effort=1e-3)
