@@ -12,9 +12,12 @@ Schema = dict[str, Any]
 SECTIONS = {
     "Top level": None,
     "`topology`": "topology",
+    "Any element": "element",
     "A link": "link",
     "A node": "node",
     "A risk": "risk",
+    "A group": "group",
+    "A candidate rule": "candidate_rule",
     "`outages`": "outages",
     "A demand": "demand",
     "An application": "application_flows",
@@ -24,8 +27,10 @@ SECTIONS = {
     "`evaluator: connectivity`": "connectivity",
     "`evaluator: dual-ring`": "dual-ring",
     "`evaluator: survivability`": "survivability",
+    "`evaluator: routing`": "routing",
     "`evaluator: application`": "application",
     "`vary`": "variation",
+    "A maintenance window": "maintenance_window",
 }
 
 
@@ -47,7 +52,7 @@ def reference() -> str:
 
 def _rows(part: Schema, prefix: str) -> Iterator[str]:
     for key, entry in part["properties"].items():
-        if entry is True:  # a key of any analysis, listed there
+        if entry is True or "description" not in entry:  # a shared key, listed where it is defined
             continue
         notes = [entry["description"]]
         if "enum" in entry and key != "netrel":

@@ -6,7 +6,8 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from netrel.case.plausibility import doubts
+from netrel.case.maintenance import read_window
+from netrel.case.plausibility import plausibility_warnings
 from netrel.case.questions.analyses import read_analysis
 from netrel.case.questions.variations import read_variation
 from netrel.case.reading.file_cache import FileCache
@@ -21,17 +22,18 @@ from netrel.model.questions import Question
 
 
 def load_case(path: Path) -> Case:
+    """Reads and checks a case with its scenarios. Raises CaseError with every problem found."""
     if not path.is_file():
         raise input_error(None, f"{path}: there is no such case file; {file_remedy(path, 'check the path')}")
     reader = Reader()
     layers = read_layers(path, reader)
     scenarios = scenario_layers(layers, reader)
-    sources = FileCache()
-    case = _case(path, layers, sources, reader)
+    files = FileCache()
+    case = _case(path, layers, files, reader)
     built = {}
     for name, changes in scenarios.items():
         try:
-            scenario = _case(path, layers, sources, Reader(files=reader.files), changes)
+            scenario = _case(path, layers, files, Reader(files=reader.files), changes)
             built[name] = _scenario(scenario, case, changes)
         except CaseError as error:
             for problem in error.problems:
@@ -56,23 +58,27 @@ def _scenario(scenario: Case, base: Case, changes: Sequence[Value]) -> Case:
 
 
 def _case(
-    path: Path, layers: Sequence[Value], sources: FileCache, reader: Reader, changes: Sequence[Value] = ()
+    path: Path, layers: Sequence[Value], files: FileCache, reader: Reader, changes: Sequence[Value] = ()
 ) -> Case:
     """The base case or, with `changes`, a scenario. A scenario varies only what it sets `vary` for."""
     layers = [*layers, *changes]
-    sections = read_sections(layers, sources, reader)
+    sections = read_sections(layers, files, reader)
     root, scope = sections.root, sections.scope
     entries = entries_of(root, "analyses")
     analyses = {}
     for name, value in entries.items():
         with reader.gathering():
             analyses[name] = read_analysis(name, value, scope)
+    maintenance = {}
+    for name, value in entries_of(root, "maintenance").items():
+        with reader.gathering():
+            maintenance[name] = read_window(name, value, scope.network)
     reader.check_units()
     reader.stop_on_errors()
 
     for name, value in entries.items():
         if "vary" in value.entries and (not changes or _sets_vary(changes, name)):
-            rebuild = partial(_rebuilt, name, layers, sources)
+            rebuild = partial(_rebuilt, name, layers, files)
             with reader.gathering():
                 variations = [
                     read_variation(each, root, scope.network, analyses[name], rebuild)
@@ -81,7 +87,7 @@ def _case(
                 analyses[name] = replace(analyses[name], vary=tuple(variations))
     reader.stop_on_errors()
 
-    reader.warnings += doubts(scope.network, analyses)
+    reader.warnings += plausibility_warnings(scope.network, analyses)
     case = Case(
         path,
         title="",
@@ -89,17 +95,16 @@ def _case(
         network=scope.network,
         analyses=analyses,
         log=sections.log,
+        maintenance=maintenance,
         warnings=tuple(dict.fromkeys(reader.warnings)),
     )
     return replace(case, title=root["title"].text if "title" in root.entries else case.name)
 
 
-def _rebuilt(
-    name: str, layers: Sequence[Value], sources: FileCache, layer: Value
-) -> tuple[Network, Question]:
+def _rebuilt(name: str, layers: Sequence[Value], files: FileCache, layer: Value) -> tuple[Network, Question]:
     """The network and the question of one analysis, with one more layer over the case."""
     reader = Reader()
-    sections = read_sections([*layers, layer], sources, reader)
+    sections = read_sections([*layers, layer], files, reader)
     analysis = read_analysis(name, sections.root["analyses"][name], sections.scope)
     reader.check_units()
     reader.stop_on_errors()

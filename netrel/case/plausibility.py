@@ -1,4 +1,4 @@
-"""What is valid and yet probably not meant. Each would give a figure that looks right."""
+"""Plausibility checks: input that is valid but probably not meant, and would give a believable result."""
 
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
@@ -10,12 +10,16 @@ from netrel.model.problems import Problem, listing
 IMPLAUSIBLE = Fraction(1, 100)  # as a target or an availability; 0.999% is a slip for 0.999
 
 
-def doubts(network: Network, analyses: Mapping[str, Analysis]) -> Iterator[Problem]:
+def plausibility_warnings(network: Network, analyses: Mapping[str, Analysis]) -> Iterator[Problem]:
+    """Warnings for values that are allowed but are probably slips."""
     if not analyses:
         yield Problem(None, "the case has no 'analyses', so there is nothing to evaluate; add one")
-    used = {risk for element in network.elements.values() for risk in element.via}
+    elements = [*network.elements.values(), *network.candidates.values()]
+    used = {risk for element in elements for risk in (*element.via, *element.of)}
     idle = [
-        risk for name, risk in network.risks.items() if risk.failure_data.unavailability and name not in used
+        risk
+        for name, risk in network.risks.items()
+        if (risk.failure_data.unavailability or risk.of) and name not in used
     ]
     if idle:
         message = (
@@ -31,6 +35,9 @@ def doubts(network: Network, analyses: Mapping[str, Analysis]) -> Iterator[Probl
     if slips:
         message = f"an availability is under 1% ({listing(element.name for element in slips)})"
         yield Problem(slips[0].location, f"{message}; if that is a slip, write 0.999 or 99.9%")
+    if low := [node for node in network.nodes.values() if node.target and node.target < IMPLAUSIBLE]:
+        message = f"a site's target is under 1% ({listing(node.name for node in low)})"
+        yield Problem(low[0].location, f"{message}; if that is a slip, write 0.999 or 99.9%")
     for name, analysis in analyses.items():
         if any(
             target and target < IMPLAUSIBLE for target in (analysis.target, *analysis.level_targets.values())

@@ -9,8 +9,9 @@ from netrel.case.reading.file_cache import FileCache
 from netrel.case.reading.layers import merge_layers
 from netrel.case.reading.reader import Reader, entries_of
 from netrel.case.reading.schema import schema_problems
+from netrel.case.topology.candidate_rules import add_candidates
 from netrel.case.topology.element_tables import element_tables
-from netrel.case.topology.elements import ElementReader
+from netrel.case.topology.network import read_network
 from netrel.case.traffic.applications import read_applications
 from netrel.case.traffic.demands import read_demand
 from netrel.importers.records import TopologyRecords
@@ -34,22 +35,25 @@ _NO_LOG = OutageLog(
 
 @dataclass(frozen=True)
 class Sections:
+    """A case with everything read but its analyses."""
+
     root: Value
     scope: Scope
     log: OutageLog | None
 
 
-def read_sections(layers: Sequence[Value], sources: FileCache, reader: Reader) -> Sections:
+def read_sections(layers: Sequence[Value], files: FileCache, reader: Reader) -> Sections:
     """Raises CaseError with every fault that does not merely follow from another."""
     root = _checked_root(layers, reader)
     topology = root["topology"]
     try:
-        imported = sources.topology(topology, reader)
+        imported = files.topology(topology, reader)
     except CaseError as error:
         raise CaseError(*reader.errors, *error.problems) from None
 
     errors_before = len(reader.errors)
     tables = element_tables(layers, imported, reader)
+    add_candidates(topology, tables, reader)
     if len(reader.errors) > errors_before:
         reader.stop_on_errors()
 
@@ -57,14 +61,9 @@ def read_sections(layers: Sequence[Value], sources: FileCache, reader: Reader) -
     if outages := root.get("outages"):
         log = _NO_LOG
         with reader.gathering():
-            log = sources.log(outages, [name for table in tables.values() for name in table], reader)
+            log = files.log(outages, [name for table in tables.values() for name in table], reader)
 
-    directed = _is_directed(topology, imported)
-    if imported and not directed:
-        reader.warnings += imported.if_undirected
-    geographic = not imported or imported.geographic
-    network = ElementReader(tables, topology.get("defaults"), log, geographic, reader).network(directed)
-
+    network = read_network(topology, layers, imported, tables, log, reader)
     scope = _scope(root, network, imported, reader)
     if reader.errors:
         _check_unaffected_analyses(root, scope)
@@ -86,11 +85,6 @@ def _checked_root(layers: Sequence[Value], reader: Reader) -> Value:
     return root
 
 
-def _is_directed(topology: Value, imported: TopologyRecords | None) -> bool:
-    stated: bool | None = topology["directed"].plain() if "directed" in topology.entries else None
-    return bool(imported and imported.directed) if stated is None else stated
-
-
 def _scope(root: Value, network: Network, imported: TopologyRecords | None, reader: Reader) -> Scope:
     imported_demands = imported.demands if imported else ()
     demands = {}
@@ -108,7 +102,7 @@ def _check_unaffected_analyses(root: Value, scope: Scope) -> None:
     """After a fault, also lists those of the analyses that do not merely follow from it."""
     checkable = {"connectivity"}
     if len(scope.demands) == len(entries_of(root, "demands")):
-        checkable |= {"capacity", "survivability"}
+        checkable |= {"capacity", "survivability", "routing"}
     if all(link.ends for link in scope.network.links.values()):
         checkable.add("dual-ring")
     for name, value in entries_of(root, "analyses").items():

@@ -13,6 +13,7 @@ from netrel.model.version import VERSION
 
 
 def application() -> typer.Typer:
+    """The `netrel` command with its subcommands."""
     from netrel.cli import check, diff, init, run
 
     app = typer.Typer(
@@ -25,6 +26,7 @@ def application() -> typer.Typer:
 
 
 def main() -> None:
+    """The entry point of the `netrel` program."""
     # netrel spreads its own work over the cores, and idle BLAS threads only slow its start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A large case is millions of small objects with no cycles, which the collector would keep rescanning.

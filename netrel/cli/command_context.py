@@ -44,6 +44,7 @@ def warn(text: str) -> None:
 
 
 def show_problems(error: CaseError) -> None:
+    """Prints each problem on a line of standard error."""
     for problem in error.problems[:MAX_PROBLEMS]:
         warn(str(problem))
     if len(error.problems) > MAX_PROBLEMS:
@@ -52,6 +53,7 @@ def show_problems(error: CaseError) -> None:
 
 @contextmanager
 def command_context(jobs: int | None = 1, scheduler: str | None = None) -> Iterator[None]:
+    """Starts the workers and the progress line, and turns errors into exit statuses."""
     line = _ProgressLine()
     try:
         try:

@@ -28,6 +28,8 @@ _STANDARD_TAGS = {
 
 @dataclass(frozen=True, slots=True)
 class Value:
+    """A scalar, a list or a mapping, with where it was typed."""
+
     shape: Literal["scalar", "list", "mapping"]
     location: SourceLocation
     text: str = ""
@@ -38,6 +40,7 @@ class Value:
 
     @property
     def is_null(self) -> bool:
+        """Whether it is empty, `~` or `null`."""
         return self.shape == "scalar" and not self.quoted and self.text in _NULLS
 
     @property
@@ -46,12 +49,14 @@ class Value:
         return self.key_location or self.location
 
     def get(self, key: str) -> "Value | None":
+        """The value under a key of a mapping, if there is one."""
         return self.entries.get(key)
 
     def __getitem__(self, key: str) -> "Value":
         return self.entries[key]
 
     def one_or_many(self) -> tuple["Value", ...]:
+        """The items of a list, or else the value itself."""
         return self.items if self.shape == "list" else (self,)
 
     def as_typed(self) -> str:

@@ -30,6 +30,8 @@ class Flow:
 
 @dataclass(frozen=True)
 class Application:
+    """A request and its response, with their weight among the applications."""
+
     name: str
     weight: float  # as typed; an analysis scales the weights of its applications to sum to 1
     request: Flow

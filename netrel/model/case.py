@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from pathlib import Path
+from typing import Literal
 
 from netrel.model.log import OutageLog
 from netrel.model.network import Network
@@ -21,6 +22,25 @@ class PlanRequest:
 
 
 @dataclass(frozen=True)
+class Period:
+    """The time over which a target is owed."""
+
+    seconds: float  # for a calendar period, its share of a year of 365 days
+    calendar: Literal["month", "quarter", "year"] | None = None
+
+
+@dataclass(frozen=True)
+class MaintenanceWindow:
+    """Planned work: what is out, and for how long."""
+
+    name: str
+    out: tuple[str, ...]
+    duration_seconds: float
+    title: str | None = None
+    location: SourceLocation | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True)
 class Point:
     """One value of a varied parameter, and the network and question that it leads to."""
 
@@ -32,6 +52,8 @@ class Point:
 
 @dataclass(frozen=True)
 class Variation:
+    """A parameter that `vary` sweeps."""
+
     parameter: str
     unit: str | None  # of the points' values: "bit/s", "s", or None for a plain number
     points: tuple[Point, ...]
@@ -39,6 +61,8 @@ class Variation:
 
 @dataclass(frozen=True)
 class Analysis:
+    """One question, with its target and the settings that say how to answer it."""
+
     name: str
     evaluator: str
     question: Question
@@ -52,27 +76,33 @@ class Analysis:
     explain: bool = True
     target: Fraction | None = None
     level_targets: Mapping[str, Fraction] = field(default_factory=dict)  # survivability only
+    period: Period | None = None
+    max_breach_probability: Fraction | None = None
     plan: PlanRequest | None = None
     vary: tuple[Variation, ...] = ()
     keep_structure: bool = False  # set by insights, never by a case file
 
     @property
     def independent_risks(self) -> bool:
-        """Whether each use of a risk is a trial of its own."""
+        """Whether each use of a risk is a basic event of its own."""
         return self.shared_risks == "independent"
 
     @property
     def needs_structure(self) -> bool:
-        return self.explain or self.keep_structure or self.plan is not None or bool(self.vary)
+        """Whether an insight will ask for the unreliability at other failure probabilities."""
+        return bool(self.explain or self.keep_structure or self.plan or self.vary or self.period)
 
     def figure_only(self, keep_structure: bool = False) -> "Analysis":
         """The same question with nothing on top, for insights that ask it again."""
         method = "auto" if self.method == "paths" else self.method  # the same figure, without the working
-        return replace(self, method=method, explain=False, plan=None, vary=(), keep_structure=keep_structure)
+        bare = replace(self, explain=False, period=None, max_breach_probability=None, plan=None, vary=())
+        return replace(bare, method=method, keep_structure=keep_structure)
 
 
 @dataclass(frozen=True)
 class Case:
+    """A checked case file. Only `name` and `title` are public."""
+
     path: Path
     title: str
     description: str | None
@@ -83,6 +113,7 @@ class Case:
     inputs: Mapping[str, str] = field(default_factory=dict)  # file, from the case's folder: its SHA-256
     warnings: tuple[Problem, ...] = ()
     edits: Mapping[str, str | None] = field(default_factory=dict)  # of a scenario: each key, as typed
+    maintenance: Mapping[str, MaintenanceWindow] = field(default_factory=dict)
 
     @property
     def name(self) -> str:

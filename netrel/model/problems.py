@@ -53,10 +53,12 @@ class CaseError(Exception):
 
 
 def input_error(location: SourceLocation | None, message: str) -> CaseError:
+    """The exception for one fault in the input. The message says what is wrong, and what to do."""
     return CaseError(Problem(location, message))
 
 
 def relative_name(file: Path, folder: Path) -> str:
+    """A file's path from a folder, with forward slashes on any system."""
     try:
         return Path(os.path.relpath(file, folder)).as_posix()
     except ValueError:  # another drive, on Windows

@@ -5,13 +5,15 @@ from fractions import Fraction
 from typing import Any
 
 from netrel.case.questions import application, capacity, connectivity, dual_ring, survivability
+from netrel.case.questions.plan import read_plan
 from netrel.case.questions.scope import Scope
-from netrel.case.reading.reader import parsed, parsed_text
-from netrel.importers.quantities import parse_number, parse_probability
+from netrel.case.questions.targets import has_site_targets, read_period, read_targets
+from netrel.case.reading.reader import parsed
+from netrel.importers.quantities import parse_probability
 from netrel.importers.yaml_tree import Value
 from netrel.model.case import Analysis, PlanRequest
 from netrel.model.problems import input_error
-from netrel.model.questions import Question, SurvivabilityQuestion
+from netrel.model.questions import Question
 
 # For each evaluator: the reader of its keys, and the methods that it offers.
 _EVALUATORS: dict[str, tuple[Callable[[Value, Scope], Question], tuple[str, ...]]] = {
@@ -25,6 +27,7 @@ _PLAIN_KEYS = ("method", "effort", "seed", "shared_risks", "explain")
 
 
 def read_analysis(name: str, value: Value, scope: Scope) -> Analysis:
+    """One entry of `analyses`: the shared keys, and the question of its evaluator."""
     if "evaluator" not in value.entries:
         raise input_error(
             value.head, f"the analysis '{name}' has no 'evaluator'; use one of {', '.join(_EVALUATORS)}"
@@ -43,10 +46,16 @@ def read_analysis(name: str, value: Value, scope: Scope) -> Analysis:
         options["title"] = value["title"].text
     if "tolerance" in value.entries:
         options["tolerance"] = float(parsed(parse_probability, value["tolerance"]))
-    target, level_targets = _targets(value.get("target"), question)
+    target, level_targets = read_targets(value.get("target"), question)
     plan = None
     if "plan" in value.entries:
-        plan = _plan(value["plan"], question, PlanRequest(target=target, level_targets=level_targets))
+        own_targets = PlanRequest(target=target, level_targets=level_targets)
+        plan = read_plan(value["plan"], question, own_targets, scope)
+    if "period" in value.entries:
+        options["period"] = read_period(value["period"])
+    if "max_breach_probability" in value.entries:
+        has_target = target is not None or has_site_targets(question, scope)
+        options["max_breach_probability"] = _max_breach_probability(value, has_target)
     return Analysis(
         name,
         evaluator,
@@ -59,41 +68,9 @@ def read_analysis(name: str, value: Value, scope: Scope) -> Analysis:
     )
 
 
-def _targets(value: Value | None, question: Question) -> tuple[Fraction | None, dict[str, Fraction]]:
-    """The target of the headline figure and, for survivability, of each level."""
-    if value is None:
-        return None, {}
-    if not isinstance(question, SurvivabilityQuestion):
-        if value.shape == "mapping":
-            raise input_error(
-                value.location, "only survivability has a target for each level; give one figure"
-            )
-        return parsed(parse_probability, value), {}
-    highest = list(question.levels)[-1]
-    if value.shape != "mapping":
-        target = parsed(parse_probability, value)
-        return target, {highest: target}
-    by_share = {share: level for level, share in question.levels.items()}
-    targets = {}
-    for text, entry in value.entries.items():
-        level = by_share.get(parsed_text(parse_number, text.removesuffix("%").strip(), entry.head) / 100)
-        if level is None:
-            levels = ", ".join(question.levels)
-            raise input_error(entry.head, f"{text} is not one of the levels ({levels}); add it to 'levels'")
-        if level in targets:
-            raise input_error(entry.head, f"the level {level} has two targets; remove one")
-        targets[level] = parsed(parse_probability, entry)
-    return targets.get(highest), targets
-
-
-def _plan(value: Value, question: Question, own_targets: PlanRequest) -> PlanRequest:
-    if "budget" in value.entries and "target" in value.entries:
-        raise input_error(value.head, "a plan has a 'target' or a 'budget', not both; remove one")
-    if "budget" in value.entries:
-        return PlanRequest(budget=parsed(parse_number, value["budget"]))
-    if "target" in value.entries:
-        target, level_targets = _targets(value["target"], question)
-        return PlanRequest(target=target, level_targets=level_targets)
-    if own_targets.target is None and not own_targets.level_targets:
-        raise input_error(value.head, "this plan has nothing to aim at; give it a 'target' or a 'budget'")
-    return own_targets
+def _max_breach_probability(value: Value, has_target: bool) -> Fraction:
+    limit = value["max_breach_probability"]
+    if "period" not in value.entries or not has_target:
+        remedy = "give the analysis a 'target' and a 'period', such as month"
+        raise input_error(limit.head, f"a breach is a period that misses its target; {remedy}")
+    return parsed(parse_probability, limit)

@@ -8,6 +8,7 @@ from netrel.model.questions import ApplicationQuestion
 
 
 def read(value: Value, scope: Scope) -> ApplicationQuestion:
+    """The applications that the analysis weighs."""
     if not scope.applications:
         raise input_error(value.head, "the case has no 'applications' for this analysis to weigh; add one")
     names = tuple(scope.applications)

@@ -8,6 +8,7 @@ from netrel.model.questions import CapacityQuestion, Demand
 
 
 def read(value: Value, scope: Scope) -> CapacityQuestion:
+    """The demand that the analysis must carry."""
     name = known_name(value["demand"], scope.demands, "demand")
     demand = scope.demands[name]
     if not isinstance(demand, Demand):

@@ -3,7 +3,6 @@
 from collections import defaultdict
 
 from netrel.case.questions.scope import Scope
-from netrel.case.reading.reader import known_names
 from netrel.case.topology.failure_data import read_failure_data
 from netrel.importers.yaml_tree import Value
 from netrel.model.network import NEVER_FAILS
@@ -16,12 +15,15 @@ LinksBetween = dict[frozenset[str], list[str]]
 
 
 def read(value: Value, scope: Scope) -> RingQuestion:
+    """The ring's stations and spans, its terminals and its ports."""
     network = scope.network
     if network.directed:
         raise input_error(
             value.head, "a span of a dual ring is one link with both fibres; set 'directed: false'"
         )
-    stations = known_names(value["ring"], network.nodes, "node")
+    stations = scope.nodes_named(value["ring"])
+    if len(stations) < 2:
+        raise input_error(value["ring"].location, "'ring' has too few entries; give it at least 2")
     if len(stations) > MAX_STATIONS:
         raise input_error(value["ring"].location, f"a ring has at most {MAX_STATIONS} stations; split it")
     between: LinksBetween = defaultdict(list)
@@ -38,7 +40,7 @@ def read(value: Value, scope: Scope) -> RingQuestion:
     if value["terminals"].text == "all":
         terminals = (*stations, *(node for node, links in attachments.items() if links))
     else:
-        terminals = known_names(value["terminals"], network.nodes, "node")
+        terminals = scope.nodes_named(value["terminals"])
     drops = {}
     for terminal in (terminal for terminal in terminals if terminal in attachments):
         if len(attachments[terminal]) != 1:
@@ -70,6 +72,9 @@ def _spans(ring: Value, stations: tuple[str, ...], between: LinksBetween) -> tup
             needed = "one link" if wanted == 1 else "two links"
             message = f"the ring needs {needed} between '{station}' and '{following}', and has {len(links)}"
             remedy = "list the stations in ring order, with one link for each span, standing for both fibres"
-            raise input_error(ring.items[index].location, f"{message}; {remedy}")
+            raise input_error(
+                (ring.items[index] if len(ring.items) == len(stations) else ring).location,
+                f"{message}; {remedy}",
+            )
         spans.append(links[index % wanted])
     return tuple(spans)

@@ -12,12 +12,14 @@ from netrel.model.problems import input_error
 
 DEFAULT_STEPS = 11
 
-_DURATIONS = ("mtbf", "mttr", "mission", "over", "max_delay", "period")
+_DURATIONS = ("mtbf", "mttr", "mission", "over", "max_delay", "max_latency", "delay", "period")
 _NUMBER_AND_UNIT = re.compile(r"([0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]+)?)(\s*[^0-9\s.,:]*)")
 
 
 @dataclass(frozen=True)
 class Scale:
+    """How the values of a varied parameter are parsed and spaced."""
+
     parse: Callable[[str], Fraction]
     unit: str | None = None
     in_nines: bool = False  # a log scale spaces the distance from 1
@@ -29,10 +31,11 @@ class Scale:
 
 
 def scale_of(path: tuple[str, ...], has_units: bool) -> Scale:
+    """The scale of the parameter at a path of keys."""
     key = path[-1]
     if path[0] == "applications" and len(path) > 3:
         return Scale(quantities.parse_share, is_share=True)
-    if key in ("capacity", "amount") or (path[0] == "demands" and len(path) > 3):
+    if key in ("capacity", "amount", "reference_bandwidth") or (path[0] == "demands" and len(path) > 3):
         return Scale(lambda text: quantities.parse_capacity(text)[0], "bit/s" if has_units else None)
     if key in _DURATIONS:
         return Scale(quantities.parse_duration, "s")

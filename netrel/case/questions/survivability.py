@@ -6,7 +6,7 @@ from netrel.case.questions.scope import Scope
 from netrel.case.reading.reader import known_names, parsed, parsed_text
 from netrel.importers.quantities import as_decimal, parse_number, parse_size
 from netrel.importers.yaml_tree import Value
-from netrel.model.problems import input_error
+from netrel.model.problems import input_error, listing
 from netrel.model.questions import SurvivabilityQuestion, TrafficClass
 
 DEFAULT_LEVELS = (50, 60, 70, 80, 90, 100)
@@ -16,8 +16,12 @@ MAX_COLUMNS = 400_000
 
 
 def read(value: Value, scope: Scope) -> SurvivabilityQuestion:
-    classes = _classes(value["classes"], scope)
+    """The traffic classes, and the levels of them that must be carried."""
+    classes = read_classes(value["classes"], scope)
     scope.require_capacities()
+    if limited := [each.name for each in classes if each.max_latency_seconds]:
+        message = f"survivability does not apply 'max_latency' ({listing(limited)})"
+        scope.reader.warn(value.head, f"{message}; use 'evaluator: routing' to check it")
     _check_size(classes, value, scope)
     packet_bytes = Fraction(DEFAULT_PACKET_BYTES)
     if size := value.get("packet_size"):
@@ -30,10 +34,14 @@ def read(value: Value, scope: Scope) -> SurvivabilityQuestion:
         packet_bits=float(8 * packet_bytes),
         shedding=value["shedding"].text if "shedding" in value.entries else "proportional",
         failures=value["failures"].text if "failures" in value.entries else "likeliest",
+        endpoints="ignore"
+        if "endpoints" in value.entries and value["endpoints"].text == "ignore"
+        else "count",
     )
 
 
-def _classes(value: Value, scope: Scope) -> tuple[TrafficClass, ...]:
+def read_classes(value: Value, scope: Scope) -> tuple[TrafficClass, ...]:
+    """The demand matrices that an analysis names in `classes`."""
     classes = []
     for name, item in zip(known_names(value, scope.demands, "demand"), value.one_or_many(), strict=True):
         demand = scope.demands[name]

@@ -9,8 +9,9 @@ from netrel.case.reading.layers import is_table
 from netrel.case.reading.reader import parsed_text, unknown
 from netrel.importers.quantities import as_decimal
 from netrel.importers.yaml_tree import Value
+from netrel.model.bundles import bundled
 from netrel.model.case import Analysis, Point, Variation
-from netrel.model.network import FailureData, Network
+from netrel.model.network import Element, FailureData, Network
 from netrel.model.problems import CaseError, SourceLocation, input_error
 from netrel.model.questions import Question
 
@@ -19,11 +20,13 @@ KeyPath = tuple[str, ...]
 Rebuild = Callable[[Value], tuple[Network, Question]]
 
 _SPLITS = ("from", "to", "states")
+_ANALYSIS_KEYS = (("port",), ("packet_size",), ("max_utilization",), ("at_least",))
 
 
 def read_variation(
     value: Value, root: Value, network: Network, analysis: Analysis, rebuild: Rebuild
 ) -> Variation:
+    """One `vary` entry, with the network and the question at each of its values."""
     parameter = value["parameter"]
     steps = [item.text for item in parameter.items] or parameter.text.split(".")
     paths = list(_paths(steps, (), root, network, parameter.location))
@@ -40,7 +43,7 @@ def read_variation(
     for item in values:
         amount = parsed_text(scale.parse, item.text, item.location)
         if _is_availability(paths[0]):
-            varied = _with_figures(network, paths, amount, item.text), analysis.question
+            varied = _with_availability(network, paths, amount, item.text), analysis.question
         else:
             changes = [change for path in paths for change in _changes(path, item, amount, root, scale)]
             varied = rebuild(_as_layer(changes, parameter.location))
@@ -70,7 +73,7 @@ def _paths(
 
 def _can_matter(path: KeyPath, analysis: Analysis) -> bool:
     if path[0] == "analyses":
-        return path[1:2] == (analysis.name,) and path[2:3] in (("port",), ("packet_size",))
+        return path[1:2] == (analysis.name,) and path[2:3] in _ANALYSIS_KEYS
     return path[0] in ("topology", "demands", "applications", "outages") and len(path) > 1
 
 
@@ -83,13 +86,20 @@ def _is_split(path: KeyPath) -> bool:
     return len(path) > 3 and (path[-2] in _SPLITS or (path[0], path[-3]) == ("applications", "hops"))
 
 
-def _with_figures(network: Network, paths: Sequence[KeyPath], amount: Fraction, text: str) -> Network:
+def _with_availability(network: Network, paths: Sequence[KeyPath], amount: Fraction, text: str) -> Network:
     """Set directly, so that a multi-state link keeps its other states in proportion."""
     key = paths[0][3]
     down = amount if key == "unavailability" else 1 - amount
     failure_data = FailureData(float(1 - down), float(down), "given", f"{key} {text}")
-    changed = {path[2]: replace(network.elements[path[2]], failure_data=failure_data) for path in paths}
+    changed = {path[2]: _with_failure_data(network.elements[path[2]], failure_data) for path in paths}
     return replace(network, elements={**network.elements, **changed})
+
+
+def _with_failure_data(element: Element, failure_data: FailureData) -> Element:
+    """A bundle's stated availability is each member's."""
+    if element.bundle:
+        return bundled(element, replace(element.bundle, member=failure_data))
+    return replace(element, failure_data=failure_data)
 
 
 def _changes(

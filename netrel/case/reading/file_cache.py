@@ -16,6 +16,8 @@ from netrel.model.problems import input_error
 
 @dataclass
 class FileCache:
+    """The files read so far, shared by the base case, its scenarios and its `vary` points."""
+
     _topologies: dict[str, TopologyRecords] = field(default_factory=dict)
     # Each log, with the names of the elements that it was matched against.
     _logs: dict[str, tuple[OutageLog, frozenset[str]]] = field(default_factory=dict)
@@ -42,6 +44,7 @@ class FileCache:
         return self._topologies[key]
 
     def log(self, section: Value, names: Collection[str], reader: Reader) -> OutageLog:
+        """The outage log of an `outages` section, matched against the elements' names."""
         from netrel.case.outage_section import read_outage_section
 
         files = section["file"].one_or_many() if "file" in section.entries else ()

@@ -13,9 +13,26 @@ from netrel.model.problems import input_error
 MAX_EXTENDS = 32
 TABLES = {"nodes": "node", "links": "link", "risks": "risk"}
 
-_NAMED = {"demands": "demand", "services": "service", "applications": "application", "analyses": "analysis"}
+_NAMED = {
+    "demands": "demand",
+    "services": "service",
+    "applications": "application",
+    "analyses": "analysis",
+    "maintenance": "maintenance window",
+}
 # Leaving one of these empty loses nothing. Any other empty key is kept, for the schema to refuse.
-_MAY_BE_EMPTY = {"title", "description", "label", "via", "defaults", *TABLES, *TABLES.values(), *_NAMED}
+_MAY_BE_EMPTY = {
+    "title",
+    "description",
+    "label",
+    "via",
+    "defaults",
+    "groups",
+    "candidates",
+    *TABLES,
+    *TABLES.values(),
+    *_NAMED,
+}
 
 
 def read_layers(path: Path, reader: Reader) -> list[Value]:
@@ -83,7 +100,7 @@ def merge(base: Value | None, over: Value, path: tuple[str, ...], lowest: bool, 
     if base is not None and is_table(path):
         base = as_table(base)
     entries = dict(base.entries) if base is not None else {}
-    if _holds_a_figure(path):
+    if _holds_failure_data(path):
         for key in superseded_by(over):
             entries.pop(key, None)
     for key, value in over.entries.items():
@@ -118,7 +135,7 @@ def is_table(path: tuple[str, ...]) -> bool:
     return len(path) == 2 and path[0] == "topology" and path[1] in TABLES
 
 
-def _holds_a_figure(path: tuple[str, ...]) -> bool:
+def _holds_failure_data(path: tuple[str, ...]) -> bool:
     return len(path) == 3 and (path[0] == "topology" or (path[0], path[2]) == ("analyses", "port"))
 
 

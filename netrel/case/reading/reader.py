@@ -18,6 +18,8 @@ Parsed = TypeVar("Parsed")
 
 @dataclass
 class Reader:
+    """The errors, warnings and files met while one case is read."""
+
     errors: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
     files: list[Path] = field(default_factory=list)  # every file that the case reads
@@ -35,12 +37,15 @@ class Reader:
             self.errors.extend(error.problems)
 
     def error(self, location: SourceLocation | None, message: str) -> None:
+        """Notes an error, and lets reading go on."""
         self.errors.append(Problem(location, message))
 
     def warn(self, location: SourceLocation | None, message: str) -> None:
+        """Notes a warning."""
         self.warnings.append(Problem(location, message))
 
     def stop_on_errors(self) -> None:
+        """Raises CaseError with the errors noted so far, if there are any."""
         if self.errors:
             raise CaseError(*(error for error in dict.fromkeys(self.errors) if self._stands(error)))
 
@@ -68,6 +73,7 @@ class Reader:
         return amount
 
     def check_units(self) -> None:
+        """Notes an error if some capacities have a unit and others do not."""
         if len(self.capacities) == 2:
             (first, first_location), (second, location) = self.capacities.values()
             where = f"line {first_location.line} of {first_location.file.name}"
@@ -81,6 +87,7 @@ def entries_of(value: Value, key: str) -> dict[str, Value]:
 
 
 def file_remedy(missing: Path, otherwise: str) -> str:
+    """Suggests the file in the same folder whose name is nearest to a missing one's."""
     try:
         close = nearest(missing.name, sorted(entry.name for entry in missing.parent.iterdir()), 1)
     except (OSError, ValueError):
@@ -89,10 +96,12 @@ def file_remedy(missing: Path, otherwise: str) -> str:
 
 
 def parsed(parse: Callable[[str], Parsed], value: Value) -> Parsed:
+    """A value's text, parsed. The parser's ValueError becomes an error at the value's location."""
     return parsed_text(parse, value.text, value.location)
 
 
 def parsed_text(parse: Callable[[str], Parsed], text: str, location: SourceLocation) -> Parsed:
+    """As `parsed`, for text that is not a whole value, such as a key."""
     try:
         amount: Parsed = _remembered(parse, text)
     except ValueError as error:
@@ -116,6 +125,7 @@ def unknown(name: str, location: SourceLocation, known: Collection[str], what: s
 
 
 def known_name(value: Value, known: Collection[str], what: str) -> str:
+    """A single name, which must be one of `known`."""
     return known_names(value, known, what)[0]
 
 

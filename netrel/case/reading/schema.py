@@ -30,8 +30,20 @@ _TYPES = {
 
 
 @cache
+def _schema() -> dict[str, Any]:
+    schema: dict[str, Any] = json.loads((shipped("schemas") / "case.schema.json").read_text("utf-8"))
+    return schema
+
+
+@cache
 def _validator() -> Draft202012Validator:
-    return Draft202012Validator(json.loads((shipped("schemas") / "case.schema.json").read_text("utf-8")))
+    return Draft202012Validator(_schema())
+
+
+@cache
+def keys_of(kind: str) -> frozenset[str]:
+    """The keys that a node, a link or a risk may have."""
+    return frozenset(_schema()["$defs"][kind]["properties"])
 
 
 def schema_problems(root: Value) -> tuple[list[Problem], set[SourceLocation] | None]:

@@ -20,6 +20,7 @@ Keys = Mapping[str, Value]
 
 
 def states_failure_data(keys: Keys) -> bool:
+    """Whether the keys say how often the element is down, and not only how long a repair takes."""
     return any(key in keys for key in (*DIRECT, *UP_TIME))
 
 
@@ -60,6 +61,7 @@ def read_failure_data(
     reader: Reader,
     length_km: float | None = None,
 ) -> FailureData:
+    """The availability, MTBF and MTTR that the keys state. Raises CaseError if they conflict."""
     _check_combination(keys, name, location)
     basis = ", ".join(f"{key} {keys[key].text}".strip() for key in FAILURE_DATA_KEYS if key in keys)
     file = next(iter(keys.values())).location.file

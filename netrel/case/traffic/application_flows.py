@@ -27,6 +27,8 @@ def _parse_part(text: str) -> tuple[Fraction, bool]:
 
 @dataclass
 class FlowReader:
+    """Reads the flows of all the applications of one case."""
+
     network: Network
     services: Mapping[str, str]
     router: Router
@@ -34,6 +36,7 @@ class FlowReader:
     derived_nodes: int = 0
 
     def read(self, value: Value, what: str) -> Flow:
+        """One request or response. `what` names it in messages."""
         if ("to" in value.entries) == ("hops" in value.entries):
             raise input_error(value.head, f"{what} needs either 'to' or 'hops'; give one of them")
         starts: dict[str, float] = {}
@@ -49,6 +52,7 @@ class FlowReader:
         return Flow(self._derived(value["to"], starts, what), derived=True, location=value.head)
 
     def check_way_back(self, request: Flow, name: str) -> None:
+        """Raises CaseError if a directed topology cannot carry the request's mirror image."""
         hops = ((tail, head) for route in request.routes for tail, row in route.hops.items() for head in row)
         for tail, head in hops:
             if not self.router.joins(head, tail):
@@ -57,6 +61,7 @@ class FlowReader:
                 raise input_error(request.location, f"{message} from '{head}' to '{tail}'; {remedy}")
 
     def check_size(self, location: SourceLocation) -> None:
+        """Raises CaseError once the derived routes have passed their limit."""
         if self.derived_nodes > MAX_DERIVED_NODES:
             message = f"the derived routes together are past the limit of {MAX_DERIVED_NODES:,} nodes"
             raise input_error(location, f"{message}; share the applications among several cases")
@@ -133,6 +138,10 @@ class FlowReader:
             message = f"{what} never completes once it is in the loop through {listing(loop)}"
             remedy = "give one of these nodes a 'served' share, or a hop to a node that has no row"
             raise input_error(rows[loop[0]].head, f"{message}; {remedy}")
+        entered = {head for row in hops.values() for head in row}
+        if relays := [node for node in hops if node in entered and node in self.router.non_transit]:
+            message = f"{what} passes through {listing(relays)}, with 'transit: false'"
+            raise input_error(rows[relays[0]].head, f"{message}; route it another way, or remove 'transit'")
         self._warn_of_strays(value, reached(starts, typed), what)
         return route
 

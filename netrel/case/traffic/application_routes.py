@@ -16,16 +16,21 @@ class Router:
         for link in network.links.values():
             tail, head = link.ends
             self.after[tail][head] = self.before[head][tail] = None
+        self.non_transit = {name for name, node in network.nodes.items() if not node.transit}
         self._distances: dict[str, dict[str, int]] = {}
         self._rows: dict[str, dict[str, dict[str, float]]] = {}
 
     def joins(self, tail: str, head: str) -> bool:
+        """Whether a link leads from `tail` to `head`."""
         return head in self.after[tail]
 
     def distances_to(self, destination: str) -> Mapping[str, int]:
         """The fewest hops from each node that can reach it."""
         if destination not in self._distances:
-            self._distances[destination] = reached([destination], self.before)
+            before: Mapping[str, Iterable[str]] = self.before
+            if closed := self.non_transit - {destination}:
+                before = {**self.before, **dict.fromkeys(closed, ())}
+            self._distances[destination] = reached([destination], before)
         return self._distances[destination]
 
     def route(self, starts: Mapping[str, float], destination: str) -> Route:
@@ -40,6 +45,7 @@ class Router:
             if node not in rows:
                 wanted = distances[node] - 1
                 nearer = [head for head in self.after[node] if distances.get(head) == wanted]
+                nearer = [head for head in nearer if head == destination or head not in self.non_transit]
                 rows[node] = dict.fromkeys(nearer, 1 / len(nearer))
             hops[node] = rows[node]
             waiting += rows[node]

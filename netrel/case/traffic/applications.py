@@ -13,6 +13,7 @@ from netrel.model.problems import SourceLocation, input_error, listing
 
 
 def read_applications(root: Value, network: Network, reader: Reader) -> dict[str, Application]:
+    """The `applications` section, by name."""
     errors_before = len(reader.errors)
     services = _services(root, network, reader)
     entries = entries_of(root, "applications")

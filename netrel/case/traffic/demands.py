@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from netrel.case.reading.reader import Reader, known_names
+from netrel.case.reading.reader import Reader
+from netrel.case.topology.groups import names_or_groups
 from netrel.case.traffic.matrices import read_traffic_class
 from netrel.importers.records import DemandRecord
 from netrel.importers.yaml_tree import Value
@@ -17,6 +18,7 @@ _COMMODITY_KEYS = ("from", "to", "amount", "transit")
 def read_demand(
     name: str, value: Value, network: Network, imported: Sequence[DemandRecord], reader: Reader
 ) -> Demand | TrafficClass:
+    """One entry of `demands`: a single commodity, or a matrix."""
     is_matrix = "matrix" in value.entries
     for key, entry in value.entries.items():
         if (key in _COMMODITY_KEYS) == is_matrix:
@@ -51,7 +53,7 @@ def read_demand(
 
 
 def _ends(value: Value, network: Network, reader: Reader) -> dict[str, Fraction | None]:
-    nodes = known_names(value, network.nodes, "node")
+    nodes = names_or_groups(value, network.nodes, "node", network.groups)
     if value.shape != "mapping":
         return dict.fromkeys(nodes)
     return {node: reader.capacity(value[node].text, value[node].location) for node in nodes}

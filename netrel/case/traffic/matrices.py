@@ -20,6 +20,7 @@ _IMPORTED = ("topology", "catalog")
 def read_traffic_class(
     name: str, value: Value, network: Network, imported: Sequence[DemandRecord], reader: Reader
 ) -> TrafficClass:
+    """A demand matrix from rows, a file or the imported topology, with its limits on delay."""
     rows = _rows(value["matrix"], network, imported, reader)
     share = parsed(parse_share, value["share"]) if "share" in value.entries else Fraction(1)
     if not share:
@@ -31,7 +32,11 @@ def read_traffic_class(
     if not matrix:
         message = f"the matrix of '{name}' is empty; give it an amount above 0 between two different nodes"
         raise input_error(value["matrix"].location, message)
-    return TrafficClass(name, matrix, _max_delay(value.get("max_delay"), network))
+    max_delay, max_latency = (
+        _max_delay(value.get("max_delay"), network),
+        _max_latency(value.get("max_latency")),
+    )
+    return TrafficClass(name, matrix, max_delay, max_latency)
 
 
 def _rows(
@@ -133,4 +138,15 @@ def _max_delay(value: Value | None, network: Network) -> float | None:
     if not network.has_units and any(link.capacity for link in network.links.values()):
         remedy = "give capacities and amounts a unit such as Mb/s, or remove max_delay"
         raise input_error(value.location, f"a delay limit needs capacities with units; {remedy}")
+    return float(seconds)
+
+
+def _max_latency(value: Value | None) -> float | None:
+    if value is None:
+        return None
+    seconds = parsed(parse_duration, value)
+    if not seconds:
+        raise input_error(
+            value.location, "no path can meet a max_latency of 0; give a longer one, or remove it"
+        )
     return float(seconds)

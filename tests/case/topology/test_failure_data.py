@@ -69,7 +69,7 @@ def test_own_figure_then_the_log_then_the_defaults(tmp_path, own, defaults, log,
 
 def test_logged_outages_that_a_figure_overrides_get_a_warning(tmp_path):
     assert (
-        "figure of its own"
+        "using the stated availability, not the outage log, for 'AB'"
         in run_case(tmp_path, CASE % ("", "availability: 0.9") + LOG % "AB")["warnings"][0]
     )
 
