@@ -19,6 +19,7 @@ INTERRUPTED = 130
 QUIET_SECONDS = 2.0  # work that ends sooner shows no progress
 LOG_SECONDS = 10.0  # between lines, where standard error is not a terminal
 MAX_PROBLEMS = 100
+WORKER_MODULES = ("netrel.pipeline",)  # what each worker imports before it takes any work
 
 Jobs = Annotated[
     int | None,
@@ -57,7 +58,7 @@ def command_context(jobs: int | None = 1, scheduler: str | None = None) -> Itera
     line = _ProgressLine()
     try:
         try:
-            with progress.listening(line.show), using_workers(jobs, scheduler):
+            with progress.listening(line.show), using_workers(jobs, scheduler, WORKER_MODULES):
                 yield
         finally:
             line.clear()
