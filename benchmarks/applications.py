@@ -8,7 +8,7 @@ from pathlib import Path
 from random import Random
 
 from benchmarks.harness import Row, fastest, netrel, scratch, timed
-from netrel.evaluators.application import evaluate
+from netrel.evaluators.application.evaluator import evaluate
 from netrel.model.application import Application, Flow, Route
 from netrel.model.case import Analysis
 from netrel.model.network import Element, FailureData, Network

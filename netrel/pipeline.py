@@ -13,13 +13,15 @@ from netrel.insights.history.uncertainty import element_intervals
 from netrel.insights.plans.plan import plan
 from netrel.insights.vary import vary
 from netrel.model.case import Case
-from netrel.model.result import Json, Result
-from netrel.results.analysis_fields import accuracy_warnings, headline, plan_warnings
+from netrel.model.result import Result
+from netrel.model.results.analysis import AnalysisResult
+from netrel.model.results.case import CaseSummary, Description, ScenarioResult
+from netrel.results.analysis_fields import accuracy_warnings, analysis_fields, plan_warnings
 from netrel.results.input_fields import element_fields, log_fields
 from netrel.runtime import progress
 from netrel.runtime.workers import parallel_map
 
-_Analysed = tuple[Json, list[str]]  # an analysis's fields, and its warnings
+_Analysed = tuple[AnalysisResult, list[str]]  # an analysis's fields, and its warnings
 
 
 def load(path: str | os.PathLike[str]) -> Case:
@@ -63,10 +65,10 @@ def _analyse(job: tuple[Case, str]) -> _Analysed:
     analysis = case.analyses[name]
     with progress.task(name):
         answer = evaluators.answer(case.network, analysis)
-        fields = headline(case, analysis, answer)
+        fields = analysis_fields(case, analysis, answer)
         warnings = [*answer.warnings, *accuracy_warnings(analysis, answer)]
         if analysis.explain:
-            fields |= explain(case, analysis, answer)
+            fields = {**fields, **explain(case, analysis, answer)}
         if analysis.plan:
             planned = plan(case.network, analysis, analysis.plan, answer)
             if planned:
@@ -83,11 +85,13 @@ def _result(case: Case, analysed: dict[str, _Analysed]) -> Result:
     explained = any(analysis.explain for analysis in case.analyses.values())
     if case.log:
         found, suspicions = coincidences(case) if explained else ([], [])
-        log = log_fields(case, case.log) | {"coincidences": found}
+        log = log_fields(case, case.log, found)
         warnings += suspicions
-    about = {"name": case.name, "title": case.title, "description": case.description}
+    about: CaseSummary = {"name": case.name, "title": case.title}
+    if case.description is not None:
+        about["description"] = case.description
     return Result(
-        case={key: value for key, value in about.items() if value is not None},
+        case=about,
         inputs=dict(case.inputs),
         topology={
             "directed": case.network.directed,
@@ -100,12 +104,16 @@ def _result(case: Case, analysed: dict[str, _Analysed]) -> Result:
     )
 
 
-def _scenario_fields(scenario: Case, result: Result, base: Result) -> Json:
+def _scenario_fields(scenario: Case, result: Result, base: Result) -> ScenarioResult:
     """A scenario's analyses, and whatever else differs from the base case."""
-    about = {key: text for key, text in result.case.items() if text != base.case.get(key)}
+    about = Description()
+    for key in ("title", "description"):
+        if key in result.case and result.case[key] != base.case.get(key):
+            about[key] = result.case[key]
     names = dict.fromkeys([*base.elements, *result.elements])
     changed = [name for name in names if result.elements.get(name) != base.elements.get(name)]
-    return about | {
+    return {
+        **about,
         "edits": [{"key": key, "value": text} for key, text in scenario.edits.items()],
         "changes": {name: result.elements.get(name) for name in changed},
         "analyses": result.analyses,

@@ -6,12 +6,13 @@ from collections.abc import Iterable, Mapping
 from netrel.evaluators.common.answer import BasicEventModel, StructureFunction
 from netrel.insights.importance import unavailabilities
 from netrel.model.network import FailureData
-from netrel.model.result import Json
+from netrel.model.results.insights import Cut, Explanation
 
 CUTS_SHOWN = 10
 
 
-def cuts(events: BasicEventModel, effort: float) -> Json:
+def cuts(events: BasicEventModel, effort: float) -> Explanation:
+    """The likeliest minimal cuts, whether that list is sure, and the single points of failure."""
     structure, failure_data = events.structure, events.failure_data
     always_down = [name for name in structure.elements if failure_data[name].availability == 0]
     candidates = [name for name in structure.elements if name not in always_down]
@@ -22,7 +23,9 @@ def cuts(events: BasicEventModel, effort: float) -> Json:
         # A search that missed some states may also have missed a subset of what it found.
         found = [_shrunk(cut, events.is_down, failure_data) for cut in found]
         found += [frozenset([name]) for name in single if not always_down]
-    rows = [{"elements": sorted(cut), "probability": _probability(cut, failure_data)} for cut in set(found)]
+    rows: list[Cut] = [
+        {"elements": sorted(cut), "probability": _probability(cut, failure_data)} for cut in set(found)
+    ]
     ranked = sorted((row for row in rows if row["probability"]), key=_rank)
     single.sort(key=lambda name: (-failure_data[name].unavailability, name))
     return {"cuts": ranked[:CUTS_SHOWN], "cuts_complete": complete, "single_points_of_failure": single}
@@ -46,5 +49,5 @@ def _probability(cut: Iterable[str], failure_data: Mapping[str, FailureData]) ->
     return math.prod(sorted(failure_data[name].unavailability for name in cut))
 
 
-def _rank(row: Json) -> tuple[float, list[str]]:
+def _rank(row: Cut) -> tuple[float, list[str]]:
     return -row["probability"], row["elements"]

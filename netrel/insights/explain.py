@@ -7,6 +7,7 @@ import numpy as np
 
 from netrel.engines.arrays import Floats
 from netrel.evaluators.common.answer import Answer, BasicEventModel, Structure
+from netrel.evaluators.registry import Evaluator, Insight, evaluator_of
 from netrel.insights.cuts import cuts
 from netrel.insights.frequency import frequency, without_repair_time
 from netrel.insights.history.replay import replay
@@ -17,12 +18,11 @@ from netrel.insights.rare_elements import basic_events_of, with_rare_elements
 from netrel.insights.server_placement import server_sites
 from netrel.model.case import Analysis, Case
 from netrel.model.problems import listing
-from netrel.model.questions import ConnectivityQuestion
-from netrel.model.result import Json
+from netrel.model.results.figures import Accuracy
+from netrel.model.results.insights import Explanation
 from netrel.runtime import progress
 
 REPLAY_WORK = 5e7  # distinct states × elements, at effort 1
-SLOW_REPLAY_STATES = 2000  # for survivability, where each state takes a linear programme
 
 _NOT_A_RECORD = "'longest-outage' does not treat the log as a complete record"
 _NOT_FROM_A_SAMPLE = "a sample of failures says too little about figures other than its own"
@@ -31,15 +31,23 @@ _NOT_BY_STATE = "a state of the elements does not settle this outcome"
 
 @dataclass
 class _Findings:
-    fields: Json = field(default_factory=dict)
+    evaluator: Evaluator
+    fields: Explanation = field(default_factory=Explanation)
     omitted: dict[str, str] = field(default_factory=dict)
 
     def omit(self, *insights: str, because: str) -> None:
         self.omitted |= dict.fromkeys(insights, because)
 
+    def offers(self, insight: Insight) -> bool:
+        """Whether the evaluator offers an insight. If it does not, its reason is recorded."""
+        if insight in self.evaluator.omits:
+            self.omit(insight, because=self.evaluator.omits[insight])
+        return insight not in self.evaluator.omits
 
-def explain(case: Case, analysis: Analysis, answer: Answer) -> Json:
-    found = _Findings()
+
+def explain(case: Case, analysis: Analysis, answer: Answer) -> Explanation:
+    """Importance, cuts, frequency, uncertainty, replay, server placement and other causes."""
+    found = _Findings(evaluator_of(analysis))
     covered = with_rare_elements(case.network, analysis, answer)
     if covered.structure is None:
         found.omit("importance", because="this answer kept no diagram to explain it with")
@@ -51,10 +59,11 @@ def explain(case: Case, analysis: Analysis, answer: Answer) -> Json:
     elif case.log:
         found.omit("replay", "uncertainty", because=_NOT_A_RECORD)
 
-    question = analysis.question
-    if isinstance(question, ConnectivityQuestion) and question.servers:
-        found.fields |= server_sites(case.network, analysis, question, found.fields.get("importance", {}))
-    if causes := other_causes(case.network, analysis, answer.estimate):
+    if answer.with_server_at is not None:
+        found.fields |= server_sites(
+            case.network, analysis, answer.with_server_at, found.fields.get("importance", {})
+        )
+    if causes := other_causes(case.network, analysis, answer):
         found.fields["other_causes"] = causes
     if found.omitted:
         found.fields["omitted"] = found.omitted
@@ -63,7 +72,7 @@ def explain(case: Case, analysis: Analysis, answer: Answer) -> Json:
 
 def _has_record(case: Case) -> bool:
     """Whether the case has a log that it takes as the complete record of its window."""
-    return case.log is not None and case.log.estimator == "downtime"
+    return case.log is not None and case.log.estimator != "longest-outage"
 
 
 def _add_from_structure(
@@ -74,7 +83,7 @@ def _add_from_structure(
     down = unavailabilities(structure, case.network.failure_data)
     low, high = (float(bound[0]) for bound in structure.failure(down[:, None]))
     sensitivity = structure.sensitivity(down)
-    accuracy = "bounded" if high > low or sensitivity.birnbaum_bounds else "exact"
+    accuracy: Accuracy = "bounded" if high > low or sensitivity.birnbaum_bounds else "exact"
     if answer.estimate.accuracy == "sampled":
         accuracy = "sampled"
     found.fields["importance"] = importance(structure, down, sensitivity, low)
@@ -88,20 +97,22 @@ def _add_from_structure(
     elif answer.estimate.reliability == 0:
         found.omit("cuts", "frequency", because="with these figures it never works")
     else:
-        progress.note("cuts")
-        found.fields |= cuts(events, analysis.effort)
-        slope = sensitivity.slope
-        if answer.events:
-            slope = events.structure.sensitivity(
-                unavailabilities(events.structure, events.failure_data)
-            ).slope
-        if reason := _why_no_frequency(case, analysis, events, slope):
-            found.omit("frequency", because=reason)
-        else:
-            rates = frequency(events.structure.elements, events.failure_data, slope, low)
-            found.fields["frequency"] = rates | {"accuracy": accuracy}
+        if found.offers("cuts"):
+            progress.note("cuts")
+            found.fields |= cuts(events, analysis.effort)
+        if found.offers("frequency"):
+            if answer.events:
+                sensitivity = events.structure.sensitivity(
+                    unavailabilities(events.structure, events.failure_data)
+                )
+            if reason := _why_no_frequency(case, analysis, events, sensitivity.birnbaum):
+                found.omit("frequency", because=reason)
+            else:
+                found.fields["frequency"] = frequency(
+                    events.structure.elements, events.failure_data, sensitivity.birnbaum, low, accuracy
+                )
 
-    if _has_record(case):
+    if _has_record(case) and found.offers("uncertainty"):
         progress.note("uncertainty")
         if accuracy == "sampled":
             found.omit("uncertainty", because=_NOT_FROM_A_SAMPLE)
@@ -110,23 +121,27 @@ def _add_from_structure(
 
 
 def _add_replay(found: _Findings, case: Case, analysis: Analysis, answer: Answer) -> None:
+    if not found.offers("replay"):
+        return
     progress.note("replay")
     if answer.is_down is None:
         found.omit("replay", because=_NOT_BY_STATE)
         return
-    states = SLOW_REPLAY_STATES if answer.levels else REPLAY_WORK / (1 + len(case.network.elements))
+    states = found.evaluator.replay_states or REPLAY_WORK / (1 + len(case.network.elements))
     most = math.ceil(states * analysis.effort)
     if replayed := replay(case, answer.is_down, answer.estimate.unreliability, most_states=most):
         found.fields["replay"] = replayed
 
 
-def _why_no_frequency(case: Case, analysis: Analysis, events: BasicEventModel, slope: Floats) -> str | None:
-    by_capacity = analysis.evaluator in ("capacity", "survivability")
+def _why_no_frequency(
+    case: Case, analysis: Analysis, events: BasicEventModel, birnbaum: Floats
+) -> str | None:
+    by_capacity = evaluator_of(analysis).uses_capacity
     if by_capacity and any(len(link.up_states) > 1 for link in case.network.links.values()):
         return "it is not known how often a multi-state link changes its capacity"
     if case.log and case.log.estimator == "longest-outage" and case.log.histories:
         return _NOT_A_RECORD
-    if lacking := without_repair_time(events.structure.elements, events.failure_data, slope):
+    if lacking := without_repair_time(events.structure.elements, events.failure_data, birnbaum):
         return f"no repair time is known for {listing(lacking, 5)}; give each an 'mttr'"
     if not events.structure.monotone:
         return "a repair can also start an outage here"

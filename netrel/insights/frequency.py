@@ -8,17 +8,18 @@ from collections.abc import Mapping, Sequence
 
 from netrel.engines.arrays import Floats
 from netrel.model.network import HOURS_PER_YEAR, MINUTES_PER_YEAR, FailureData
-from netrel.model.result import Json
+from netrel.model.results.figures import Accuracy
+from netrel.model.results.insights import Frequency
 
 
 def without_repair_time(
-    names: Sequence[str], failure_data: Mapping[str, FailureData], slope: Floats
+    names: Sequence[str], failure_data: Mapping[str, FailureData], birnbaum: Floats
 ) -> list[str]:
     """The elements that matter, go up and down, and do not say how often."""
     return [
         name
-        for name, birnbaum in zip(names, slope, strict=True)
-        if birnbaum
+        for name, importance in zip(names, birnbaum, strict=True)
+        if importance
         and failure_data[name].unavailability
         and failure_data[name].availability
         and not failure_data[name].mttr_hours
@@ -26,12 +27,17 @@ def without_repair_time(
 
 
 def frequency(
-    names: Sequence[str], failure_data: Mapping[str, FailureData], slope: Floats, failure: float
-) -> Json:
+    names: Sequence[str],
+    failure_data: Mapping[str, FailureData],
+    birnbaum: Floats,
+    failure: float,
+    accuracy: Accuracy,
+) -> Frequency:
+    """The service's outages a year and their mean length, from each element's Birnbaum importance."""
     per_year = 0.0
-    for name, birnbaum in zip(names, slope.tolist(), strict=True):
+    for name, importance in zip(names, birnbaum.tolist(), strict=True):
         mtbf, mttr = failure_data[name].mtbf_hours, failure_data[name].mttr_hours
         if mtbf and mttr:
-            per_year += birnbaum * HOURS_PER_YEAR / (mtbf + mttr)
+            per_year += importance * HOURS_PER_YEAR / (mtbf + mttr)
     mean = failure * MINUTES_PER_YEAR / per_year if per_year else None
-    return {"outages_per_year": per_year, "mean_outage_minutes": mean}
+    return {"outages_per_year": per_year, "mean_outage_minutes": mean, "accuracy": accuracy}

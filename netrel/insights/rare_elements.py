@@ -11,7 +11,6 @@ from netrel import evaluators
 from netrel.evaluators.common.answer import Answer, BasicEventModel, Structure
 from netrel.model.case import Analysis
 from netrel.model.network import Network
-from netrel.model.questions import ConnectivityQuestion
 
 # The typical unavailability is the geometric mean of those above 0.
 MOST_TYPICAL = 0.01
@@ -21,15 +20,15 @@ RAISED = 10  # and is raised to this many times less
 
 
 def with_rare_elements(network: Network, analysis: Analysis, answer: Answer) -> Answer:
+    """The same answer, with a structure that knows every element that has failure data."""
     if answer.structure is None or answer.estimate.accuracy == "sampled":
         return answer
     raised = _raised(network, answer.structure, pruned=answer.estimate.accuracy != "exact")
     if not raised:
         return answer
     asked = analysis.figure_only(keep_structure=True)
-    if answer.partial:
-        worst = answer.details["worst_pairs"][0]
-        asked = replace(asked, question=ConnectivityQuestion((worst["from"], worst["to"])))
+    if answer.worst_pair:
+        asked = replace(asked, question=answer.worst_pair)
     again = evaluators.answer(network.with_unavailability(raised), asked)
     if again.structure is None or again.estimate.accuracy == "sampled":
         return answer

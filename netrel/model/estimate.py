@@ -3,17 +3,16 @@
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Literal
 
-from netrel.model.result import Json
-
-Accuracy = Literal["exact", "bounded", "sampled"]
-Verdict = Literal["met", "missed", "undecided"]
+from netrel.model.results.figures import Accuracy as Accuracy
+from netrel.model.results.figures import Figure
+from netrel.model.results.figures import Verdict as Verdict
 
 ROUNDING = 1e-12  # relative; a figure that equals its target but for floating point meets it
 
 
 def worst_verdict(verdicts: Collection[Verdict]) -> Verdict:
+    """Missed if any is missed, else undecided if any is undecided, else met."""
     return "missed" if "missed" in verdicts else "undecided" if "undecided" in verdicts else "met"
 
 
@@ -50,12 +49,14 @@ class Estimate:
         return (self.high - self.low) / self.high if self.high > 0 else 0.0
 
     def verdict(self, target: Fraction) -> Verdict:
+        """Judges the bounds against a target for the reliability."""
         allowed = float(1 - target) * (1 + ROUNDING)
         if self.high <= allowed:
             return "met"
         return "missed" if self.low > allowed else "undecided"
 
-    def fields(self) -> Json:
+    def fields(self) -> Figure:
+        """The estimate as it stands in a result."""
         return {
             "accuracy": self.accuracy,
             "reliability": self.reliability,
@@ -63,11 +64,11 @@ class Estimate:
             "unreliability_bounds": [self.low, self.high],
         }
 
-    def judged(self, target: Fraction | None) -> Json:
+    def judged(self, target: Fraction | None) -> Figure:
         """The fields, with the target and the verdict where there is a target."""
         if target is None:
             return self.fields()
-        return self.fields() | {"target": float(target), "verdict": self.verdict(target)}
+        return {**self.fields(), "target": float(target), "verdict": self.verdict(target)}
 
 
 def least_accurate(estimates: Iterable[Estimate]) -> Accuracy:

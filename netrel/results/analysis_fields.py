@@ -5,7 +5,8 @@ from netrel.insights.plans.plan import level_fields
 from netrel.model.case import Analysis, Case
 from netrel.model.estimate import worst_verdict
 from netrel.model.network import MINUTES_PER_YEAR
-from netrel.model.result import Json
+from netrel.model.results.analysis import AnalysisResult, Downtime, Headline, Insights, Settings, Title
+from netrel.model.results.plans import Plan
 
 _OUT_OF_REACH = (
     "the plan's target is out of reach, and the plan shown is the best there is; "
@@ -19,27 +20,9 @@ _WORST_PERIOD = (
 )
 
 
-def headline(case: Case, analysis: Analysis, answer: Answer) -> Json:
-    details = dict(answer.details)
-    options = {key: getattr(analysis, key) for key in ("tolerance", "effort", "seed", "shared_risks")}
-    fields: Json = {"evaluator": analysis.evaluator} | ({"title": analysis.title} if analysis.title else {})
-    fields |= {
-        "question": answer.question,
-        "settings": details.pop("settings", {}) | options,
-        "method": answer.method,
-    }
-    fields |= answer.estimate.judged(analysis.target)
-    estimates = [answer.estimate, *(level.estimate for level in answer.levels.values())]
-    fields["tolerance_met"] = all(estimate.gap <= analysis.tolerance for estimate in estimates)
-    fields["assumptions"] = list(answer.assumptions)
-    figures = (answer.events or case.network).failure_data.values()
-    if all(failure_data.repaired for failure_data in figures):
-        fields["downtime_minutes_per_year"] = answer.estimate.unreliability * MINUTES_PER_YEAR
-    else:
-        fields["assumptions"].append(_MISSION)
-    if case.log and case.log.estimator == "longest-outage":
-        fields["assumptions"].append(_WORST_PERIOD)
-    fields |= details
+def analysis_fields(case: Case, analysis: Analysis, answer: Answer) -> AnalysisResult:
+    """An analysis's headline and its evaluator's details. The insights are added later."""
+    fields: AnalysisResult = {**_headline(case, analysis, answer), **answer.details, **Insights()}
     if answer.levels:
         fields["levels"] = level_fields(answer, analysis.level_targets)
         if verdicts := {level["verdict"] for level in fields["levels"].values() if "verdict" in level}:
@@ -47,7 +30,39 @@ def headline(case: Case, analysis: Analysis, answer: Answer) -> Json:
     return fields
 
 
+def _headline(case: Case, analysis: Analysis, answer: Answer) -> Headline:
+    title: Title = {"title": analysis.title} if analysis.title else {}
+    settings: Settings = {
+        **answer.settings,
+        "tolerance": analysis.tolerance,
+        "effort": analysis.effort,
+        "seed": analysis.seed,
+        "shared_risks": analysis.shared_risks,
+    }
+    estimates = [answer.estimate, *(level.estimate for level in answer.levels.values())]
+    assumptions = list(answer.assumptions)
+    downtime: Downtime = {}
+    if all(each.repaired for each in (answer.events or case.network).failure_data.values()):
+        downtime["downtime_minutes_per_year"] = answer.estimate.unreliability * MINUTES_PER_YEAR
+    else:
+        assumptions.append(_MISSION)
+    if case.log and case.log.estimator == "longest-outage":
+        assumptions.append(_WORST_PERIOD)
+    return {
+        "evaluator": analysis.evaluator,
+        **title,
+        "question": answer.question,
+        "settings": settings,
+        "method": answer.method,
+        **answer.estimate.judged(analysis.target),
+        "tolerance_met": all(estimate.gap <= analysis.tolerance for estimate in estimates),
+        "assumptions": assumptions,
+        **downtime,
+    }
+
+
 def accuracy_warnings(analysis: Analysis, answer: Answer) -> list[str]:
+    """A warning where the bounds are wider than the tolerance, or do not settle a target."""
     figures = {
         f" at level {name}": (level.estimate, analysis.level_targets.get(name))
         for name, level in answer.levels.items()
@@ -61,8 +76,7 @@ def accuracy_warnings(analysis: Analysis, answer: Answer) -> list[str]:
 
     widest = max(figures, key=lambda where: figures[where][0].gap)
     if (gap := figures[widest][0].gap) > analysis.tolerance:
-        paper = "state_kinds" in answer.details
-        remedy = "remove 'failures: paper'" if paper else f"raise 'effort' (now {analysis.effort:g})"
+        remedy = answer.gap_remedy or f"raise 'effort' (now {analysis.effort:g})"
         missed = f"a gap of {gap:.2g} against a tolerance of {analysis.tolerance:g}"
         return [f"{bounds(widest)}, {missed}; {remedy}, or raise 'tolerance'"]
     return [
@@ -72,7 +86,8 @@ def accuracy_warnings(analysis: Analysis, answer: Answer) -> list[str]:
     ]
 
 
-def plan_warnings(planned: Json | None) -> list[str]:
+def plan_warnings(planned: Plan | None) -> list[str]:
+    """A warning where there is no plan, or it is not sure to reach its target."""
     if planned is None:
         return ["there is no plan, since this answer kept no diagram to plan with"]
     if planned.get("verdict") == "missed":

@@ -138,7 +138,8 @@ def test_frequency_agrees_with_a_simulation_of_failures_and_repairs():
     }
     network = replace(
         network,
-        elements=network.elements | {n: replace(network.links[n], failure_data=f) for n, f in figures.items()},
+        elements=network.elements
+        | {n: replace(network.links[n], failure_data=f) for n, f in figures.items()},
     )
     events = sorted((rng.expovariate(1 / up), name) for name, (up, _) in times.items())
     down, outages, hours_down, clock, works = set(), 0, 0.0, 0.0, True

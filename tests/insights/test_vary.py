@@ -1,7 +1,10 @@
+from dataclasses import dataclass, replace
+
 import pytest
 
 import netrel
 from netrel.insights import vary
+from netrel.model.network import Element, Network
 from tests.support import run_case, write_case
 
 CASE = """
@@ -89,3 +92,40 @@ def test_points_that_change_only_probabilities_need_no_new_search(tmp_path, monk
 def test_a_bad_parameter_is_refused_at_its_line(tmp_path, variation, message):
     with pytest.raises(netrel.CaseError, match=f"case.yaml:12:.*{message}"):
         netrel.load(write_case(tmp_path, CASE % ("any", variation)))
+
+
+@dataclass(frozen=True)
+class ElementWithNewKey(Element):
+    new_key: int = 0
+
+
+@dataclass(frozen=True)
+class NetworkWithNewKey(Network):
+    new_key: int = 0
+
+
+@pytest.mark.parametrize(
+    ("of_link", "of_network", "evaluations"),
+    [({}, {}, 0), ({"label": "x"}, {}, 0), ({"new_key": 1}, {}, 1), ({}, {"new_key": 1}, 1)],
+)
+def test_a_point_that_changes_a_new_field_is_evaluated_afresh(
+    tmp_path, monkeypatch, of_link, of_network, evaluations
+):
+    case = netrel.load(
+        write_case(tmp_path, CASE % ("any", "{parameter: topology.links.b.availability, values: [0.5]}"))
+    )
+    analysis = case.analyses["main"]
+    (variation,) = analysis.vary
+    (point,) = variation.points
+
+    def extended(network, of_link, of_network):
+        elements = {**network.elements, "b": ElementWithNewKey(**vars(network.links["b"]) | of_link)}
+        return NetworkWithNewKey(elements, network.directed, network.has_units, **of_network)
+
+    network = extended(case.network, {}, {})
+    answer = vary.evaluators.answer(network, analysis)
+    calls = []
+    monkeypatch.setattr(vary.evaluators, "answer", lambda *given: calls.append(given) or answer)
+    point = replace(point, network=extended(point.network, of_link, of_network))
+    vary.vary(network, analysis, replace(variation, points=(point,)), answer)
+    assert len(calls) == evaluations

@@ -76,9 +76,6 @@ def disconnection_probabilities(graph: Graph, nodes: Sequence[int], effort: floa
     return np.minimum(result, 1), forward.gap
 
 
-apart = disconnection_probabilities
-
-
 def _groups(move: FrontierStep, labels: Table, closed: int) -> Table:
     """By branch and slot: the slot that stands for its group once the link is taken."""
     groups = np.full((labels.shape[1], closed + 1), closed)

@@ -39,11 +39,6 @@ class Conditionals:
     gap_if_down: Floats
     gap_if_up: Floats
 
-    @property
-    def slope(self) -> Floats:
-        """The Birnbaum importance."""
-        return self.birnbaum
-
 
 @dataclass(frozen=True)
 class Diagram:

@@ -11,8 +11,9 @@ import numpy as np
 from netrel.engines.arrays import Floats, Indices, ranges, run_numbers
 from netrel.engines.markov import Chains, Walks
 from netrel.model.application import Application, Flow
+from netrel.model.dependencies import risks_under
 from netrel.model.network import Network
-from netrel.model.result import Json
+from netrel.model.results.application import FlowResult
 from netrel.model.rounding import significant
 
 
@@ -30,6 +31,7 @@ class Layout:
 
 
 def lay_out(network: Network, applications: Sequence[Application]) -> Layout:
+    """Builds a chain for each distinct request and response."""
     from scipy.sparse import csr_array
 
     builder = _Builder(network)
@@ -42,7 +44,7 @@ def lay_out(network: Network, applications: Sequence[Application]) -> Layout:
             mirror = builder.chain(application.request, backwards=True) if network.directed else requests[-1]
             responses.append(mirror)
     chains, number = builder.chains().in_flow_order(), builder.number
-    under = [(number[name], number[risk]) for name, own in network.elements.items() for risk in own.via]
+    under = [(number[name], number[risk]) for name in number for risk in risks_under(network, name)]
     gate, risk = np.array(under, dtype=np.intp).reshape(-1, 2).T
     passed = np.zeros(len(number), dtype=bool)
     passed[chains.state_gate] = passed[chains.arc_gate] = True
@@ -134,7 +136,7 @@ class _Builder:
         return tail * len(self.number) + head
 
 
-def describe(layout: Layout, chain: int, mirrored: bool) -> Json:
+def describe(layout: Layout, chain: int, mirrored: bool) -> FlowResult:
     """Where a flow's traffic goes while nothing fails, with its routes added together."""
     own = layout.chains.copies(np.array([chain]), np.array([0]))
     arrivals = Walks(own, np.zeros(len(layout.elements)), loops=False).arrivals

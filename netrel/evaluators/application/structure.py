@@ -29,9 +29,10 @@ class Effects:
 
     offsets: Indices
     element: Indices
-    slope: Floats
+    birnbaum: Floats
 
     def of(self, chain: int) -> slice:
+        """Where one chain's pairs lie."""
         return slice(self.offsets[chain], self.offsets[chain + 1])
 
 
@@ -45,6 +46,7 @@ class ApplicationStructure:
         self.work = WORK_PER_ENTRY * int(layout.chains.sizes.sum())
 
     def walks(self, down: Floats) -> Walks:
+        """Solves every chain at these unavailabilities."""
         return Walks(self.layout.chains, self._log_up(down), bool(self.layout.chains.loops.any()))
 
     def failure(self, down: Floats) -> tuple[Floats, Floats]:
@@ -63,10 +65,12 @@ class ApplicationStructure:
         down, layout = down.reshape(-1), self.layout
         walks = self.walks(down)
         effects = self.effects(walks, down)
-        slope = np.zeros(len(down))
-        for weight, (elements, slopes) in zip(layout.weights, self.slopes(walks, effects), strict=True):
-            slope[elements] += weight * slopes
-        given = self._conditional(walks, effects, down, slope * down)
+        birnbaum = np.zeros(len(down))
+        for weight, (elements, slopes) in zip(
+            layout.weights, self.birnbaum_by_application(walks, effects), strict=True
+        ):
+            birnbaum[elements] += weight * slopes
+        given = self._conditional(walks, effects, down, birnbaum * down)
         totals = np.zeros((2, len(down)))
         request, response = np.empty_like(totals), np.empty_like(totals)
         for weight, *chains in zip(layout.weights, layout.requests, layout.responses, strict=True):
@@ -76,28 +80,29 @@ class ApplicationStructure:
             if weight:
                 totals += weight * either(request, response)
         if_down, if_up = np.minimum(1.0, totals)
-        return Sensitivity(if_down, if_up, slope)
+        return Sensitivity(if_down, if_up, birnbaum)
 
     def cuts(self, down: Floats, count: int, effort: float) -> tuple[list[frozenset[str]], bool]:
         """A walk fails by chance and does not reroute, so no set of elements is a cut."""
         return [], False
 
     def effects(self, walks: Walks, down: Floats) -> Effects:
+        """The derivative of each chain's failure in each element that it passes."""
         passes = self._passes
         chain = run_numbers(np.diff(passes.indptr))
-        slopes = self._by_gate(*walks.slopes()) @ self._gate_slopes(down)
+        slopes = self._by_gate(*walks.derivatives()) @ self._gate_slopes(down)
         slopes.sum_duplicates()  # also sorts each row, without which every look-up scans it
         return Effects(passes.indptr, passes.indices, np.asarray(slopes[chain, passes.indices]).reshape(-1))
 
-    def slopes(self, walks: Walks, effects: Effects) -> Iterator[tuple[Indices, Floats]]:
+    def birnbaum_by_application(self, walks: Walks, effects: Effects) -> Iterator[tuple[Indices, Floats]]:
         """For each application: the elements that it passes, and the derivative of its failure in each."""
         for request, response in zip(self.layout.requests, self.layout.responses, strict=True):
             there, back = effects.of(request), effects.of(response)
             both = np.concatenate([effects.element[there], effects.element[back]])
             elements, place = np.unique(both, return_inverse=True)
             parts = (
-                effects.slope[there] * walks.success[response],
-                effects.slope[back] * walks.success[request],
+                effects.birnbaum[there] * walks.success[response],
+                effects.birnbaum[back] * walks.success[request],
             )
             yield elements, sums(place, np.concatenate(parts), len(elements))
 
@@ -106,7 +111,7 @@ class ApplicationStructure:
         chains, element = self.layout.chains, effects.element
         chain = run_numbers(np.diff(effects.offsets))
         failure, own = walks.failure[chain], down[element]
-        given = np.stack([failure + (1 - own) * effects.slope, failure - own * effects.slope])
+        given = np.stack([failure + (1 - own) * effects.birnbaum, failure - own * effects.birnbaum])
         curved = chains.loops[chain] | (self._passes.data > 1)
         unsure = np.stack([curved & (own < 1), (own > 0) & (curved | (given[1] < CANCELLATION * failure))])
         given[unsure] = np.nan

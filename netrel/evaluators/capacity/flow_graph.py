@@ -1,4 +1,4 @@
-"""Poses "this demand can be carried" as a flow from one source to one sink, in whole units."""
+"""Builds the graph for "this demand can be carried": a flow from one source to one sink, in whole units."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -20,6 +20,7 @@ def common_unit(amounts: Iterable[Fraction | None]) -> Fraction:
 
 
 def fixed_parts(demand: Demand) -> list[Fraction | None]:
+    """Each end's fixed part of the amount, or None where it has none."""
     return [*demand.sources.values(), *demand.sinks.values()]
 
 

@@ -22,7 +22,7 @@ from netrel.model.case import Analysis
 from netrel.model.estimate import Estimate
 from netrel.model.problems import input_error
 from netrel.model.questions import Demand
-from netrel.model.result import Json
+from netrel.model.results.capacity import MinimalPath, SplitWorking, Working
 
 SPLITS_SHOWN = 40
 POINTS_SHOWN = 20
@@ -31,6 +31,7 @@ Split = tuple[int, ...]  # the units that each source sends
 
 
 def by_paths(problem: GraphProblem, analysis: Analysis, demand: Demand, unit: Fraction) -> Answer:
+    """Answers by minimal paths, boundary points and a sum of disjoint products."""
     try:
         estimate, working = _worked(problem, demand, unit, analysis.effort)
     except (OutOfReach, RecursionError) as error:
@@ -45,7 +46,7 @@ def by_paths(problem: GraphProblem, analysis: Analysis, demand: Demand, unit: Fr
     return replace(answer, method="paths", estimate=estimate, details={"working": working})
 
 
-def _worked(problem: GraphProblem, demand: Demand, unit: Fraction, effort: float) -> tuple[Estimate, Json]:
+def _worked(problem: GraphProblem, demand: Demand, unit: Fraction, effort: float) -> tuple[Estimate, Working]:
     graph = problem.graph
     links = [link.name for link, *_ in usable_links(problem.event_index.network, demand)]
     names = [*links, *demand.sources, *demand.sinks]  # of the graph's edges
@@ -58,7 +59,7 @@ def _worked(problem: GraphProblem, demand: Demand, unit: Fraction, effort: float
     estimate = Estimate.from_masses(*union_probability(graph, overall, effort))
 
     splits = _splits_shown(demand, unit, graph.goal, feasible=by_split)
-    rows = []
+    rows: list[SplitWorking] = []
     for split in splits:
         points = boundary_points(by_split.get(split, ()), effort)
         shown = [
@@ -77,7 +78,7 @@ def _worked(problem: GraphProblem, demand: Demand, unit: Fraction, effort: float
                 "points": shown,
             }
         )
-    routes = [
+    routes: list[MinimalPath] = [
         {"source": names[path[0]], "sink": names[path[-1]], "links": [names[edge] for edge in path[1:-1]]}
         for path in paths
     ]

@@ -6,8 +6,10 @@ from typing import Protocol
 
 from netrel.engines.arrays import Floats
 from netrel.model.estimate import Estimate
-from netrel.model.network import FailureData
-from netrel.model.result import Json
+from netrel.model.network import FailureData, Network
+from netrel.model.questions import Question
+from netrel.model.results.analysis import Details, Settings
+from netrel.model.results.variations import ExtraFigures
 
 # For each set of elements that are down, with all the rest at their best: is the service down?
 StructureFunction = Callable[[Sequence[Collection[str]]], list[bool]]
@@ -19,7 +21,7 @@ class Sensitivity:
 
     if_down: Floats  # the probability of failure given that the element is down
     if_up: Floats
-    slope: Floats  # the derivative of failure in the element's unavailability
+    birnbaum: Floats  # the derivative of failure in the element's unavailability
     birnbaum_bounds: tuple[Floats, Floats] | None = None  # where states were left undecided
 
 
@@ -48,7 +50,8 @@ class Structure(Protocol):
     def failure(self, down: Floats) -> tuple[Floats, Floats]:
         """Lower and upper bounds for each column of `down`."""
 
-    def sensitivity(self, down: Floats) -> Sensitivity: ...
+    def sensitivity(self, down: Floats) -> Sensitivity:
+        """How failure depends on each element, at one set of unavailabilities."""
 
     def cuts(self, down: Floats, count: int, effort: float) -> tuple[list[frozenset[str]], bool]:
         """The `count` likeliest minimal cuts, and whether it is sure that none was missed."""
@@ -56,6 +59,8 @@ class Structure(Protocol):
 
 @dataclass(frozen=True)
 class Level:
+    """The figure for one share of the traffic."""
+
     estimate: Estimate
     structure: Structure
 
@@ -70,15 +75,34 @@ class BasicEventModel:
 
 
 @dataclass(frozen=True)
+class Counterfactual:
+    """The same analysis without one cause of failure that is no single element, such as all the ports."""
+
+    cause: str
+    network: Network
+    question: Question
+
+
+@dataclass(frozen=True)
 class Answer:
+    """A `structure` brings importance, uncertainty and plans. `is_down` adds cuts, frequency and replay."""
+
     question: str  # completes "the probability that …"
     method: str
     estimate: Estimate
     structure: Structure | None
     is_down: StructureFunction | None  # None where a state of the elements does not settle the outcome
-    details: Json = field(default_factory=dict)  # the evaluator's own fields in the result
+    settings: Settings = field(default_factory=Settings)  # the question's keys, with their defaults
+    details: Details = field(default_factory=Details)  # the evaluator's own fields in the result
     assumptions: tuple[str, ...] = ()  # sentences that a reader needs beside the figure
     warnings: tuple[str, ...] = ()
-    levels: Mapping[str, Level] = field(default_factory=dict)  # survivability only
-    events: BasicEventModel | None = None  # where the events are not simply the elements
-    partial: bool = False  # the structure is that of the worst of several questions
+    levels: Mapping[str, Level] = field(default_factory=dict)  # by percentage of the traffic
+    events: BasicEventModel | None = None  # where the basic events are not simply the elements
+    # Where the figure is the worst of several pairs or sites: the one question that `structure` answers.
+    worst_pair: Question | None = None
+    # Figures that `vary` repeats at each point. The structure cannot give them, so each point is evaluated.
+    extra_figures: ExtraFigures = field(default_factory=ExtraFigures)
+    gap_remedy: str | None = None  # what would narrow the bounds, where more effort would not
+    # These two are needed only where the analysis has `explain`.
+    counterfactuals: tuple[Counterfactual, ...] = ()
+    with_server_at: Mapping[str, Question] | None = None  # the question with one more server, by its node

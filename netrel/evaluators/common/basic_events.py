@@ -1,4 +1,4 @@
-"""Which independent events a network's elements stand for."""
+"""Numbers the basic events, the independent failures that a network's elements stand for."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from netrel.engines.arrays import chunks
 from netrel.engines.graph import BasicEvent, Edge, Graph
 from netrel.engines.structure_function import best_levels, fails
+from netrel.model.dependencies import risks_under
 from netrel.model.network import Element, FailureData, Network
 
-ORACLE_CELLS = 1 << 23  # events × states at one time
+BATCH_CELLS = 1 << 23  # events × states judged at one time, which bounds the memory
 
 
 @dataclass
@@ -41,8 +42,10 @@ class BasicEventIndex:
         return self._numbers[key]
 
     def risks_under(self, element: Element) -> frozenset[int]:
+        """The events that must be up for the risks in an element's `via`."""
+        risks = risks_under(self.network, element.name)
         use = (f"(under {element.name})",) if self.independent_risks else ()
-        return present(self.event(risk, self.network.risks[risk].failure_data, *use) for risk in element.via)
+        return present(self.event(risk, self.network.risks[risk].failure_data, *use) for risk in risks)
 
     def needs_of(self, name: str) -> frozenset[int]:
         """The events that must be up for a node, or for a link apart from its ends."""
@@ -50,6 +53,7 @@ class BasicEventIndex:
         return present([self.event(name, element.failure_data)]) | self.risks_under(element)
 
     def edge(self, link: Element, tail: int, head: int, capacities: tuple[int, ...], one_way: bool) -> Edge:
+        """A link as an edge, which needs the link's own event, its risks and its ends."""
         shares = tuple(share for _, share in link.up_states) if len(capacities) > 1 else (1.0,)
         own = self.event(link.name, link.failure_data, shares=shares)
         needs = self.risks_under(link).union(*map(self.needs_of, link.ends))
@@ -57,15 +61,16 @@ class BasicEventIndex:
 
 
 def present(events: Iterable[int | None]) -> frozenset[int]:
+    """The events that exist, since what cannot fail has none."""
     return frozenset(event for event in events if event is not None)
 
 
 def graph_is_down(
     graph: Graph, names: Sequence[str | None], down_sets: Sequence[Collection[str]]
 ) -> list[bool]:
-    """The oracle of a graph whose events go by `names`."""
+    """The structure function of a graph whose events go by `names`."""
     row_of = {name: row for row, name in enumerate(names)}
-    at_once = max(1, ORACLE_CELLS // (1 + len(names) + len(graph.edges)))
+    at_once = max(1, BATCH_CELLS // (1 + len(names) + len(graph.edges)))
     verdicts: list[bool] = []
     for part in chunks(len(down_sets), at_once):
         batch = down_sets[part]
@@ -83,8 +88,8 @@ class ElementStructureFunction:
     """Knows every element, even one that the figures say never fails, since a log may say otherwise."""
 
     network: Network
-    pose: Callable[[BasicEventIndex], Graph]
+    build_graph: Callable[[BasicEventIndex], Graph]
 
     def __call__(self, down_sets: Sequence[Collection[str]]) -> list[bool]:
         event_index = BasicEventIndex(self.network, everything=True)
-        return graph_is_down(self.pose(event_index), event_index.owners, down_sets)
+        return graph_is_down(self.build_graph(event_index), event_index.owners, down_sets)

@@ -8,6 +8,8 @@ from netrel.engines.arrays import Floats, sums
 
 
 class EventElementMap:
+    """Converts arrays by element to arrays by basic event, and back."""
+
     def __init__(self, owners: Sequence[str | None], own_down: Sequence[float] | Floats) -> None:
         """`owners` has the element behind each event. One with none keeps its `own_down`."""
         self.owners = owners
@@ -29,6 +31,7 @@ class EventElementMap:
         return self.for_events(down[:, None])[:, 0]
 
     def summed(self, by_event: Floats) -> Floats:
+        """For each element, the sum over its events."""
         return sums(self._rows, by_event[self._events], len(self.elements))
 
     def given(
@@ -48,7 +51,7 @@ class EventElementMap:
 
 
 class MappedStructure:
-    """The part of a Structure that follows from its ownership."""
+    """The part of a Structure that follows from its `element_map`."""
 
     element_map: EventElementMap
 

@@ -27,14 +27,15 @@ INDEPENDENT_RISKS = (
 
 @dataclass(frozen=True)
 class GraphProblem:
-    """A question as a graph, with the book that ties its events to the network."""
+    """A question as a graph, with the index that ties its events to the network."""
 
     question: str
-    pose: Callable[[BasicEventIndex], Graph]
+    build_graph: Callable[[BasicEventIndex], Graph]
     event_index: BasicEventIndex
     graph: Graph
 
     def answer(self, method: str, estimate: Estimate, model: Diagram | SampledModel | None) -> Answer:
+        """The answer for an engine's estimate, and for its model if it kept one."""
         event_index = self.event_index
         by_event = partial(graph_is_down, self.graph, list(event_index.failure_data))
         return Answer(
@@ -42,20 +43,22 @@ class GraphProblem:
             method=method,
             estimate=estimate,
             structure=ModelStructure.of(model, event_index, event_index.owners) if model else None,
-            is_down=ElementStructureFunction(event_index.network, self.pose),
+            is_down=ElementStructureFunction(event_index.network, self.build_graph),
             assumptions=(INDEPENDENT_RISKS,) if event_index.independent_risks else (),
             events=separate_events(model, event_index, by_event) if model else None,
         )
 
 
-def posed(
-    network: Network, analysis: Analysis, question: str, pose: Callable[[BasicEventIndex], Graph]
+def graph_problem(
+    network: Network, analysis: Analysis, question: str, build_graph: Callable[[BasicEventIndex], Graph]
 ) -> GraphProblem:
+    """Builds a question's graph, with an event for each element that can fail."""
     event_index = BasicEventIndex(network, analysis.independent_risks)
-    return GraphProblem(question, pose, event_index, pose(event_index))
+    return GraphProblem(question, build_graph, event_index, build_graph(event_index))
 
 
 def swept_or_sampled(problem: GraphProblem, analysis: Analysis) -> Answer:
+    """Sweeps the graph, and samples it too if the proven bounds are wide."""
     proven = swept(problem, analysis) if analysis.method != "sample" else None
     close_enough = max(analysis.tolerance, SAMPLE_PAST_GAP)
     if proven and (analysis.method == "sweep" or proven.estimate.gap <= close_enough):
@@ -80,6 +83,7 @@ def swept_or_sampled(problem: GraphProblem, analysis: Analysis) -> Answer:
 
 
 def swept(problem: GraphProblem, analysis: Analysis) -> Answer | None:
+    """The answer of a frontier sweep. None if the graph is too wide for one."""
     result = solve(problem.graph, analysis.tolerance, analysis.effort, analysis.needs_structure)
     if result is None:
         return None

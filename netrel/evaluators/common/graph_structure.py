@@ -18,6 +18,8 @@ CUT_WORK = 3e5  # sets carried through the diagram, at effort 1
 
 @dataclass(frozen=True)
 class ModelStructure(MappedStructure):
+    """The Structure of a decision diagram or of a sample."""
+
     model: Diagram | SampledModel
     element_map: EventElementMap
     monotone = True
@@ -26,6 +28,7 @@ class ModelStructure(MappedStructure):
     def of(
         cls, model: Diagram | SampledModel, event_index: BasicEventIndex, names: Sequence[str | None]
     ) -> "ModelStructure":
+        """`names` has the name that each event goes by in the structure."""
         return cls(model, EventElementMap(names, [event.down for event in event_index.events]))
 
     @property
@@ -42,12 +45,15 @@ class ModelStructure(MappedStructure):
             element_map.given(forced, by_event, down, lambda columns: self.model.failure(columns)[0])
             for forced, by_event in ((1.0, given.if_down), (0.0, given.if_up))
         )
-        slope = np.maximum(given.slope, 0)
+        birnbaum = np.maximum(given.birnbaum, 0)
         bounds = None
         if isinstance(self.model, Diagram) and self.model.is_pruned:
-            least, most = np.maximum(slope - given.gap_if_up, 0), np.minimum(slope + given.gap_if_down, 1)
+            least, most = (
+                np.maximum(birnbaum - given.gap_if_up, 0),
+                np.minimum(birnbaum + given.gap_if_down, 1),
+            )
             bounds = element_map.summed(least), element_map.summed(most)
-        return Sensitivity(if_down, if_up, element_map.summed(slope), bounds)
+        return Sensitivity(if_down, if_up, element_map.summed(birnbaum), bounds)
 
     def cuts(self, down: Floats, count: int, effort: float) -> tuple[list[frozenset[str]], bool]:
         by_event = self.element_map.by_event(down)

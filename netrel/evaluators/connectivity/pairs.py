@@ -4,14 +4,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from netrel.engines.frontier.all_pairs import apart
+from netrel.engines.frontier.all_pairs import disconnection_probabilities
 from netrel.evaluators.common.answer import Answer
 from netrel.evaluators.common.basic_events import BasicEventIndex
-from netrel.evaluators.connectivity.reachability import joined, reachability_graph
+from netrel.evaluators.connectivity.reachability import reachability, reachability_graph
 from netrel.model.case import Analysis
 from netrel.model.estimate import Accuracy, Estimate
 from netrel.model.network import Network
-from netrel.model.result import Json
+from netrel.model.questions import ConnectivityQuestion
+from netrel.model.results.analysis import Details
+from netrel.model.results.figures import Figure
 from netrel.runtime import progress
 from netrel.runtime.workers import parallel_map
 
@@ -24,6 +26,7 @@ NEARLY_CERTAIN = 1 - 1e-9
 
 
 def evaluate_pairs(network: Network, analysis: Analysis, pairs: Sequence[Pair]) -> Answer:
+    """A figure for each pair. The answer's own figure and structure are the worst pair's."""
     alone = partial(_one_pair, network, analysis.figure_only())
     if network.directed or analysis.method == "sample" or len(pairs) <= ONE_BY_ONE:
         estimates = dict(zip(pairs, parallel_map(alone, pairs), strict=True))
@@ -33,18 +36,17 @@ def evaluate_pairs(network: Network, analysis: Analysis, pairs: Sequence[Pair]) 
         loose = loose[: int(RETRIED * analysis.effort)]
         estimates.update(zip(loose, parallel_map(alone, loose), strict=True))
     worst = _worst_first(estimates)[0]
-    answer = joined(network, analysis, worst)
+    answer = reachability(network, analysis, worst)
     estimates[worst] = answer.estimate
-    matrix: dict[str, Json] = {}
+    matrix: dict[str, dict[str, Figure]] = {}
     for (first, second), estimate in estimates.items():
         matrix.setdefault(first, {})[second] = estimate.fields()
         if not network.directed:
             matrix.setdefault(second, {})[first] = estimate.fields()
     ranked = _worst_first(estimates)[:WORST_SHOWN]
-    details = {
-        "settings": {"pair_count": len(pairs)},
+    details: Details = {
         "pairs": matrix,
-        "worst_pairs": [{"from": pair[0], "to": pair[1]} | estimates[pair].fields() for pair in ranked],
+        "worst_pairs": [{"from": pair[0], "to": pair[1], **estimates[pair].fields()} for pair in ranked],
     }
     warnings = []
     if wide := sum(estimate.gap > analysis.tolerance for estimate in estimates.values()):
@@ -55,26 +57,27 @@ def evaluate_pairs(network: Network, analysis: Analysis, pairs: Sequence[Pair]) 
         answer,
         question=f"the worst of {len(pairs):,} pairs, {worst[0]} to {worst[1]}, is connected",
         estimate=_worst_of(list(estimates.values()), answer.estimate),
+        settings={"pair_count": len(pairs)},
         details=details,
         assumptions=(
             *answer.assumptions,
             "Importance, cuts, frequency and replay are those of the worst pair.",
         ),
         warnings=tuple(warnings),
-        partial=True,
+        worst_pair=ConnectivityQuestion(worst),
     )
 
 
 def _one_pair(network: Network, analysis: Analysis, pair: Pair) -> Estimate:
     with progress.task(f"{pair[0]} to {pair[1]}"):
-        return joined(network, analysis, pair).estimate
+        return reachability(network, analysis, pair).estimate
 
 
 def _from_one_sweep(network: Network, analysis: Analysis, pairs: Sequence[Pair]) -> dict[Pair, Estimate]:
     graph = reachability_graph((), (), BasicEventIndex(network, analysis.independent_risks))
     number = {name: index for index, name in enumerate(network.nodes)}
     row = {name: index for index, name in enumerate(dict.fromkeys(name for pair in pairs for name in pair))}
-    lows, gap = apart(graph, [number[name] for name in row], analysis.effort)
+    lows, gap = disconnection_probabilities(graph, [number[name] for name in row], analysis.effort)
     estimates = {}
     for pair in pairs:
         low = float(lows[row[pair[0]], row[pair[1]]])

@@ -1,4 +1,4 @@
-"""Poses "these nodes are joined" as a graph."""
+"""Builds the graph for "these nodes reach each other, or a server"."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -6,17 +6,20 @@ from functools import partial
 from netrel.engines.graph import Edge, Graph
 from netrel.evaluators.common.answer import Answer
 from netrel.evaluators.common.basic_events import BasicEventIndex
-from netrel.evaluators.common.graph_problem import posed, swept_or_sampled
+from netrel.evaluators.common.graph_problem import graph_problem, swept_or_sampled
 from netrel.model.case import Analysis
 from netrel.model.network import Network
 from netrel.model.problems import listing
 
 
-def joined(
+def reachability(
     network: Network, analysis: Analysis, terminals: Sequence[str], servers: Sequence[str] = ()
 ) -> Answer:
-    pose = partial(reachability_graph, terminals, servers)
-    return swept_or_sampled(posed(network, analysis, _in_words(network, terminals, servers), pose), analysis)
+    """Whether the terminals reach each other or, given servers, each reaches one of those."""
+    build_graph = partial(reachability_graph, terminals, servers)
+    return swept_or_sampled(
+        graph_problem(network, analysis, _in_words(network, terminals, servers), build_graph), analysis
+    )
 
 
 def reachability_graph(

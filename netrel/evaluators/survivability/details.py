@@ -12,7 +12,8 @@ from netrel.engines.state_space.single_states import Failure, Ranking
 from netrel.evaluators.survivability.traffic_problem import TrafficProblem
 from netrel.model.estimate import Estimate
 from netrel.model.questions import SurvivabilityQuestion
-from netrel.model.result import Json
+from netrel.model.results.analysis import Details
+from netrel.model.results.survivability import ClassResult, DelayLimit, FailureResult, Intact, StateKind
 
 # The nodes and the links that are down in each of the paper's kinds of state.
 KINDS = {
@@ -26,6 +27,7 @@ KINDS = {
 
 
 def estimates(question: SurvivabilityQuestion, tally: Tally, curve: int) -> dict[str, Estimate]:
+    """The figure of each level. Curve 0 is for all classes together, and the rest for one each."""
     masses = zip(tally.met[curve], tally.missed[curve], tally.undecided[curve], strict=True)
     found = {level: Estimate.from_masses(*each) for level, each in zip(question.levels, masses, strict=True)}
     if question.failures != "paper":
@@ -37,12 +39,13 @@ def estimates(question: SurvivabilityQuestion, tally: Tally, curve: int) -> dict
     }
 
 
-def class_fields(question: SurvivabilityQuestion, tally: Tally) -> Json:
-    classes: Json = {}
+def class_fields(question: SurvivabilityQuestion, tally: Tally) -> dict[str, ClassResult]:
+    """Each class's own levels and expected share."""
+    classes: dict[str, ClassResult] = {}
     for rank, each in enumerate(question.classes):
         curve = rank + 1 if len(tally.met) > 1 else 0
         least, most = (float(np.clip(1 - loss[curve], 0, 1)) for loss in (tally.most_loss, tally.least_loss))
-        limit = {"max_delay_seconds": each.max_delay_seconds} if each.max_delay_seconds else {}
+        limit: DelayLimit = {"max_delay_seconds": each.max_delay_seconds} if each.max_delay_seconds else {}
         classes[each.name] = {
             "total": float(sum(each.matrix.values())),
             **limit,
@@ -55,37 +58,40 @@ def class_fields(question: SurvivabilityQuestion, tally: Tally) -> Json:
     return classes
 
 
-def intact_fields(search: Search) -> Json:
+def intact_fields(search: Search) -> Intact:
     """The share is that of the class that loses most."""
     low, high = float(search.boxes.low[0, 0]), float(search.boxes.high[0, 0])
     return {"fits": high == 0, "share_bounds": [1 - high, 1 - low]}
 
 
-def failure_fields(posed: TrafficProblem, search: Search) -> Json:
-    ranking = Ranking(search, posed.groups)
+def failure_fields(problem: TrafficProblem, search: Search) -> Details:
+    """The worst single failures, and the failures that lose most traffic on average."""
+    ranking = Ranking(search, problem.groups)
     return {
-        "worst_single_failures": [_failure(posed, each) for each in ranking.worst_singles()],
-        "costliest_failures": [_failure(posed, each) for each in ranking.costliest()],
+        "worst_single_failures": [_failure(problem, each) for each in ranking.worst_singles()],
+        "costliest_failures": [_failure(problem, each) for each in ranking.costliest()],
         "failure_lists_complete": ranking.complete,
     }
 
 
-def _failure(posed: TrafficProblem, failure: Failure) -> Json:
-    causes = [posed.causes[event] for event in np.flatnonzero(failure.down)]
+def _failure(problem: TrafficProblem, failure: Failure) -> FailureResult:
+    causes = [problem.causes[event] for event in np.flatnonzero(failure.down)]
     low = failure.low if failure.low > SOME_LOSS else 0.0
-    fields: Json = {
+    fields: FailureResult = {
         "elements": sorted(cause.name for cause in causes),
         "probability": failure.probability,
         "lost_share": failure.lost,
         "lost_share_bounds": [low, failure.high],
         "expected_loss": failure.probability * failure.lost,
-        "bottlenecks": sorted({posed.arc_links[arc] for arc in np.flatnonzero(failure.bottlenecks)}),
+        "bottlenecks": sorted({problem.arc_links[arc] for arc in np.flatnonzero(failure.bottlenecks)}),
     }
     degraded = {cause.name: float(cause.capacity) for cause in causes if cause.capacity}
-    return fields | ({"degraded": degraded} if degraded else {})
+    if degraded:
+        fields["degraded"] = degraded
+    return fields
 
 
-def kind_fields(question: SurvivabilityQuestion, search: Search, paper: PaperKinds) -> list[Json]:
+def kind_fields(question: SurvivabilityQuestion, search: Search, paper: PaperKinds) -> list[StateKind]:
     """A kind's count and probability cover all its states, whether the effort reached them or not."""
     boxes, traffic = search.boxes, search.traffic
     counts, chances = np.zeros((2, 2, 4))  # by nodes down and links down
@@ -102,7 +108,7 @@ def kind_fields(question: SurvivabilityQuestion, search: Search, paper: PaperKin
             else:
                 table[:, 1:] += bad * before[:, :-1]
     nodes, links = paper.counts(unpacked(boxes.down, len(traffic.down)))
-    kinds = []
+    kinds: list[StateKind] = []
     for kind, down in KINDS.items():
         own = (nodes == down[0]) & (links == down[1])
         met = [float(boxes.core[own & (boxes.high[:, 0] <= allowed)].sum()) for allowed in search.allowed]

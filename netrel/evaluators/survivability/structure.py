@@ -35,20 +35,20 @@ class LevelStructure(MappedStructure):
 
     def sensitivity(self, down: Floats) -> Sensitivity:
         by_event = self.element_map.for_events(down[:, None])
-        given_down, given_up, slopes = self._regions.missed.conditionals(by_event[:, 0])
+        given_down, given_up, event_birnbaum = self._regions.missed.conditionals(by_event[:, 0])
         if_down = self.element_map.given(1.0, given_down, down, self._regions.missed.mass)
         if_up = self.element_map.given(0.0, given_up, down, self._regions.missed.mass)
-        slope, uses = self.element_map.summed(slopes), self.element_map.uses
+        birnbaum, uses = self.element_map.summed(event_birnbaum), self.element_map.uses
         least = 0 * uses if self.monotone else -uses
         bounds = None
         if gap := float(self._regions.gap(by_event)[0]):
             # At worst, all of the gap lies where the element is up, or all where it is down.
             with np.errstate(divide="ignore", over="ignore"):
                 bounds = (
-                    np.maximum(slope - uses * np.minimum(gap / (1 - down), 1), least),
-                    np.clip(slope + uses * np.minimum(gap / down, 1), least, uses),
+                    np.maximum(birnbaum - uses * np.minimum(gap / (1 - down), 1), least),
+                    np.clip(birnbaum + uses * np.minimum(gap / down, 1), least, uses),
                 )
-        return Sensitivity(if_down, if_up, np.maximum(slope, least), bounds)
+        return Sensitivity(if_down, if_up, np.maximum(birnbaum, least), bounds)
 
     def cuts(self, down: Floats, count: int, effort: float) -> tuple[list[frozenset[str]], bool]:
         usable = np.array([owner is not None for owner in self.element_map.owners], dtype=bool)

@@ -8,6 +8,7 @@ import numpy as np
 
 from netrel.engines.arrays import Floats
 from netrel.engines.multicommodity.traffic import Traffic
+from netrel.model.dependencies import direct_users, supports
 from netrel.model.network import Element, FailureData, Network
 from netrel.model.questions import SurvivabilityQuestion
 
@@ -38,9 +39,8 @@ class TrafficProblem:
         arcs = [(link, link.ends[tail], link.ends[head]) for link in links for tail, head in ways]
         self.arc_links = [link.name for link, _, _ in arcs]
         self.arcs_under: dict[str, list[int]] = {name: [] for name in network.elements}
-        for arc, (link, tail, head) in enumerate(arcs):
-            risks = [*link.via, *network.nodes[tail].via, *network.nodes[head].via]
-            for name in dict.fromkeys([link.name, tail, head, *risks]):
+        for arc, (link, _, _) in enumerate(arcs):
+            for name in (link.name, *supports(network, link.name)):
                 self.arcs_under[name].append(arc)
         self.causes = [
             cause
@@ -89,10 +89,9 @@ class TrafficProblem:
             if not independent_risks:
                 yield self._whole(risk)
                 continue
-            for user in network.elements.values():
-                if risk.name in user.via:
-                    name = f"{risk.name} (under {user.name})"
-                    yield Cause(risk.name, name, risk.failure_data, tuple(self.arcs_under[user.name]))
+            for user in direct_users(network, risk.name):
+                name = f"{risk.name} (under {user})"
+                yield Cause(risk.name, name, risk.failure_data, tuple(self.arcs_under[user]))
         for link in network.links.values():
             yield self._whole(link)
             # Each step is the chance of stopping at a capacity, given that the link has at least that much.

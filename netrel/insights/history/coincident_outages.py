@@ -13,11 +13,12 @@ from netrel.insights.history.overlap_statistics import (
     p_value,
     suspects,
 )
-from netrel.insights.spans import as_spans, joined, shared_time, time_before
 from netrel.model.case import Case
+from netrel.model.dependencies import supports
 from netrel.model.network import Network
 from netrel.model.problems import listing
-from netrel.model.result import Json
+from netrel.model.results.outage_log import Coincidence
+from netrel.model.time_intervals import as_spans, merge_close_spans, shared_time, time_before
 
 FLAPPING = 1800.0  # seconds; an element that fails again this soon is still in the same incident
 MODELLED = 0.1  # a declared risk explains a pair if its own figure covers this share of their time together
@@ -26,7 +27,7 @@ MOST_WARNINGS = 10
 MOST_EXAMINED = 5000
 
 
-def coincidences(case: Case) -> tuple[list[Json], list[str]]:
+def coincidences(case: Case) -> tuple[list[Coincidence], list[str]]:
     """The striking pairs, most surprising first, and a warning for each group that they form."""
     log = case.log
     if log is None or log.window is None or log.observed_seconds <= 0:
@@ -38,22 +39,22 @@ def coincidences(case: Case) -> tuple[list[Json], list[str]]:
     down = {name: own - time_before(gaps, own) for name, own in spans.items() if len(own)}
     if len(down) < 2:
         return [], []
-    incidents = {name: joined(own, FLAPPING) for name, own in down.items()}
+    incidents = {name: merge_close_spans(own, FLAPPING) for name, own in down.items()}
     begun = [~np.isin(own[:, 0], resumed) for own in incidents.values()]
     found = suspects(list(incidents.values()), begun, log.observed_seconds)
 
     names = list(down)
-    judge = _Judge(case.network, down, incidents, resumed, log.observed_seconds)
+    pair_test = _PairTest(case.network, down, incidents, resumed, log.observed_seconds)
     group = {name: [name] for name in names}
-    entries: list[Json] = []
+    entries: list[Coincidence] = []
     examined = 0
     for row, (one, other) in enumerate(zip(found.first.tolist(), found.second.tolist(), strict=True)):
         first, second = names[one], names[other]
-        if (len(entries) >= LISTED and group[first] is group[second]) or judge.nested(first, second):
+        if (len(entries) >= LISTED and group[first] is group[second]) or pair_test.nested(first, second):
             continue
         if (examined := examined + 1) > MOST_EXAMINED:
             break
-        if entry := judge.examine(first, second, found.expected[row]):
+        if entry := pair_test.examine(first, second, found.expected[row]):
             entries.append(entry)
             if group[first] is not group[second]:
                 smaller, larger = sorted((group[second], group[first]), key=len)
@@ -71,7 +72,7 @@ def coincidences(case: Case) -> tuple[list[Json], list[str]]:
 
 
 @dataclass(frozen=True)
-class _Judge:
+class _PairTest:
     network: Network
     down: Mapping[str, Floats]
     incidents: Mapping[str, Floats]
@@ -80,9 +81,9 @@ class _Judge:
 
     def nested(self, first: str, second: str) -> bool:
         """Whether the topology already says that one takes the other down."""
-        return first in _supports(self.network, second) or second in _supports(self.network, first)
+        return first in supports(self.network, second) or second in supports(self.network, first)
 
-    def examine(self, first: str, second: str, expected: Floats) -> Json | None:
+    def examine(self, first: str, second: str, expected: Floats) -> Coincidence | None:
         """Counts again with care: no incident twice, and none that something under both explains."""
         common = _common_supports(self.network, first, second)
         ours, theirs = self.down[first], self.down[second]
@@ -126,24 +127,14 @@ class _Judge:
         return np.array([np.count_nonzero(distance <= horizon) for horizon in HORIZONS], dtype=np.float64)
 
 
-def _supports(network: Network, name: str) -> list[str]:
-    """What an element cannot work without."""
-    element = network.elements[name]
-    return [
-        *element.via,
-        *element.ends,
-        *(risk for end in element.ends for risk in network.elements[end].via),
-    ]
-
-
 def _common_supports(network: Network, first: str, second: str) -> list[str]:
-    theirs = _supports(network, second)
-    return [name for name in dict.fromkeys(_supports(network, first)) if name in theirs]
+    theirs = supports(network, second)
+    return [name for name in supports(network, first) if name in theirs]
 
 
-def _warnings(network: Network, entries: list[Json], group: Mapping[str, list[str]]) -> list[str]:
+def _warnings(network: Network, entries: list[Coincidence], group: Mapping[str, list[str]]) -> list[str]:
     """One for each group, told through its most striking pair."""
-    leading: dict[str, Json] = {}
+    leading: dict[str, Coincidence] = {}
     for entry in entries:
         leading.setdefault(group[entry["elements"][0]][0], entry)
     warnings = []

@@ -6,21 +6,21 @@ import numpy as np
 
 from netrel.engines.arrays import Floats, Indices, ranges, run_numbers
 from netrel.evaluators.common.answer import StructureFunction
-from netrel.insights.spans import as_spans, joined
 from netrel.model.case import Case
 from netrel.model.log import Interval, iso_time
-from netrel.model.result import Json
+from netrel.model.results.insights import Replay
+from netrel.model.time_intervals import as_spans, merge_close_spans
 from netrel.runtime import progress
 
 MOST_STATES = 20_000
 MEAN_STATE_SIZE = 250  # larger sets of elements use up `most_states` sooner
-BATCH = 1000  # sets in one question to the oracle
+BATCH = 1000  # sets in one call of the structure function
 LISTED = 200
 
 
 def replay(
     case: Case, is_down: StructureFunction, unreliability: float, *, most_states: int = MOST_STATES
-) -> Json | None:
+) -> Replay | None:
     """Judges the `most_states` sets of failed elements that lasted longest, and says if there were more."""
     log, elements = case.log, case.network.elements
     if log is None or log.window is None or log.observed_seconds <= 0:
@@ -49,7 +49,7 @@ def replay(
     judged[asked], failed[asked] = True, answers
 
     down = failed[state]
-    spells = joined(periods[down], 0.0)
+    spells = merge_close_spans(periods[down], 0.0)
     listed = np.sort(np.argsort(spells[:, 0] - spells[:, 1], kind="stable")[:LISTED])
     # Neither a monitoring gap nor a period left unjudged ends an outage.
     known = down[judged[state]]

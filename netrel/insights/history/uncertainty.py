@@ -17,7 +17,7 @@ from netrel.evaluators.common.answer import Structure
 from netrel.insights.importance import unavailabilities
 from netrel.model.case import Analysis, Case
 from netrel.model.log import OutageLog
-from netrel.model.result import Json
+from netrel.model.results.insights import Uncertainty
 
 CONFIDENCE = 0.9
 TAIL = 0.05
@@ -64,14 +64,14 @@ def element_intervals(case: Case) -> dict[str, tuple[float, float]]:
     return dict(zip(evidence.names, zip(low.tolist(), high.tolist(), strict=True), strict=True))
 
 
-def uncertainty(case: Case, analysis: Analysis, structure: Structure) -> Json | None:
+def uncertainty(case: Case, analysis: Analysis, structure: Structure) -> Uncertainty | None:
     """A 90% interval on the unreliability. None if it rests on no logged element."""
     evidence = _evidence(case, structure.elements)
     if evidence is None:
         return None
     model = _Model(case, structure, evidence.names)
-    shares, slope = _missed_shares(model, evidence)
-    if not slope.any():
+    shares, birnbaum = _missed_shares(model, evidence)
+    if not birnbaum.any():
         return None
     draws = max(FEWEST_DRAWS, min(DRAWS, MOST_NUMBERS // len(structure.elements)))
     random = np.random.default_rng(analysis.seed)
@@ -80,7 +80,10 @@ def uncertainty(case: Case, analysis: Analysis, structure: Structure) -> Json | 
     with_missed = seen + evidence.missed[:, None] * random.standard_gamma(shares[:, None], size)
     screened = 2 * draws * structure.work > WORK_BUDGET * analysis.effort
     if screened:
-        seen, with_missed = _near_quantile(seen, slope, TAIL), _near_quantile(with_missed, slope, 1 - TAIL)
+        seen, with_missed = (
+            _near_quantile(seen, birnbaum, TAIL),
+            _near_quantile(with_missed, birnbaum, 1 - TAIL),
+        )
     # Screened draws all stand near the limit; their outer quartile allows for the screen's own error.
     tail = 0.25 if screened else TAIL
     lows, highs = model.failure(np.column_stack([seen, evidence.down, with_missed]))
@@ -88,8 +91,8 @@ def uncertainty(case: Case, analysis: Analysis, structure: Structure) -> Json | 
     low = min(float(np.quantile(lows[:own], tail)), float(lows[own]))
     high = max(float(np.quantile(highs[own + 1 :], 1 - tail)), float(highs[own]))
     lowest, highest = evidence.limits()
-    swing = slope * (highest - lowest)
-    fields: Json = {
+    swing = birnbaum * (highest - lowest)
+    fields: Uncertainty = {
         "confidence": CONFIDENCE,
         "unreliability_interval": [low, min(1.0, high)],
         "matters_most": evidence.names[int(np.argmax((swing / swing.max()).round(9)))],
@@ -97,7 +100,7 @@ def uncertainty(case: Case, analysis: Analysis, structure: Structure) -> Json | 
         "accuracy": "sampled",
         "method": "screened" if screened else "every-draw",
     }
-    if np.any((evidence.down == 0) & (slope > 0)):
+    if np.any((evidence.down == 0) & (birnbaum > 0)):
         fields["assumed_repair_minutes"] = evidence.assumed_repair_seconds / 60
     return fields
 
@@ -114,9 +117,9 @@ class _Model:
     def failure(self, down: Floats) -> tuple[Floats, Floats]:
         return self.structure.failure(self._columns(down))
 
-    def slope(self, down: Floats) -> Floats:
-        slope = self.structure.sensitivity(self._columns(down[:, None])[:, 0]).slope
-        return np.abs(np.nan_to_num(slope[self.rows]))
+    def birnbaum(self, down: Floats) -> Floats:
+        birnbaum = self.structure.sensitivity(self._columns(down[:, None])[:, 0]).birnbaum
+        return np.abs(np.nan_to_num(birnbaum[self.rows]))
 
     def _columns(self, down: Floats) -> Floats:
         columns = np.repeat(self.own[:, None], down.shape[1], axis=1)
@@ -125,40 +128,40 @@ class _Model:
 
 
 def _missed_shares(model: _Model, evidence: _Evidence) -> tuple[Floats, Floats]:
-    """How much of a missed outage each element gets, and the slopes of failure near the log's figures.
+    """How much of a missed outage each element gets, and its Birnbaum importance near the log's figures.
 
     Failure that grows like the k-th power of the unavailabilities takes k missed outages, shared by what
     each would do. That is judged twice: with a whole outage added everywhere, which brings out the cuts of
     elements that never failed, and with a few spread thinly, so that many such cuts hide no smaller one.
     """
     count = len(evidence.names)
-    # Kept away from 1, where one element that is always down would flatten every other slope.
+    # Kept away from 1, where one element that is always down would flatten every other derivative.
     most = (1 + np.minimum(evidence.down, 0.98)) / 2
     additions = dict.fromkeys([1.0, min(1.0, 3 / count)])
     points = [np.minimum(evidence.down + added * evidence.missed, most) for added in additions]
     floor, *failures = model.failure(np.column_stack([np.zeros(count), *points]))[0]
-    shares, slope = np.zeros(count), np.zeros(count)
+    shares, birnbaum = np.zeros(count), np.zeros(count)
     for down, failure in zip(points, failures, strict=True):
-        slope = model.slope(down)
-        if (effect := slope * evidence.missed).any():
+        birnbaum = model.birnbaum(down)
+        if (effect := birnbaum * evidence.missed).any():
             rise = failure - floor
-            power = max(1.0, (slope * down).sum() / rise) if rise > 1e-12 * floor else 1.0
+            power = max(1.0, (birnbaum * down).sum() / rise) if rise > 1e-12 * floor else 1.0
             # Shared by its square too, a large effect is not diluted by hundreds of slight ones.
             for weight in (effect, (effect / effect.max()) ** 2):
                 shares = np.maximum(shares, np.minimum(1.0, power * weight / weight.sum()))
-    return shares, slope
+    return shares, birnbaum
 
 
-def _near_quantile(draws: Floats, slope: Floats, quantile: float) -> Floats:
+def _near_quantile(draws: Floats, birnbaum: Floats, quantile: float) -> Floats:
     """The draws that a first-order model ranks nearest to a quantile."""
-    order = np.argsort((slope[:, None] * draws).sum(axis=0), kind="stable")
+    order = np.argsort((birnbaum[:, None] * draws).sum(axis=0), kind="stable")
     first = round(quantile * len(order)) - SCREENED // 2
     return draws[:, order[first : first + SCREENED]]
 
 
 def _evidence(case: Case, names: Sequence[str]) -> _Evidence | None:
     log, elements = case.log, case.network.elements
-    if log is None or log.estimator != "downtime" or log.observed_seconds <= 0:
+    if log is None or log.estimator == "longest-outage" or log.observed_seconds <= 0:
         return None
     logged = [name for name in names if elements[name].failure_data.source in ("outages", "outage-free")]
     if not logged:

@@ -93,10 +93,10 @@ class Planner:
             goals = [goal for goal in goals if self.failures(goal, [chosen])[1][0] > goal.allowed] or goals
         for goal in goals:
             self._spend(goal, 3)
-            slopes = goal.structure.sensitivity(self._down(goal, chosen)).slope.tolist()
-            for name, slope in zip(goal.structure.elements, slopes, strict=True):
+            birnbaums = goal.structure.sensitivity(self._down(goal, chosen)).birnbaum.tolist()
+            for name, birnbaum in zip(goal.structure.elements, birnbaums, strict=True):
                 if name in gains:
-                    gains[name] += slope * self.down[name] * (1 - self.down[name]) / goal.allowed
+                    gains[name] += birnbaum * self.down[name] * (1 - self.down[name]) / goal.allowed
         return sorted(gains, key=lambda name: (-significant(self._per_cost(gains[name], name), 11), name))
 
     def _per_cost(self, gain: float, name: str) -> float:

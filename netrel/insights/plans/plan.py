@@ -10,14 +10,15 @@ from netrel.insights.plans.branch_and_bound import Goal, Planner
 from netrel.model.case import Analysis, PlanRequest
 from netrel.model.estimate import Estimate, Verdict, least_accurate, worst_verdict
 from netrel.model.network import Network
-from netrel.model.result import Json
+from netrel.model.results.figures import Figure
+from netrel.model.results.plans import Plan, PlanStep
 
 ROUNDS = 12  # of planning again, where the planned network turns out worse than its structure said
 MARGIN = 0.8  # of the failure that the last round aimed at
 SMALLEST = 1e-300  # stands for the failure that a target of 100% allows
 
 
-def plan(network: Network, analysis: Analysis, request: PlanRequest, answer: Answer) -> Json | None:
+def plan(network: Network, analysis: Analysis, request: PlanRequest, answer: Answer) -> Plan | None:
     """The figures of the plan come from evaluating the planned network afresh. None without a structure."""
     down = {name: element.failure_data.unavailability for name, element in network.elements.items()}
     costs = {name: element.cost for name, element in network.elements.items() if element.cost is not None}
@@ -25,7 +26,7 @@ def plan(network: Network, analysis: Analysis, request: PlanRequest, answer: Ans
     goals = _goals(request, answer)
     if not goals:
         return None
-    asked = analysis.figure_only(keep_structure=answer.partial)
+    asked = analysis.figure_only(keep_structure=answer.worst_pair is not None)
     settled = False
     for _ in range(ROUNDS):
         planner = Planner(goals, down, costs, analysis.effort)
@@ -34,7 +35,7 @@ def plan(network: Network, analysis: Analysis, request: PlanRequest, answer: Ans
         planned = evaluators.answer(network.with_unavailability(doubled), asked) if chosen else answer
         foreseen = planner.shortfalls([chosen])[0] * goals[0].allowed
         settled = planned.estimate.low <= foreseen * (1 + 1e-9)
-        if answer.partial and not settled:
+        if answer.worst_pair and not settled:
             # With `pairs`, mending the worst pair can leave another as the worst; it becomes a goal too.
             goals = goals + _goals(request, planned)
         elif request.budget is None and planner.meets(chosen) and _verdict(request, planned) != "met":
@@ -43,14 +44,22 @@ def plan(network: Network, analysis: Analysis, request: PlanRequest, answer: Ans
         else:
             break
     order = planner.in_order(chosen)
-    fields: Json = {"duplicate": order, "cost": _number(planner.cost(chosen))} | planned.estimate.fields()
     exact = least_accurate(_estimates(answer, request)) == "exact"
-    fields["optimal"] = proven and exact and (settled or not answer.partial)
+    fields: Plan = {
+        "duplicate": order,
+        "cost": _number(planner.cost(chosen)),
+        "accuracy": planned.estimate.accuracy,
+        "reliability": planned.estimate.reliability,
+        "unreliability": planned.estimate.unreliability,
+        "unreliability_bounds": [planned.estimate.low, planned.estimate.high],
+        "optimal": proven and exact and (settled or answer.worst_pair is None),
+    }
     if request.budget is not None:
         fields["budget"] = _number(request.budget)
     else:
-        fields |= _against_targets(request, planned)
-    return fields | {"steps": _steps(planner, order, answer, planned)}
+        _add_verdict(fields, request, planned)
+    fields["steps"] = _steps(planner, order, answer, planned)
+    return fields
 
 
 def _goals(request: PlanRequest, answer: Answer) -> list[Goal]:
@@ -81,22 +90,24 @@ def _verdict(request: PlanRequest, planned: Answer) -> Verdict:
     )
 
 
-def _against_targets(request: PlanRequest, planned: Answer) -> Json:
-    fields: Json = {} if request.target is None else {"target": float(request.target)}
+def _add_verdict(fields: Plan, request: PlanRequest, planned: Answer) -> None:
+    if request.target is not None:
+        fields["target"] = float(request.target)
     if request.level_targets:
         fields["levels"] = level_fields(planned, request.level_targets)
-    verdict = _verdict(request, planned)
-    return fields | {"verdict": verdict, "reached": verdict == "met"}
+    fields["verdict"] = _verdict(request, planned)
+    fields["reached"] = fields["verdict"] == "met"
 
 
-def level_fields(answer: Answer, targets: Mapping[str, Fraction]) -> Json:
+def level_fields(answer: Answer, targets: Mapping[str, Fraction]) -> dict[str, Figure]:
+    """Each level's figure, with its verdict where it has a target."""
     return {name: level.estimate.judged(targets.get(name)) for name, level in answer.levels.items()}
 
 
-def _steps(planner: Planner, order: list[str], before: Answer, after: Answer) -> list[Json]:
+def _steps(planner: Planner, order: list[str], before: Answer, after: Answer) -> list[PlanStep]:
     """The curve of cost against reliability."""
     sets = [frozenset(order[:count]) for count in range(1, len(order))]
-    goals = planner.goals if before.partial or before.structure is None else [Goal(before.structure, 1.0)]
+    goals = planner.goals if before.worst_pair or before.structure is None else [Goal(before.structure, 1.0)]
     estimates = [before.estimate]
     if sets:
         lows, highs = zip(*(planner.failures(goal, sets) for goal in goals), strict=True)

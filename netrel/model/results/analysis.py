@@ -52,12 +52,24 @@ class Insights(
     vary: list[VariationResult]
 
 
-class AnalysisResult(Figure, Details, Insights, total=False):
-    evaluator: Required[str]
+class Title(TypedDict, total=False):
     title: str
+
+
+class Downtime(TypedDict, total=False):
+    downtime_minutes_per_year: float  # left out for a mission without repair
+
+
+class Headline(Title, Figure, Downtime, total=False):
+    """The fields that every evaluator has."""
+
+    evaluator: Required[str]
     question: str  # completes "the probability that …"
     settings: Settings
     method: Required[str]
     tolerance_met: bool
     assumptions: list[str]
-    downtime_minutes_per_year: float
+
+
+class AnalysisResult(Headline, Details, Insights):
+    pass

@@ -6,10 +6,13 @@ from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.elements import ElementResult
 
 
-class CaseSummary(TypedDict, total=False):
-    name: str
+class Description(TypedDict, total=False):
     title: str
     description: str
+
+
+class CaseSummary(Description, total=False):
+    name: str
 
 
 class TopologySummary(TypedDict, total=False):
@@ -22,9 +25,7 @@ class Edit(TypedDict):
     value: str | None  # as typed; None deletes
 
 
-class ScenarioResult(TypedDict, total=False):
-    title: str
-    description: str
+class ScenarioResult(Description, total=False):
     edits: list[Edit]
     changes: dict[str, ElementResult | None]  # each element that differs from the base; None if deleted
     analyses: Required[dict[str, AnalysisResult]]

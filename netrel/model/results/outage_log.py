@@ -40,9 +40,12 @@ class Coincidence(TypedDict):
     p_value: float
 
 
-class OutageLogResult(TypedDict, total=False):
-    estimator: Required[Literal["downtime", "longest-outage"]]
+class Window(TypedDict, total=False):
     window: Period
+
+
+class OutageLogResult(Window, total=False):
+    estimator: Required[Literal["downtime", "pooled", "longest-outage"]]
     observed_minutes: float
     unobserved: list[Period]
     files: list[LogFileResult]

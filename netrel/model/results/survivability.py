@@ -13,9 +13,12 @@ class SurvivabilitySettings(TypedDict, total=False):
     failures: str
 
 
-class ClassResult(TypedDict):
+class DelayLimit(TypedDict, total=False):
+    max_delay_seconds: float
+
+
+class ClassResult(DelayLimit):
     total: float
-    max_delay_seconds: NotRequired[float]
     levels: dict[str, Figure]
     expected_share: float
     expected_share_bounds: Bounds

@@ -1,6 +1,6 @@
 """The fields of `vary`."""
 
-from typing import NotRequired, TypedDict
+from typing import TypedDict
 
 from netrel.model.results.figures import Figure
 
@@ -9,9 +9,15 @@ class ApplicationAtPoint(TypedDict):
     reliability: float
 
 
-class PointFigures(Figure):
-    levels: NotRequired[dict[str, Figure]]
-    applications: NotRequired[dict[str, ApplicationAtPoint]]
+class ExtraFigures(TypedDict, total=False):
+    """The figures that each point has beside its own."""
+
+    levels: dict[str, Figure]
+    applications: dict[str, ApplicationAtPoint]
+
+
+class PointFigures(Figure, ExtraFigures):
+    pass
 
 
 class VariationPoint(PointFigures):

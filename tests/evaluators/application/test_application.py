@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import netrel
-from netrel.evaluators.application import evaluate
 from netrel.evaluators.application import structure as application_structure
+from netrel.evaluators.application.evaluator import evaluate
 from netrel.model.problems import CaseError
 from netrel.runtime.shipped import shipped
 from tests.support import run_case, write_case
@@ -318,7 +318,7 @@ def test_the_structure_agrees_with_evaluating_afresh(tmp_path, seed, monkeypatch
     assert structure.failure(np.where(own, 1.0, down[:, None]))[0] == close(if_down, 1e-10)
     above, below = (np.clip(down[:, None] + step * own, 0, 1) for step in (1e-7, -1e-7))
     rise = structure.failure(above)[0] - structure.failure(below)[0]
-    assert found.slope == pytest.approx(rise / (above - below).diagonal(), abs=1e-5)
+    assert found.birnbaum == pytest.approx(rise / (above - below).diagonal(), abs=1e-5)
 
 
 def test_failure_without_the_dominant_element_keeps_its_digits(tmp_path):
@@ -331,7 +331,7 @@ def test_effort_goes_to_the_most_critical_elements_first(tmp_path):
     case = spec({"a": 0.01, "b": 0.1}, [("a", "b", 0.001)], request, effort=1.5e-6)
     found = answer_to(tmp_path, case).structure.sensitivity(np.array([0.01, 0.1, 0.001]))
     assert np.isnan(found.if_up).tolist() == [True, False, True]
-    assert np.all(found.slope > 0)
+    assert np.all(found.birnbaum > 0)
 
 
 def test_the_campus_case():

@@ -95,7 +95,7 @@ def test_a_structure_answers_for_other_probabilities(tmp_path, seed):
     for row, name in enumerate(down):
         at = [failure_at(case, 70, down | {name: q}) for q in (0, 1, down[name] - 0.01, down[name] + 0.01)]
         assert [found.if_up[row], found.if_down[row]] == pytest.approx(at[:2], abs=1e-12)
-        assert found.slope[row] == pytest.approx((at[3] - at[2]) / 0.02, abs=1e-9)
+        assert found.birnbaum[row] == pytest.approx((at[3] - at[2]) / 0.02, abs=1e-9)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -243,8 +243,8 @@ def test_a_search_cut_short_still_bounds_the_truth(tmp_path):
         assert exact.levels[name].estimate.low <= level.estimate.high * (1 + 1e-12)
         (low, high), truth = level.structure.failure(down), exact.levels[name].structure.failure(down)[0]
         assert (low <= truth * (1 + 1e-12)).all() and (truth <= high * (1 + 1e-12)).all()
-    least, most = rough.structure.sensitivity(down[:, 1]).slope_bounds
-    slopes = exact.structure.sensitivity(down[:, 1]).slope
+    least, most = rough.structure.sensitivity(down[:, 1]).birnbaum_bounds
+    slopes = exact.structure.sensitivity(down[:, 1]).birnbaum
     assert (least <= slopes + 1e-12).all() and (slopes <= most + 1e-12).all()
 
 

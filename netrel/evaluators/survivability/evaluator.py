@@ -1,0 +1,166 @@
+"""`survivability`: how likely each level of traffic is to be carried within its delay limits."""
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from netrel.engines.multicommodity.traffic import Traffic, allowed_losses, straddles
+from netrel.engines.state_space.batches import PaperKinds
+from netrel.engines.state_space.search import Search
+from netrel.engines.state_space.single_states import not_met
+from netrel.evaluators.common.answer import Answer, BasicEventModel, Level
+from netrel.evaluators.common.event_element_map import EventElementMap
+from netrel.evaluators.survivability import details
+from netrel.evaluators.survivability.structure import LevelStructure
+from netrel.evaluators.survivability.traffic_problem import TrafficProblem
+from netrel.model.case import Analysis
+from netrel.model.network import Network
+from netrel.model.questions import SurvivabilityQuestion
+from netrel.model.results.analysis import Details, Settings
+from netrel.model.results.survivability import Intact
+
+IDEAL_ROUTING = (
+    "Routing is taken as ideal: after any failure, flows split freely over the best paths. "
+    "A real IGP may do worse."
+)
+PROPORTIONAL = (
+    "Every class carries the same share of its total. Within a class, some pairs may lose more than others."
+)
+PRIORITY = (
+    "A class gets what the higher ones leave, so a lower class can gain from a failure. "
+    "A level is met when every class reaches it."
+)
+DELAY = (
+    "A delay limit applies to a class's mean queueing delay, with no propagation or transmission time. "
+    "In cuts and in a replay, a state counts as down unless a routing within the limits is found."
+)
+PAPER = (
+    "Only states with up to three links down, or one node and up to one link, are examined. "
+    "A risk or a degraded link counts as one link. All other states are in the gap."
+)
+
+
+def evaluate(network: Network, analysis: Analysis) -> Answer:
+    """A figure for each level of traffic. The answer's own is that of the highest level."""
+    question = analysis.question
+    assert isinstance(question, SurvivabilityQuestion)
+    problem = TrafficProblem(network, question, analysis.independent_risks)
+    paper = None
+    if question.failures == "paper":
+        is_node = np.array([cause.element in network.nodes for cause in problem.causes], dtype=bool)
+        paper = PaperKinds(is_node, np.array(problem.groups, dtype=np.intp))
+    allowed = allowed_losses(np.array([float(share) for share in question.levels.values()]))
+    search = Search(problem.traffic, allowed, paper, analysis.effort)
+    search.run(analysis.tolerance, refine_mean=analysis.explain)
+    tally = search.tally()
+
+    owners = [None if cause.capacity else cause.element for cause in problem.causes]
+    levels = {
+        name: Level(estimate, _structure(search, number, owners))
+        for number, (name, estimate) in enumerate(details.estimates(question, tally, 0).items())
+    }
+    highest = list(levels)[-1]
+    fields: Details = {
+        "levels": {name: level.estimate.fields() for name, level in levels.items()},
+        "classes": details.class_fields(question, tally),
+        "intact": details.intact_fields(search),
+        "states_solved": int((search.boxes.solves > 0).sum()),
+        "states_examined": int(search.boxes.counted.sum()),
+    }
+    if analysis.explain:
+        fields |= details.failure_fields(problem, search)
+    if paper:
+        fields["state_kinds"] = details.kind_fields(question, search, paper)
+    is_down = None if _undecided_early(search) else _StructureFunction(problem, search)
+    return Answer(
+        question=_in_words(highest, problem.traffic),
+        method="boxes",
+        estimate=levels[highest].estimate,
+        structure=levels[highest].structure,
+        is_down=is_down,
+        settings=_settings(question),
+        details=fields,
+        gap_remedy="remove 'failures: paper'" if paper else None,
+        assumptions=_assumptions(problem.traffic, paper),
+        warnings=_warnings(fields["intact"]),
+        levels=levels,
+        events=_separate_events(problem, search, is_down),
+    )
+
+
+def _in_words(level: str, traffic: Traffic) -> str:
+    share = "all" if level == "100" else f"at least {level}%"
+    in_time = " within its delay limits" if traffic.has_delay else ""
+    return f"{share} of the traffic is carried{in_time}"
+
+
+def _assumptions(traffic: Traffic, paper: PaperKinds | None) -> tuple[str, ...]:
+    assumptions = [IDEAL_ROUTING, PRIORITY if traffic.priority else PROPORTIONAL]
+    if traffic.has_delay:
+        assumptions.append(DELAY)
+    if paper:
+        assumptions.append(PAPER)
+    return tuple(assumptions)
+
+
+def _structure(search: Search, level: int, owners: Sequence[str | None]) -> LevelStructure:
+    allowed = float(search.allowed[level])
+    monotone = not search.traffic.priority or allowed == 0
+    return LevelStructure(
+        search.boxes, search.floor()[:, 0], allowed, EventElementMap(owners, search.traffic.down), monotone
+    )
+
+
+def _undecided_early(search: Search) -> bool:
+    """Whether a solve left the highest level undecided, intact or after a single failure."""
+    boxes = search.boxes
+    tried = (boxes.solves > 0) & (boxes.depths <= 1)
+    return bool(straddles(boxes.low[tried, 0], boxes.high[tried, 0], search.allowed[-1:]).any())
+
+
+@dataclass(frozen=True)
+class _StructureFunction:
+    problem: TrafficProblem
+    search: Search
+
+    def __call__(self, down_sets: Sequence[Collection[str]]) -> list[bool]:
+        search, capacities = self.search, self.problem.capacities(down_sets)
+        return not_met(
+            search.traffic, search.context.start, search.intact.routing, capacities, search.allowed[-1]
+        )
+
+
+def _separate_events(
+    problem: TrafficProblem, search: Search, is_down: _StructureFunction | None
+) -> BasicEventModel | None:
+    """Each use of a risk under a name of its own, where they fail independently."""
+    if is_down is None or all(cause.name == cause.element for cause in problem.causes):
+        return None
+    names = [None if cause.capacity else cause.name for cause in problem.causes]
+    failure_data = {cause.name: cause.failure_data for cause in problem.causes if not cause.capacity}
+    return BasicEventModel(_structure(search, -1, names), failure_data, is_down)
+
+
+def _settings(question: SurvivabilityQuestion) -> Settings:
+    return {
+        "classes": [each.name for each in question.classes],
+        "levels": list(question.levels),
+        "packet_size_bytes": question.packet_bits / 8,
+        "shedding": question.shedding,
+        "failures": question.failures,
+    }
+
+
+def _warnings(intact: Intact) -> tuple[str, ...]:
+    if intact["fits"]:
+        return ()
+    least, most = intact["share_bounds"]
+    # Rounded down, so that a share just short of all never reads as 100%.
+    shown = min(math.floor(1e4 * least + 1e-5), 9999) / 100
+    share = (
+        f"{shown:g}%" if most - least < 1e-4 else f"between {shown:g}% and {math.ceil(1e4 * most) / 100:g}%"
+    )
+    verdict = "was not shown to fit" if most == 1 and least < 1 - 1e-9 else "does not fit"
+    return (f"the traffic {verdict} even with nothing failed; the share that fits is {share}",)
