@@ -37,6 +37,10 @@ def read_network(
     geographic = not imported or imported.geographic
     elements = ElementReader(tables, topology.get("defaults"), groups, log, geographic, keys, reader)
     network = elements.network(directed)
+    if log and log.estimator == "pooled" and not reader.errors:
+        from netrel.outages.pooling import pooled_network
+
+        network = pooled_network(network, log)
     with reader.gathering():
         if bandwidth := topology.get("reference_bandwidth"):
             network = replace(network, reference_bandwidth=_reference_bandwidth(bandwidth, reader))
