@@ -44,6 +44,25 @@ def random_network(seed, *, nodes=(3, 6), links=(3, 8), capacities=False, direct
     return Network({element.name: element for element in elements}, directed)
 
 
+def with_rules(seed, network, *, closed=0.4, feeds=3):
+    """With non-transit nodes, and k-of-n risks that nest, share members and may fail by themselves."""
+    rng = random.Random(f"rules {seed}")
+    risks = dict(network.risks)
+    for index in range(feeds):
+        risks[f"f{index}"] = Element(f"f{index}", "risk", figure(round(rng.uniform(0.1, 0.5), 2)))
+    for index in range(rng.randint(1, 3) if feeds else 0):
+        members = tuple(rng.sample(list(risks), rng.randint(2, 3)))
+        own = figure(0.07) if rng.random() < 0.25 else NEVER_FAILS
+        at_least = rng.choice([1, 1, 2, len(members)])
+        risks[f"k{index}"] = Element(f"k{index}", "risk", own, of=members, at_least=at_least)
+    chances = {name: {"k": 0.2, "f": 0.03}.get(name[0], 0) for name in risks}
+    elements = {}
+    for name, element in (*network.nodes.items(), *network.links.items()):
+        via = (*element.via, *(risk for risk in risks if rng.random() < chances[risk]))
+        elements[name] = replace(element, via=via, transit=element.kind == "link" or rng.random() >= closed)
+    return replace(network, elements=elements | risks)
+
+
 def random_demand(seed, network):
     rng = random.Random(seed)
     nodes = list(network.nodes)
@@ -81,14 +100,20 @@ def states(network, by_capacity=False):
         )
 
 
+def risk_works(network, down, name):
+    risk = network.risks[name]
+    return name not in down and sum(risk_works(network, down, member) for member in risk.of) >= risk.at_least
+
+
 def working(network, down):
     """The nodes and the links that work."""
+    down = down | {name for name in network.risks if not risk_works(network, down, name)}
     nodes = {name for name, node in network.nodes.items() if down.isdisjoint((name, *node.via))}
     links = [link for link in network.links.values() if down.isdisjoint((link.name, *link.via))]
     return nodes, [link for link in links if nodes.issuperset(link.ends)]
 
 
-def connected(network, down, terminals, servers=()):
+def connected(network, down, terminals, servers=(), at_least=1):
     nodes, links = working(network, down)
     if not nodes.issuperset(terminals):
         return False
@@ -96,13 +121,14 @@ def connected(network, down, terminals, servers=()):
     def reached(start):
         found = {start}
         for _ in nodes:
-            found |= {link.ends[1] for link in links if link.ends[0] in found}
-            found |= {link.ends[0] for link in links if link.ends[1] in found and not network.directed}
+            relays = {name for name in found if name == start or network.nodes[name].transit}
+            found |= {link.ends[1] for link in links if link.ends[0] in relays}
+            found |= {link.ends[0] for link in links if link.ends[1] in relays and not network.directed}
         return found
 
     if servers:
-        return all(reached(terminal).intersection(servers) for terminal in terminals)
-    return reached(terminals[0]).issuperset(terminals)
+        return all(len(reached(terminal).intersection(servers)) >= at_least for terminal in terminals)
+    return all(reached(terminal).issuperset(terminals[index:]) for index, terminal in enumerate(terminals))
 
 
 def max_flow(network, down, demand, capacities=None):
@@ -110,7 +136,9 @@ def max_flow(network, down, demand, capacities=None):
     graph.add_nodes_from(["from", "to"])
     for link in working(network, down)[1]:
         for tail, head in [link.ends] if network.directed else [link.ends, link.ends[::-1]]:
-            if tail != head and (demand.transit or head not in demand.sources):
+            may_leave = network.nodes[tail].transit or tail in demand.sources
+            may_enter = network.nodes[head].transit or head in demand.sinks
+            if may_leave and may_enter and tail != head and (demand.transit or head not in demand.sources):
                 before = graph.get_edge_data(tail, head, {"capacity": 0})["capacity"]
                 graph.add_edge(
                     tail, head, capacity=before + int((capacities or {}).get(link.name, link.capacity))
