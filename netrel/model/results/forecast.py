@@ -1,0 +1,39 @@
+"""The fields about SLA periods: those in the log, the next one, and a back-test of the forecast."""
+
+from typing import NotRequired, TypedDict
+
+from netrel.model.results.figures import Accuracy, Bounds, Verdict
+
+# One period of the log. `from` is a keyword, so the class syntax cannot be used.
+ReplayedPeriod = TypedDict(
+    "ReplayedPeriod",
+    {
+        "from": str,
+        "to": str,
+        "label": str,  # "2026-02", "2026 Q1", or the first day
+        "downtime_minutes": float,
+        "allowed_minutes": NotRequired[float],  # only with a target, as is `breached`
+        "breached": NotRequired[bool],
+        "observed_share": float,  # under 1, the down time is a lower bound
+    },
+)
+
+
+class Forecast(TypedDict):
+    """The next period's down time."""
+
+    accuracy: Accuracy
+    period: str  # completes "the next …"
+    period_minutes: float
+    mean_minutes: float
+    p50_minutes: float
+    p90_minutes: float
+    p99_minutes: float
+    basis: str
+    draws: int
+    allowed_minutes: NotRequired[float]  # only with a target, as are the next two
+    breach_probability: NotRequired[float]
+    breach_probability_bounds: NotRequired[Bounds]  # a 99% interval for the sampling error alone
+    max_breach_probability: NotRequired[float]
+    verdict: NotRequired[Verdict]  # on `max_breach_probability`
+    down_at_start: NotRequired[list[str]]  # elements whose outage is still open where the log ends

@@ -1,0 +1,244 @@
+"""Estimates each logged element's outage rate and lengths with the help of similar elements.
+
+A short log says little about one element, and an element with no ticket yet is not perfect. So each rate
+has a gamma prior (empirical Bayes), which the element's own outages update. The prior's mean is the
+element's stated figure if it has one, and else the mean of its pool: its group, or its kind.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from netrel.importers.quantities import HOUR
+from netrel.model.log import OutageLog
+from netrel.model.network import FailureData, Network
+from netrel.model.time_intervals import Floats, as_spans
+from netrel.outages.estimators import duration_text
+
+PRIOR_OUTAGES = 0.5  # added to a pool's count (Jeffreys' prior), so that a quiet pool is not perfect
+# The prior's gamma shape is how many outages it is worth. A few counts cannot fix it more closely.
+WEAKEST_PRIOR, STRONGEST_PRIOR = 0.3, 10.0
+OWN_LENGTHS_PRIOR = 5.0  # an element's own lengths count for half once it has had this many outages
+POOL_LENGTHS_PRIOR = 1.0  # and the pool's, once it has had this many
+# Where a log shows no repair at all, lengths are log-normal with this median and σ.
+DEFAULT_MEDIAN, DEFAULT_SIGMA = float(HOUR), 1.6
+DEFAULT_MEAN = DEFAULT_MEDIAN * math.exp(DEFAULT_SIGMA**2 / 2)
+OUT_OF_SERVICE = 0.5  # an element that was down for this share of its time says nothing of others' repairs
+
+
+@dataclass(frozen=True)
+class Outages:
+    """The outages of an element or a pool, each with its recency weight. Times are in seconds."""
+
+    starts: Floats
+    lengths: Floats
+    weights: Floats
+
+    @cached_property
+    def count(self) -> float:
+        """The weighted number of outages."""
+        return float(self.weights.sum())
+
+    @cached_property
+    def seconds(self) -> float:
+        """The weighted down time."""
+        return float((self.weights * self.lengths).sum())
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """An element's observed seconds under the recency weights, and under their squares."""
+
+    seconds: float
+    squared: float
+
+
+@dataclass(frozen=True)
+class PooledEstimate:
+    """What the log and the prior together say of one element."""
+
+    rate: float  # the posterior mean, in outages per second
+    shape: float  # of the posterior gamma distribution
+    own: Outages
+    exposure: Exposure
+    pool: Outages
+    pool_name: str  # "links", or "group 'lte'"
+    pool_size: int
+    stated: FailureData | None  # the prior, where the case states a figure
+
+    @property
+    def own_share(self) -> float:
+        """The probability that a future outage is like one of the element's own."""
+        return self.own.count / (self.own.count + OWN_LENGTHS_PRIOR)
+
+    @property
+    def stated_repair(self) -> float | None:
+        """The stated mean repair time in seconds, which takes the place of the pool's lengths."""
+        return _stated_repair(self.stated)
+
+    @property
+    def mean_length(self) -> float:
+        """The expected seconds of an outage."""
+        prior = self.stated_repair or _pool_mean_length(self.pool)
+        return (self.own.seconds + OWN_LENGTHS_PRIOR * prior) / (self.own.count + OWN_LENGTHS_PRIOR)
+
+
+def pooled_network(network: Network, log: OutageLog) -> Network:
+    """The network with a pooled long-run figure for each element that the log covers."""
+    elements = dict(network.elements)
+    for name, estimate in pooled_estimates(network, log).items():
+        elements[name] = replace(elements[name], failure_data=_failure_data(estimate))
+    return replace(network, elements=elements)
+
+
+def pooled_estimates(
+    network: Network, log: OutageLog, half_life: float = math.inf
+) -> dict[str, PooledEstimate]:
+    """An estimate for each element that the log covers. An outage's weight halves each `half_life` seconds.
+
+    The log covers the elements that it names, and those that count as outage-free for want of a figure.
+    """
+    if log.window is None:
+        return {}
+    group_of = {name: group for group, members in reversed(list(network.groups.items())) for name in members}
+    pools: dict[tuple[str | None, str], list[str]] = defaultdict(list)
+    for name, element in network.elements.items():
+        if _is_covered(name, element.failure_data, log):
+            pools[group_of.get(name), element.kind].append(name)
+    estimates: dict[str, PooledEstimate] = {}
+    for (group, kind), names in pools.items():
+        pool_name = f"{kind}s" if group is None else f"{kind}s of '{group}'"
+        estimates |= _estimate_pool(pool_name, names, network.failure_data, log, half_life)
+    return {name: estimates[name] for name in network.elements if name in estimates}
+
+
+def _is_covered(name: str, data: FailureData, log: OutageLog) -> bool:
+    # A mission's figure is no share of time, and an availability of 0 says that the element is not there.
+    is_fixed = not data.repaired or (data.availability == 0 and data.source not in ("outages", "pooled"))
+    is_logged = name in log.histories or data.source in ("outage-free", "pooled")
+    return is_logged and not is_fixed and log.observed_seconds_of(name) > 0
+
+
+def _estimate_pool(
+    pool_name: str, names: Sequence[str], data: Mapping[str, FailureData], log: OutageLog, half_life: float
+) -> dict[str, PooledEstimate]:
+    outages = [_outages(log, name, half_life) for name in names]
+    whole_window = _exposure(log, None, half_life)
+    exposures = [
+        _exposure(log, name, half_life)
+        if log.observed_seconds_of(name) < log.observed_seconds
+        else whole_window
+        for name in names
+    ]
+    pool = _together(
+        [
+            own
+            for name, own in zip(names, outages, strict=True)
+            if own.lengths.sum() < OUT_OF_SERVICE * log.observed_seconds_of(name)
+        ]
+    )
+    counts = np.array([own.count for own in outages])
+    seconds = np.array([exposure.seconds for exposure in exposures])
+    pool_rate = (counts.sum() + PRIOR_OUTAGES) / seconds.sum()
+    stated = [_stated(data[name]) for name in names]
+    prior_rates = np.array([_stated_rate(figure, pool) if figure else pool_rate for figure in stated])
+    shape = _prior_shape(counts, prior_rates, exposures, is_fitted=not any(stated))
+    rates = (shape + counts) / (shape / prior_rates + seconds)
+    return {
+        name: PooledEstimate(rate, shape + own.count, own, exposure, pool, pool_name, len(names), figure)
+        for name, rate, own, exposure, figure in zip(
+            names, rates.tolist(), outages, exposures, stated, strict=True
+        )
+    }
+
+
+def _prior_shape(
+    counts: Floats, prior_rates: Floats, exposures: Sequence[Exposure], is_fitted: bool
+) -> float:
+    """By the method of moments: the more the counts scatter beyond Poisson noise, the weaker the prior.
+
+    `is_fitted` says that the prior's mean came from these same counts, which costs a degree of freedom.
+    """
+    if len(counts) == 1:
+        return 1.0
+    expected = prior_rates * [exposure.seconds for exposure in exposures]
+    noise = (prior_rates * [exposure.squared for exposure in exposures]).mean()
+    excess = (counts - expected).var(ddof=1) if is_fitted else ((counts - expected) ** 2).mean()
+    if excess <= noise:
+        return STRONGEST_PRIOR
+    return float(np.clip((expected**2).mean() / (excess - noise), WEAKEST_PRIOR, STRONGEST_PRIOR))
+
+
+def _stated(data: FailureData) -> FailureData | None:
+    """The figure that the case states. One of 100% is no prior, since no log could move it."""
+    if data.source == "pooled":
+        return data.stated
+    return data if data.source in ("given", "defaults") and data.unavailability > 0 else None
+
+
+def _stated_repair(stated: FailureData | None) -> float | None:
+    return stated.mttr_hours * HOUR if stated and stated.mttr_hours else None
+
+
+def _stated_rate(stated: FailureData, pool: Outages) -> float:
+    return stated.unavailability / (_stated_repair(stated) or _pool_mean_length(pool))
+
+
+def _pool_mean_length(pool: Outages) -> float:
+    return (pool.seconds + POOL_LENGTHS_PRIOR * DEFAULT_MEAN) / (pool.count + POOL_LENGTHS_PRIOR)
+
+
+def _outages(log: OutageLog, name: str, half_life: float) -> Outages:
+    history = log.histories.get(name)
+    if history is None or log.window is None:
+        return _together([])
+    spans, lengths = as_spans(history.down), np.array([length for length in history.lengths if length])
+    first = np.arange(len(lengths))
+    if len(spans) > len(lengths):  # a monitoring gap has split an outage; it starts with its first part
+        parts_end = np.cumsum(spans[:, 1] - spans[:, 0])
+        first = np.minimum(np.searchsorted(parts_end, np.cumsum(lengths) - lengths + 1e-3), len(spans) - 1)
+    starts = spans[first, 0]
+    return Outages(starts, lengths, np.exp2((starts - log.window[1]) / half_life))
+
+
+def _together(parts: Sequence[Outages]) -> Outages:
+    columns = [(part.starts, part.lengths, part.weights) for part in parts]
+    return Outages(*np.concatenate([np.empty((3, 0)), *columns], axis=1))
+
+
+def _exposure(log: OutageLog, name: str | None, half_life: float) -> Exposure:
+    """Of one element, or with no name, of any that has no gaps of its own."""
+    assert log.window is not None
+    gaps = [*log.unobserved, *(log.histories[name].unobserved if name else ())]
+    spans = np.array([log.window, *gaps]) - log.window[1]
+
+    def weighted(half_life: float) -> float:
+        scale = half_life / math.log(2)
+        seconds = np.diff(spans if math.isinf(scale) else scale * np.exp(spans / scale))[:, 0]
+        return max(0.0, float(seconds[0] - seconds[1:].sum()))
+
+    return Exposure(weighted(half_life), weighted(half_life / 2))
+
+
+def _failure_data(estimate: PooledEstimate) -> FailureData:
+    own, observed, stated = estimate.own, estimate.exposure.seconds, estimate.stated
+    seen = min(1.0, own.seconds / observed)
+    # The rate is for each observed second, and an element can fail only in those in which it is up.
+    expected = estimate.rate * estimate.mean_length
+    down = expected / (1 - seen + expected)
+    count = len(own.lengths)
+    record = f"{count or 'no'} outage{'s' if count > 1 else ''} in {duration_text(observed)}"
+    if stated:
+        # The rate and the length are updated apart, so their product could overshoot both sources.
+        down = sorted((seen, down, stated.unavailability))[1]
+        basis = f"{stated.basis}, updated by {record}"
+    elif estimate.pool_size > 1:
+        basis = f"{record}, pooled over {estimate.pool_size:,} {estimate.pool_name}"
+    else:
+        basis = f"{record}, with no similar element to pool with"
+    mttr = estimate.mean_length / HOUR
+    return FailureData(1 - down, down, "pooled", basis, mttr * (1 - down) / down, mttr, stated=stated)
