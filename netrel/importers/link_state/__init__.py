@@ -1,0 +1,1 @@
+"""Topologies from the routers' own link-state databases: saved IS-IS and OSPF `show` output."""
