@@ -7,7 +7,7 @@ element's stated figure if it has one, and else the mean of its pool: its group,
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -87,11 +87,12 @@ class PooledEstimate:
         return (self.own.seconds + OWN_LENGTHS_PRIOR * prior) / (self.own.count + OWN_LENGTHS_PRIOR)
 
 
-def pooled_network(network: Network, log: OutageLog) -> Network:
-    """The network with a pooled long-run figure for each element that the log covers."""
+def pooled_network(network: Network, log: OutageLog, only: Collection[str] | None = None) -> Network:
+    """The network with a pooled long-run figure for each element that the log covers, or `only` for these."""
     elements = dict(network.elements)
     for name, estimate in pooled_estimates(network, log).items():
-        elements[name] = replace(elements[name], failure_data=_failure_data(estimate))
+        if only is None or name in only:
+            elements[name] = replace(elements[name], failure_data=_failure_data(estimate))
     return replace(network, elements=elements)
 
 

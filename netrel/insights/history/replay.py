@@ -6,6 +6,8 @@ import numpy as np
 
 from netrel.engines.arrays import Floats, Indices, ranges, run_numbers
 from netrel.evaluators.common.answer import StructureFunction
+from netrel.insights.history.periods import LoggedPeriods
+from netrel.insights.history.service import Service
 from netrel.model.case import Case
 from netrel.model.log import Interval, iso_time
 from netrel.model.results.insights import Replay
@@ -22,18 +24,32 @@ def replay(
     case: Case, is_down: StructureFunction, unreliability: float, *, most_states: int = MOST_STATES
 ) -> Replay | None:
     """Judges the `most_states` sets of failed elements that lasted longest, and says if there were more."""
-    log, elements = case.log, case.network.elements
+    return replay_service(case, Service(tuple(case.network.elements), is_down), unreliability, most_states)
+
+
+def replay_service(
+    case: Case,
+    service: Service,
+    unreliability: float,
+    most_states: int = MOST_STATES,
+    periods: LoggedPeriods | None = None,
+    most_listed: int = LISTED,
+) -> Replay | None:
+    """The replay of a service's own elements, with its down time in each of the `periods`."""
+    log, is_down = case.log, service.is_down
     if log is None or log.window is None or log.observed_seconds <= 0:
         return None
+    elements = {name: case.network.elements[name] for name in service.elements}
     always = [
         name
         for name, element in elements.items()
-        if element.failure_data.unavailability == 1 and element.failure_data.source != "outages"
+        if element.failure_data.unavailability == 1
+        and element.failure_data.source not in ("outages", "pooled")
     ]
-    names = [name for name in log.histories if name in elements and name not in always]
+    names = [name for name in elements if name in log.histories and name not in always]
     outages = [as_spans(log.histories[name].down) for name in names]
-    periods, keys, sizes = _periods(outages, log.window, as_spans(log.unobserved))
-    seconds = periods[:, 1] - periods[:, 0]
+    steps, keys, sizes = _steps(outages, log.window, as_spans(log.unobserved))
+    seconds = steps[:, 1] - steps[:, 0]
 
     _, state = np.unique(keys, return_inverse=True)
     example = np.empty(state.max() + 1, dtype=np.intp)
@@ -42,18 +58,18 @@ def replay(
     asked = longest[np.cumsum(sizes[example[longest]]) <= len(names) + most_states * MEAN_STATE_SIZE]
     asked = asked[np.argsort(example[asked])]
     answers: list[bool] = []
-    for batch in _sets(names, outages, periods[example[asked], 0]):
+    for batch in _sets(names, outages, steps[example[asked], 0]):
         progress.note(f"replaying the log, {len(answers):,} of {len(asked):,} states")
         answers += is_down([frozenset((*always, *down)) for down in batch])
     judged, failed = np.zeros((2, len(example)), dtype=bool)
     judged[asked], failed[asked] = True, answers
 
     down = failed[state]
-    spells = merge_close_spans(periods[down], 0.0)
-    listed = np.sort(np.argsort(spells[:, 0] - spells[:, 1], kind="stable")[:LISTED])
-    # Neither a monitoring gap nor a period left unjudged ends an outage.
+    spells = merge_close_spans(steps[down], 0.0)
+    listed = np.sort(np.argsort(spells[:, 0] - spells[:, 1], kind="stable")[:most_listed])
+    # Neither a monitoring gap nor a step left unjudged ends an outage.
     known = down[judged[state]]
-    return {
+    fields: Replay = {
         "downtime_minutes": float((spells[:, 1] - spells[:, 0]).sum()) / 60,
         "outages": int(np.count_nonzero(known & ~np.append(False, known[:-1]))),
         "predicted_downtime_minutes": unreliability * log.observed_seconds / 60,
@@ -67,9 +83,14 @@ def replay(
             if 0 < element.failure_data.unavailability < 1 and name not in log.histories
         ],
     }
+    if periods:
+        fields["periods"] = periods.rows(spells, service.target)
+        if periods.omitted:
+            fields["periods_omitted"] = periods.omitted
+    return fields
 
 
-def _periods(outages: Sequence[Floats], window: Interval, gaps: Floats) -> tuple[Floats, Indices, Indices]:
+def _steps(outages: Sequence[Floats], window: Interval, gaps: Floats) -> tuple[Floats, Indices, Indices]:
     """The observed spans in which nothing changes; for each, a key for the set that is down, and its size.
 
     A set's key is the sum of its elements' random 64-bit numbers, so that a change is one addition. Among

@@ -1,4 +1,4 @@
-"""The fields about SLA periods: those in the log, the next one, and a back-test of the forecast."""
+"""The fields about SLA periods: those in the log, and the next one."""
 
 from typing import NotRequired, TypedDict
 
@@ -37,3 +37,25 @@ class Forecast(TypedDict):
     max_breach_probability: NotRequired[float]
     verdict: NotRequired[Verdict]  # on `max_breach_probability`
     down_at_start: NotRequired[list[str]]  # elements whose outage is still open where the log ends
+    site: NotRequired[str]  # of an analysis with `sites`: the one likeliest to breach, whose forecast this is
+    expected_site_breaches: NotRequired[float]  # and the sum of all their breach probabilities
+
+
+class OutageFree(TypedDict):
+    """The elements that count as perfect for want of an outage, and the figure if they were pooled."""
+
+    elements: list[str]  # those that matter, the most critical first
+    pooled_unreliability: float
+    accuracy: Accuracy
+
+
+class PeriodSettings(TypedDict, total=False):
+    period: str
+    max_breach_probability: float
+
+
+class Outlook(TypedDict, total=False):
+    """What an analysis says of the future, beyond its long-run figure."""
+
+    forecast: Forecast
+    outage_free: OutageFree

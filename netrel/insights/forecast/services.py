@@ -1,0 +1,67 @@
+"""An analysis as a service to forecast: what can matter to it, and its likeliest cuts."""
+
+import math
+from dataclasses import replace
+
+from netrel import evaluators
+from netrel.evaluators.common.answer import Answer
+from netrel.evaluators.registry import evaluator_of
+from netrel.insights.forecast.next_period import NoForecast
+from netrel.insights.forecast.outage_free import perfect_elements
+from netrel.insights.history.service import Service
+from netrel.insights.importance import unavailabilities
+from netrel.model.case import Analysis, Case
+from netrel.model.network import Network
+from netrel.model.problems import listing
+from netrel.outages.pooling import pooled_network
+
+KNOWN_CUTS = 50  # taken from the answer's structure
+NEGLIGIBLE = 0.01  # reduced capacity that adds less than this share to the unreliability is passed over
+
+NOT_BY_STATE = "a state of the elements does not settle this outcome"
+
+
+def whole_service(case: Case, analysis: Analysis, answer: Answer) -> Service:
+    """The analysis's own question. Raises NoForecast where up and down states cannot describe it."""
+    network = case.network
+    if answer.is_down is None:
+        raise NoForecast(NOT_BY_STATE)
+    check_capacity_states(network, analysis, answer)
+    if case.log and (perfect := perfect_elements(case)):
+        # An engine leaves out what never fails, and with it whatever such an element backs up.
+        network = pooled_network(network, case.log, perfect)
+        if answer.events or answer.estimate.accuracy == "exact":
+            asked = analysis.figure_only(keep_structure=True)
+            asked = replace(asked, question=answer.worst_pair or asked.question)
+            answer = replace(evaluators.answer(network, asked), is_down=answer.is_down)
+
+    events = answer.events
+    structure = events.structure if events else answer.structure
+    figures = events.failure_data if events else network.failure_data
+    is_down = events.is_down if events else answer.is_down
+    assert is_down is not None
+    names = [name for name, data in figures.items() if data.unavailability]
+    cuts: list[frozenset[str]] = []
+    if structure is not None:
+        down = unavailabilities(structure, figures)
+        if answer.estimate.accuracy == "exact":
+            birnbaum = dict(zip(structure.elements, structure.sensitivity(down).birnbaum, strict=True))
+            names = [name for name in names if birnbaum.get(name) or not figures[name].availability]
+        if structure.multilinear and "cuts" not in evaluator_of(analysis).omits:
+            cuts, _ = structure.cuts(down, KNOWN_CUTS, analysis.effort)
+    return Service(tuple(names), is_down, analysis.target, tuple(cuts), figures if events else None)
+
+
+def check_capacity_states(network: Network, analysis: Analysis, answer: Answer) -> None:
+    """A forecast knows only up and down, so it must not be given where reduced capacity fails the service."""
+    several = [name for name, link in network.links.items() if len(link.up_states) > 1]
+    if not several or not evaluator_of(analysis).uses_capacity:
+        return
+    two_state = {name: replace(network.elements[name], up_states=()) for name in several}
+    simpler = replace(network, elements={**network.elements, **two_state})
+    unreliability = evaluators.answer(simpler, analysis.figure_only()).estimate.unreliability
+    if not math.isclose(unreliability, answer.estimate.unreliability, rel_tol=NEGLIGIBLE):
+        raise NoForecast(
+            f"reduced capacity on {listing(several, 5)} can fail this service, and a forecast knows only up "
+            "and down; give each member of such a link as a link of its own, with an 'mtbf' and an 'mttr'"
+        )
