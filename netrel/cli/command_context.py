@@ -17,7 +17,7 @@ from netrel.runtime.workers import using_workers
 BAD_INPUT = 2
 INTERRUPTED = 130
 QUIET_SECONDS = 2.0  # work that ends sooner shows no progress
-LOG_SECONDS = 10.0  # between lines, where standard error is not a terminal
+LOG_SECONDS = 10.0  # before the first line and between lines, where standard error is not a terminal
 MAX_PROBLEMS = 100
 WORKER_MODULES = ("netrel.pipeline",)  # what each worker imports before it takes any work
 
@@ -84,7 +84,7 @@ class _ProgressLine:
 
     def __init__(self) -> None:
         self.terminal = sys.stderr.isatty()
-        self.due = time.monotonic() + QUIET_SECONDS
+        self.due = time.monotonic() + (QUIET_SECONDS if self.terminal else LOG_SECONDS)
         self.showing = False
 
     def show(self, text: str) -> None:
