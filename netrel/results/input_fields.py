@@ -33,6 +33,7 @@ def _element(element: Element, log: OutageLog | None, interval: tuple[float, flo
         "basis": failure_data.basis,
     }
     _add_stated(row, element)
+    _add_rules(row, element)
     if failure_data.mtbf_hours is not None:
         row["mtbf_hours"] = failure_data.mtbf_hours
     if failure_data.mttr_hours is not None:
@@ -67,6 +68,27 @@ def _add_stated(row: ElementResult, element: Element) -> None:
         ]
     if element.length_km is not None:
         row["length_km"] = element.length_km
+
+
+def _add_rules(row: ElementResult, element: Element) -> None:
+    """The keys that say how an element takes part, where they are not the default."""
+    if element.bundle:
+        row["members"] = element.bundle.members
+        row["min_members"] = element.bundle.min_members
+    if element.metric:
+        row["metric"] = list(element.metric)
+    if element.delay_seconds is not None:
+        row["delay_seconds"] = element.delay_seconds
+    if not element.transit:
+        row["transit"] = False
+    if element.users is not None:
+        row["users"] = float(element.users)
+    if element.target is not None:
+        row["target"] = float(element.target)
+    if element.of:
+        row["of"] = list(element.of)
+    if element.at_least:
+        row["at_least"] = element.at_least
 
 
 def log_fields(case: Case, log: OutageLog, coincidences: list[Coincidence]) -> OutageLogResult:

@@ -5,7 +5,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from netrel.model.case import Case
-from netrel.model.network import NEVER_FAILS, Element, FailureData, Network
+from netrel.model.network import NEVER_FAILS, Bundle, Element, FailureData, Network
 from netrel.results.input_fields import element_fields
 
 NOT_SHOWN = {"name", "location"}  # the name is the key of its fields
@@ -20,6 +20,14 @@ CHANGED_VALUES = {
     "length_km": 0.0,
     "capacity": Fraction(0),
     "up_states": ((Fraction(1), 0.5), (Fraction(2), 0.5)),
+    "bundle": Bundle(2, 1, NEVER_FAILS),
+    "metric": (1, 1),
+    "delay_seconds": 0.0,
+    "transit": False,
+    "users": Fraction(0),
+    "target": Fraction(0),
+    "of": ("feed",),
+    "at_least": 1,
 }
 
 

@@ -25,6 +25,15 @@ class ElementResult(TypedDict, total=False):
     capacity: float
     states: list[CapacityState]
     length_km: float
+    members: int
+    min_members: int
+    metric: list[int]  # there and back
+    delay_seconds: float
+    transit: bool
+    users: float
+    target: float
+    of: list[str]
+    at_least: int
     mtbf_hours: float
     mttr_hours: float
     outages: int

@@ -66,6 +66,7 @@ class Explanation(TypedDict, total=False):
     cuts: list[Cut]
     cuts_complete: bool
     single_points_of_failure: list[str]
+    own_traffic_only: list[str]  # those of them that stop only their own traffic
     frequency: Frequency
     uncertainty: Uncertainty
     replay: Replay
