@@ -17,6 +17,19 @@ class BasicEvent:
 
 
 @dataclass(frozen=True)
+class Vote:
+    """A k-of-n gate. Wherever an event may be depended on, a negative number n stands for `votes[~n]`."""
+
+    at_least: int
+    members: tuple[int, ...]  # events, and votes that come earlier
+
+    @property
+    def spare(self) -> int:
+        """How many of its members may be down while it is up."""
+        return len(self.members) - self.at_least
+
+
+@dataclass(frozen=True)
 class Edge:
     """A link between two numbered nodes. With no event and no dependencies, it never fails."""
 
@@ -24,7 +37,7 @@ class Edge:
     head: int
     capacities: tuple[int, ...]  # one for each up state of its own event, rising
     event: int | None = None
-    dependencies: frozenset[int] = frozenset()  # other events that must be up
+    dependencies: frozenset[int] = frozenset()  # other events, and votes, that must be up
     one_way: bool = False
 
 
@@ -33,6 +46,7 @@ class Graph:
     """It works if every required event is up and the terminals are connected.
 
     With `is_flow`, the terminals are a source and a sink, and `goal` units must be able to flow between them.
+    With `servers`, each terminal must reach `at_least` of them. Otherwise every two terminals need a path.
     """
 
     events: tuple[BasicEvent, ...]
@@ -41,3 +55,18 @@ class Graph:
     required: frozenset[int] = frozenset()
     is_flow: bool = False
     goal: int = 1
+    votes: tuple[Vote, ...] = ()
+    # The rest is never set with `is_flow`, where one-way edges say the same.
+    servers: tuple[int, ...] = ()
+    at_least: int = 1
+    non_transit: frozenset[int] = frozenset()  # terminals and servers that no path passes through
+
+    def __post_init__(self) -> None:
+        # Without its vote, a negative number would be read as some other event.
+        lowest = min(self.required.union([0], *(edge.dependencies for edge in self.edges)))
+        assert ~lowest < len(self.votes), "the graph depends on a vote that it does not have"
+
+    @property
+    def needs_reach_sets(self) -> bool:
+        """Whether it takes more than the connected components to tell if the graph works."""
+        return bool(self.servers or self.non_transit)

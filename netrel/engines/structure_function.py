@@ -6,6 +6,7 @@ A state gives each event a level: 0 is down, and 1 and above count its up states
 """
 
 from collections import defaultdict
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,8 @@ from netrel.engines.arrays import Flags
 from netrel.engines.graph import Graph
 
 Levels = NDArray[np.uint16]  # a row for each event, a column for each state
+
+COMMON_NODES_TRIED = 8  # more than the switches that are likely to be down at once
 
 
 def best_levels(graph: Graph, states: int) -> Levels:
@@ -24,40 +27,106 @@ def best_levels(graph: Graph, states: int) -> Levels:
 
 def fails(graph: Graph, levels: Levels) -> Flags:
     """Whether the graph fails, for each column of `levels`."""
+    levels = _with_votes(graph, levels)
     simple = graph.goal == 1 and all(edge.capacities[0] > 0 for edge in graph.edges)
-    connected = _reaches(graph, levels) if simple else _carries(graph, levels)
+    if graph.servers:
+        connected = _reaches_quorum(graph, levels)
+    else:
+        connected = _reaches(graph, levels) if simple else _carries(graph, levels)
     works: Flags = connected & levels[sorted(graph.required)].all(axis=0)
     return ~works
 
 
+def _with_votes(graph: Graph, levels: Levels) -> Levels:
+    """With a row for each vote. They run from the last row up, so that a vote's number is its index."""
+    if graph.votes:
+        levels = np.concatenate([levels, np.zeros((len(graph.votes), levels.shape[1]), np.uint16)])
+    for index, vote in enumerate(graph.votes):
+        levels[~index] = (levels[list(vote.members)] > 0).sum(axis=0) >= vote.at_least
+    return levels
+
+
+class _Search:
+    """Breadth-first search in all the states at once, as the bits of Python integers."""
+
+    def __init__(self, graph: Graph, levels: Levels, backwards: bool = False) -> None:
+        self.non_transit = graph.non_transit
+        self.count = levels.shape[1]
+        self.every = (1 << self.count) - 1
+        packed = np.packbits(levels > 0, axis=1, bitorder="little")
+        up = [int.from_bytes(row.tobytes(), "little") for row in packed]
+        self.arcs: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        for edge in graph.edges:
+            usable = self.every if edge.event is None else up[edge.event]
+            for dependency in edge.dependencies:
+                usable &= up[dependency]
+            tail, head = (edge.head, edge.tail) if backwards else (edge.tail, edge.head)
+            self.arcs[tail].append((head, usable))
+            if not edge.one_way:
+                self.arcs[head].append((tail, usable))
+
+    def reached(self, start: int, states: int) -> dict[int, int]:
+        """For each node, those of the states in which `start` reaches it."""
+        reached = defaultdict(int, {start: states})
+        changed = {start: None}
+        while changed:
+            nodes, changed = changed, {}
+            for node in nodes:
+                for other, usable in self.arcs[node]:
+                    if fresh := reached[node] & usable & ~reached[other]:
+                        reached[other] |= fresh
+                        if other not in self.non_transit:
+                            changed[other] = None
+        return reached
+
+    def reaches_all(self, start: int, ends: Iterable[int], states: int) -> int:
+        """Those of the states in which `start` reaches every end."""
+        reached = self.reached(start, states)
+        for end in ends:
+            states &= reached[end]
+        return states
+
+    def unpacked(self, rows: Sequence[int]) -> NDArray[np.uint8]:
+        """Each set of states as a row of 0 and 1."""
+        size = -(-self.count // 8)
+        packed = np.frombuffer(b"".join(row.to_bytes(size, "little") for row in rows), np.uint8)
+        return np.unpackbits(packed.reshape(len(rows), size), axis=1, count=self.count, bitorder="little")
+
+
 def _reaches(graph: Graph, levels: Levels) -> Flags:
-    """All the states at once, as the bits of Python integers."""
-    count = levels.shape[1]
-    every = (1 << count) - 1
-    up = [
-        int.from_bytes(row.tobytes(), "little") for row in np.packbits(levels > 0, axis=1, bitorder="little")
-    ]
-    arcs: dict[int, list[tuple[int, int]]] = defaultdict(list)
-    for edge in graph.edges:
-        usable = every if edge.event is None else up[edge.event]
-        for dependency in edge.dependencies:
-            usable &= up[dependency]
-        arcs[edge.tail].append((edge.head, usable))
-        if not edge.one_way:
-            arcs[edge.head].append((edge.tail, usable))
-    reached = defaultdict(int, {graph.terminals[0]: every})
-    changed = {graph.terminals[0]: None}
-    while changed:
-        nodes, changed = changed, {}
-        for node in nodes:
-            for other, usable in arcs[node]:
-                if fresh := reached[node] & usable & ~reached[other]:
-                    reached[other] |= fresh
-                    changed[other] = None
-    for terminal in graph.terminals:
-        every &= reached[terminal]
-    packed = np.frombuffer(every.to_bytes(-(-count // 8), "little"), np.uint8)
-    return np.unpackbits(packed, count=count, bitorder="little").astype(bool)
+    """Whether every two terminals have a path."""
+    search = _Search(graph, levels)
+    first, *others = graph.terminals
+    works = search.reaches_all(first, others, search.every)
+    if first in graph.non_transit:
+        # A transit node that reaches them all joins every two, which settles nearly all the states.
+        unsure = works
+        transit = [node for node in search.arcs if node not in graph.non_transit]
+        for node in sorted(transit, key=lambda node: -len(search.arcs[node]))[:COMMON_NODES_TRIED]:
+            unsure &= ~search.reaches_all(node, graph.terminals, unsure)
+        works &= ~unsure
+        for terminal in others:
+            unsure = search.reaches_all(terminal, others, unsure)
+        works |= unsure
+    connected: Flags = search.unpacked([works])[0].astype(bool)
+    return connected
+
+
+def _reaches_quorum(graph: Graph, levels: Levels) -> Flags:
+    """It searches from the terminals or from the servers, whichever are fewer."""
+    backwards = len(graph.servers) < len(graph.terminals)
+    starts, ends = (graph.servers, graph.terminals) if backwards else (graph.terminals, graph.servers)
+    search = _Search(graph, levels, backwards)
+    counts = np.zeros((len(graph.terminals), search.count), np.int32)
+    for row, start in enumerate(starts):
+        reached = search.reached(start, search.every)
+        found = search.unpacked([reached[end] for end in ends])
+        if backwards:
+            counts += found
+        else:
+            counts[row] = found.sum(axis=0)
+    enough: Flags = np.min(counts, axis=0) >= graph.at_least
+    return enough
 
 
 def _carries(graph: Graph, levels: Levels) -> Flags:

@@ -13,6 +13,7 @@ from netrel.engines.frontier.decision_diagram import Diagram
 from netrel.engines.frontier.graph_reduction import ReducedGraph, as_connectivity, reduced
 from netrel.engines.frontier.link_ordering import Order, frontier_sizes, quick_orders, searched_orders
 from netrel.engines.frontier.partitions import Partitions
+from netrel.engines.frontier.reach_sets import ReachSets
 from netrel.engines.frontier.sweep import StateRules, SweepLimits, SweepResult, sweep, sweep_steps
 from netrel.engines.graph import Graph
 
@@ -57,10 +58,14 @@ class Sweeper:
         """One pass, in the given link order or else the best one known."""
         order = self.orders[0] if order is None else order
         graph = self.graph
-        rules: StateRules = (
-            CutTables(graph, order, self.min_flow) if graph.is_flow else Partitions(graph, order)
-        )
-        return sweep(graph, sweep_steps(order), rules, self.probabilities, limits)
+        rules: StateRules
+        if graph.is_flow:
+            rules = CutTables(graph, order, self.min_flow)
+        elif graph.servers or graph.non_transit:
+            rules = ReachSets(graph, order)
+        else:
+            rules = Partitions(graph, order)
+        return sweep(graph, sweep_steps(order, graph.votes), rules, self.probabilities, limits)
 
     def improve_order(self, effort: float) -> None:
         """Try the best few orders and keep the one with the smallest gap; frontier size is only a guide."""

@@ -42,7 +42,7 @@ def disconnection_probabilities(graph: Graph, nodes: Sequence[int], effort: floa
     sweeper = Sweeper(reduced(graph, simplify=False), 1)
     order = sweeper.orders[0]
     rules = _RecordingPartitions(sweeper.graph, order)
-    steps = sweep_steps(order)
+    steps = sweep_steps(order, sweeper.graph.votes)
     entries = (rules.slots + 1) * (rules.slots + 1 + len(nodes) / 2)
     work = min(WORK * effort, MAX_ENTRIES * len(steps) / 4) / entries
     limits = SweepLimits(min(work, MAX_KEPT_BRANCHES / 2), keep_diagram=True)

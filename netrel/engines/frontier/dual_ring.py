@@ -5,13 +5,17 @@ except the one that leaves out its own gap, so only about two states for each te
 without shared risks.
 """
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from netrel.engines.frontier.decision_diagram import FAILS, FIRST_STATE, WORKS, Diagram, Level
 from netrel.engines.frontier.series_parallel import BlockForest
-from netrel.engines.graph import BasicEvent
+from netrel.engines.graph import BasicEvent, Vote
+
+# The circuits that are whole, as a bit mask, and the members that each unfinished vote has lost.
+_State = tuple[int, tuple[tuple[int, int], ...]]
 
 
 def arcs(size: int, terminals: Collection[int]) -> list[list[int]]:
@@ -24,23 +28,62 @@ def arcs(size: int, terminals: Collection[int]) -> list[list[int]]:
     ]
 
 
-def any_circuit(events: Sequence[BasicEvent], circuits: Sequence[Collection[int]]) -> Diagram:
-    """The diagram of "some circuit works", where a circuit is the events that must be up for it."""
-    breaks = [0] * len(events)
-    for number, circuit in enumerate(circuits):
-        for event in circuit:
-            breaks[event] |= 1 << number
+def any_circuit(
+    events: Sequence[BasicEvent], circuits: Sequence[Collection[int]], votes: Sequence[Vote] = ()
+) -> Diagram:
+    """The diagram of "some circuit works", where a circuit is the events and votes that must be up for it."""
+    effects = _Effects(circuits, votes)
     blocks = BlockForest(events)
     levels = []
-    states = [(1 << len(circuits)) - 1]
-    for event, broken in enumerate(breaks):
-        if not broken:
-            continue
-        code_of: dict[int, int] = {}
+    states: list[_State] = [((1 << len(circuits)) - 1, ())]
+    for event in sorted(number for number in effects.relevant if number >= 0):
+        code_of: dict[_State, int] = {}
         children = [
-            [code_of.setdefault(whole, FIRST_STATE + len(code_of)) if whole else FAILS for whole in outcome]
-            for outcome in ([state & ~broken for state in states], states)
+            [
+                code_of.setdefault(state, FIRST_STATE + len(code_of)) if state[0] else FAILS
+                for state in outcome
+            ]
+            for outcome in (effects.after(states, event, is_down) for is_down in (True, False))
         ]
         levels.append(Level(blocks.leaf(event, [1]), np.array(children, np.int32)))
         states = list(code_of)
     return Diagram(blocks, [*levels, Level(None, np.full((1, len(states)), WORKS))])
+
+
+class _Effects:
+    """What each failure breaks: circuits, and through the votes perhaps more circuits."""
+
+    def __init__(self, circuits: Sequence[Collection[int]], votes: Sequence[Vote]) -> None:
+        self.votes = votes
+        self.breaks: dict[int, int] = defaultdict(int)
+        for index, circuit in enumerate(circuits):
+            bit = 1 << index
+            for number in circuit:
+                self.breaks[number] |= bit
+        self.relevant = set(self.breaks)
+        self.member_of: dict[int, list[int]] = defaultdict(list)
+        for index in reversed(range(len(votes))):
+            for member in votes[index].members if ~index in self.relevant else ():
+                self.relevant.add(member)
+                self.member_of[member].append(~index)
+        self.last_event: dict[int, int] = {}  # by vote: after this event, its count can be forgotten
+        for index, vote in enumerate(votes):
+            self.last_event[~index] = max(self.last_event.get(member, member) for member in vote.members)
+
+    def after(self, states: list[_State], event: int, is_down: bool) -> list[_State]:
+        if event in self.member_of:
+            return [self._counted(state, event, is_down) for state in states]
+        unbroken = ~self.breaks[event]
+        return [(whole & unbroken, lost) for whole, lost in states] if is_down else states
+
+    def _counted(self, state: _State, event: int, is_down: bool) -> _State:
+        whole, lost = state[0], dict(state[1])
+        down = [event] if is_down else []
+        for number in down:
+            whole &= ~self.breaks[number]
+            for vote in self.member_of.get(number, ()):
+                needed = self.votes[~vote].spare + 1
+                if lost.get(vote, 0) < needed:
+                    lost[vote] = lost.get(vote, 0) + 1
+                    down += [vote] if lost[vote] == needed else []
+        return whole, tuple(sorted(entry for entry in lost.items() if self.last_event[entry[0]] > event))

@@ -6,10 +6,12 @@ events, so importance can still be traced back to each one.
 """
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from netrel.engines.frontier.series_parallel import FATAL, BlockForest
-from netrel.engines.graph import Edge, Graph
+from netrel.engines.frontier.votes import DependencyBlocks, SharedVote, without_required
+from netrel.engines.graph import Graph
 
 MAX_GATE_OUTCOMES = 64  # pairs of outcomes; past that, the sweep merges them more cheaply
 BICONNECTED_FROM_EDGES = 60  # edges; a smaller graph does not repay importing networkx
@@ -40,6 +42,10 @@ class ReducedGraph:
     required: int  # a block that must be up
     is_flow: bool
     flow_cap: int  # capacities are capped at this
+    votes: Mapping[int, SharedVote]  # by the block that stands for each among the dependencies
+    servers: tuple[int, ...]  # these three are as in the Graph
+    at_least: int
+    non_transit: frozenset[int]
 
 
 def reduced(graph: Graph, flow_cap: int | None = None, *, simplify: bool = True) -> ReducedGraph:
@@ -56,6 +62,10 @@ def reduced(graph: Graph, flow_cap: int | None = None, *, simplify: bool = True)
         reducer.required,
         graph.is_flow,
         reducer.flow_cap,
+        reducer.votes,
+        graph.servers,
+        graph.at_least,
+        graph.non_transit,
     )
 
 
@@ -89,15 +99,21 @@ class _Reducer:
         self.links: dict[int, Link] = {}
         self.at: dict[int, dict[int, None]] = defaultdict(dict)  # a node's links, as an ordered set
         self.added = 0
-        shared = sorted(graph.required.union(*(edge.dependencies for edge in graph.edges)))
-        block_of = {event: self.blocks.leaf(event, [flow_cap]) for event in shared}
+        dependencies = DependencyBlocks(graph, self.blocks, flow_cap)
+        block_of, self.votes, self.pinned = (
+            dependencies.block_of,
+            dependencies.shared_votes,
+            dependencies.pinned,
+        )
+        graph = without_required(graph, [number for number in block_of if block_of[number] in self.votes])
+        # These nodes differ in what they need or offer, so none may stand in for another.
+        self.distinct = {*graph.terminals, *graph.servers} if graph.needs_reach_sets else set()
         self.required = self.blocks.leaf(None, [flow_cap])
         for event in sorted(graph.required):
             self.required = self.blocks.gate(self.required, block_of[event], min)
-        edges = [replace(edge, dependencies=edge.dependencies - graph.required) for edge in graph.edges]
-        node_of = _contracted(graph, edges, flow_cap) if contract else {}
+        node_of = _contracted(graph, flow_cap) if contract else {}
         self.terminals = {node_of.get(node, node) for node in graph.terminals}
-        for edge in edges:
+        for edge in graph.edges:
             tail, head = node_of.get(edge.tail, edge.tail), node_of.get(edge.head, edge.head)
             one_way = edge.one_way
             if graph.is_flow and (head == graph.terminals[0] or tail == graph.terminals[1]) and one_way:
@@ -124,7 +140,12 @@ class _Reducer:
 
     def simplify(self) -> None:
         """Apply the reductions until none removes a link."""
-        self.drop_irrelevant()
+        if self.distinct:
+            self.keep_only(
+                self.nodes_between(self.distinct) if all(map(self.at.get, self.terminals)) else set()
+            )
+        else:
+            self.drop_irrelevant()
         count = len(self.links) + 1
         while len(self.links) < count:
             count = len(self.links)
@@ -133,7 +154,7 @@ class _Reducer:
             while waiting:
                 node = waiting.pop()
                 waiting += self.reduce_parallel(node) + self.reduce_node(node)
-            if len(self.terminals) < 2:
+            if len(self.terminals) < 2 and not self.distinct:
                 self.links.clear()
                 return
 
@@ -148,15 +169,24 @@ class _Reducer:
             waiting += fresh
         if not keep >= self.terminals or len(self.terminals) < 2:
             keep = set()
-        elif len(self.links) >= BICONNECTED_FROM_EDGES and keep != self.terminals:
-            import networkx as nx
+        else:
+            keep &= self.nodes_between(self.terminals)
+        self.keep_only(keep)
 
-            # With a hub joined to every terminal, those paths close into cycles, all in one
-            # biconnected component.
-            hub = -1
-            ends = [(link.tail, link.head) for link in self.links.values()]
-            closed = nx.Graph(ends + [(hub, terminal) for terminal in self.terminals])
-            keep = next(nodes for nodes in nx.biconnected_components(closed) if hub in nodes)
+    def nodes_between(self, ends: set[int]) -> set[int]:
+        """At least the nodes that lie on a simple path between two of the ends."""
+        if len(self.links) < BICONNECTED_FROM_EDGES or ends.issuperset(self.at):
+            return set(self.at)
+        import networkx as nx
+
+        # With a hub joined to every end, those paths close into cycles through the hub.
+        hub = -1
+        closed = nx.Graph(
+            [(link.tail, link.head) for link in self.links.values()] + [(hub, end) for end in ends]
+        )
+        return set().union(*(nodes for nodes in nx.biconnected_components(closed) if hub in nodes))
+
+    def keep_only(self, keep: set[int]) -> None:
         for key in [key for key, link in self.links.items() if not keep >= {link.tail, link.head}]:
             self.remove(key)
 
@@ -164,7 +194,7 @@ class _Reducer:
         """Merge dependencies that have the same users, and move one with a single user into that link."""
         users: dict[int, list[int]] = defaultdict(list)
         for key, link in self.links.items():
-            for dependency in sorted(link.dependencies):
+            for dependency in sorted(link.dependencies - self.pinned):
                 users[dependency].append(key)
         alike: dict[tuple[int, ...], list[int]] = defaultdict(list)
         for dependency, keys in users.items():
@@ -204,6 +234,8 @@ class _Reducer:
         keys = list(self.at[node])
         links = [self.links[key] for key in keys]
         neighbours = list(dict.fromkeys(link.other(node) for link in links))
+        if node in self.distinct:
+            return []
         if node not in self.terminals:
             if len(neighbours) == 2 and len(links) == 2 and self.can_combine(*links):
                 self.reduce_series(node, *links)
@@ -211,7 +243,7 @@ class _Reducer:
                 return []
         elif self.is_flow or len(self.terminals) < 2:
             return []
-        elif len(links) == 1:
+        elif len(links) == 1 and self.pinned.isdisjoint(links[0].dependencies):
             self.require(links[0])
             self.terminals.remove(node)
             self.terminals.update(neighbours)
@@ -264,10 +296,10 @@ class _Reducer:
         )
 
 
-def _contracted(graph: Graph, edges: list[Edge], flow_cap: int) -> dict[int, int]:
+def _contracted(graph: Graph, flow_cap: int) -> dict[int, int]:
     """Merges the ends of each edge that never fails and never limits. A source or a sink keeps its number."""
     leader: dict[int, int] = {}
-    fixed = graph.terminals if graph.is_flow else ()
+    fixed = {*graph.terminals, *graph.servers} if graph.is_flow or graph.needs_reach_sets else set()
 
     def find(node: int) -> int:
         while node in leader:
@@ -275,13 +307,13 @@ def _contracted(graph: Graph, edges: list[Edge], flow_cap: int) -> dict[int, int
             node = leader[node]
         return node
 
-    for edge in edges:
+    for edge in graph.edges:
         if edge.event is not None or edge.dependencies or edge.capacities[0] < flow_cap:
             continue
         tail, head = find(edge.tail), find(edge.head)
-        if tail == head or (tail in fixed and head in fixed):
+        if tail == head or (tail in fixed and head in fixed) or graph.non_transit & {tail, head}:
             continue
-        if not edge.one_way or tail == graph.terminals[0] or head == graph.terminals[1]:
+        if not edge.one_way or (graph.is_flow and (tail == graph.terminals[0] or head == graph.terminals[1])):
             kept, merged = (head, tail) if head in fixed else (tail, head)
             leader[merged] = kept
     return {node: find(node) for node in list(leader)}

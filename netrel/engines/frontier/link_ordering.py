@@ -19,6 +19,7 @@ _Placing = tuple[int, int, int, int, tuple[int, ...]]
 
 # A hub stays on the frontier in any order. Its degree is above HUB_DEGREE, and HUB_RATIO times the mean.
 HUB_DEGREE, HUB_RATIO = 12, 4
+HOST_DEGREE = 8  # a non-transit node with more neighbours is ordered like any other node
 MAX_BEAM_WIDTH = 200  # keeps the search short on small graphs, where the work would allow far more
 STATES_PER_NODE = 3  # about how many times more states each further frontier node brings
 DISTANCE_WEIGHTS = (0.0, 0.5)  # a purely greedy order suits fabrics; one drawn to its start suits grids
@@ -28,7 +29,7 @@ def quick_orders(graph: ReducedGraph) -> list[Order]:
     """Cheap candidates, the narrowest first."""
     neighbours, first = _neighbours(graph)
     if not neighbours:
-        return [graph.links]
+        return _ranked(graph, [first]) if graph.non_transit else [graph.links]
     orders = []
     for start in _starts(graph, neighbours):
         distance = _distances(neighbours, start)
@@ -40,7 +41,7 @@ def searched_orders(graph: ReducedGraph, work: float) -> list[Order]:
     """Candidates from a beam search that weighs about `work` placements."""
     neighbours, first = _neighbours(graph)
     if not neighbours:
-        return [graph.links]
+        return _ranked(graph, [first]) if graph.non_transit else [graph.links]
     starts = _starts(graph, neighbours)[:2]
     width = int(work / (len(neighbours) * len(neighbours) ** 0.5 * len(starts)))
     return _ranked(
@@ -71,24 +72,50 @@ def _ranked(graph: ReducedGraph, node_orders: Sequence[Sequence[int]]) -> list[O
             for nodes, dependencies in frontier_sizes(graph, order)
         )
 
-    orders = [_link_order(graph.links, nodes) for nodes in dict.fromkeys(map(tuple, node_orders))]
+    hosts = _hosts(graph)
+    orders = [_link_order(graph.links, nodes, hosts) for nodes in dict.fromkeys(map(tuple, node_orders))]
     return sorted(dict.fromkeys(orders), key=cost)
 
 
-def _link_order(links: Sequence[Link], nodes: Sequence[int]) -> Order:
-    position = {node: index for index, node in enumerate(nodes)}
+def _link_order(links: Sequence[Link], nodes: Sequence[int], hosts: Neighbours) -> Order:
+    """Each host comes just after its last neighbour."""
+    position = {node: (index, -1) for index, node in enumerate(nodes)}
+    position |= {host: (max(position[node][0] for node in others), host) for host, others in hosts.items()}
     return tuple(
         sorted(links, key=lambda link: sorted((position[link.tail], position[link.head]), reverse=True))
     )
 
 
-def _neighbours(graph: ReducedGraph) -> tuple[Neighbours, list[int]]:
-    """Without the nodes that are placed first: a source, a sink, or a hub that stays open anyway."""
+def _adjacent(graph: ReducedGraph) -> dict[int, set[int]]:
     adjacent: dict[int, set[int]] = defaultdict(set)
     for link in graph.links:
         adjacent[link.tail].add(link.head)
         adjacent[link.head].add(link.tail)
-    mean_degree = 2 * len(graph.links) / max(1, len(adjacent))
+    return adjacent
+
+
+def _hosts(graph: ReducedGraph) -> Neighbours:
+    """The non-transit nodes that hang on a few transit ones. So many would make every switch look a hub."""
+    return {
+        node: sorted(others)
+        for node, others in (_adjacent(graph) if graph.non_transit else {}).items()
+        if node in graph.non_transit and len(others) <= HOST_DEGREE and graph.non_transit.isdisjoint(others)
+    }
+
+
+def _neighbours(graph: ReducedGraph) -> tuple[Neighbours, list[int]]:
+    """Without the nodes that are placed first: a source, a sink, or a hub that stays open anyway.
+
+    Hosts are left out too. Their neighbours must be open together, so those count as adjacent.
+    """
+    adjacent, hosts = _adjacent(graph), _hosts(graph)
+    for host, others in hosts.items():
+        del adjacent[host]
+        for node in others:
+            adjacent[node].update(others)
+            adjacent[node] -= {host, node}
+    link_ends = sum(map(len, adjacent.values())) if hosts else 2 * len(graph.links)
+    mean_degree = link_ends / max(1, len(adjacent))
     hubs = [
         node for node, others in adjacent.items() if len(others) > max(HUB_DEGREE, HUB_RATIO * mean_degree)
     ]

@@ -8,7 +8,7 @@ Each step branches every state on the next block, merges equal states, and prune
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -20,6 +20,7 @@ from netrel.engines.frontier.graph_reduction import Link, ReducedGraph
 from netrel.engines.frontier.partitions import UNDECIDED, Table
 from netrel.engines.frontier.series_parallel import FATAL
 from netrel.engines.frontier.state_tables import group_equal, likeliest
+from netrel.engines.frontier.votes import SharedVote
 from netrel.runtime import progress
 
 MAX_TABLE_BYTES = 1 << 26  # of the branched states; a step holds a few copies
@@ -30,7 +31,7 @@ SMALL_FLOW = 256  # flows below this are counted directly, which is quicker than
 
 
 class StateRules(Protocol):
-    """How a state is represented: by Partitions for connectivity, or by CutTables for capacity."""
+    """How a state is represented: by Partitions or ReachSets for connectivity, or CutTables for capacity."""
 
     def cells(self, index: int) -> int:
         """The size of one state while link `index` is taken."""
@@ -52,7 +53,8 @@ class Step:
     block: int
     link: int | None  # its place in the order; None where the block is a shared dependency
     flags_read: tuple[int, ...] = ()  # a state has a flag for each dependency that a later link uses
-    flags_done: tuple[int, ...] = ()  # those that this link is the last to use
+    flags_done: tuple[int, ...] = ()  # those that this step is the last to use
+    spare: int | None = None  # of a shared vote: how many of the flags that it reads may be down
 
 
 @dataclass(frozen=True)
@@ -80,18 +82,27 @@ class SweepResult:
         return working, sum(mass for flow, mass in self.flows.items() if flow < goal), self.gap
 
 
-def sweep_steps(order: Sequence[Link]) -> list[Step]:
+def sweep_steps(order: Sequence[Link], votes: Mapping[int, SharedVote]) -> list[Step]:
     """The links in order, with each shared dependency just before its first user."""
-    last = {dependency: index for index, link in enumerate(order) for dependency in link.dependencies}
+    inputs: dict[tuple[int, int | None], Sequence[int]] = {}  # the blocks that each step reads
+
+    def add(block: int, link: int | None, reads: Sequence[int]) -> None:
+        for dependency in reads:
+            if (dependency, None) not in inputs:
+                add(dependency, None, votes[dependency].members if dependency in votes else ())
+        inputs[block, link] = reads
+
+    for index, each in enumerate(order):
+        add(each.block, index, sorted(each.dependencies))
+    last = {dependency: number for number, reads in enumerate(inputs.values()) for dependency in reads}
     flags: list[int] = []
     steps = []
-    for index, link in enumerate(order):
-        for dependency in sorted(link.dependencies.difference(flags)):
-            flags.append(dependency)
-            steps.append(Step(dependency, None))
-        read = tuple(row for row, dependency in enumerate(flags) if dependency in link.dependencies)
-        steps.append(Step(link.block, index, read, tuple(row for row in read if last[flags[row]] == index)))
-        flags = [dependency for dependency in flags if last[dependency] != index]
+    for number, ((block, link), reads) in enumerate(inputs.items()):
+        read = tuple(sorted(flags.index(dependency) for dependency in reads))
+        done = tuple(row for row in dict.fromkeys(read) if last[flags[row]] == number)
+        steps.append(Step(block, link, read, done, votes[block].spare if block in votes else None))
+        flags = [dependency for dependency in flags if last[dependency] != number]
+        flags += [block] if link is None else []
     return steps
 
 
@@ -110,13 +121,13 @@ def sweep(
         result.levels.append(Level(graph.required, np.where(required, FIRST_STATE, FAILS)[:, None]))
     table, flags = rules.start(), np.zeros((0, 1), bool)
     mass = probabilities[graph.required][required].sum(keepdims=True)
-    costs = _costs(graph, steps, rules)
+    cost_of = _step_costs(graph, steps, rules)
     work, kept_branches = limits.work, 0
     for number, step in enumerate(steps):
         if not len(mass):
             break
         progress.note(f"sweep at step {number + 1} of {len(steps)}, {len(mass):,} states")
-        work -= len(mass) * costs[number]
+        work -= len(mass) * cost_of(number)
         table, flags, verdict = _branch(np.array(graph.blocks.values(step.block)), step, rules, table, flags)
         mass = np.multiply.outer(probabilities[step.block], mass).ravel()
         _record_decided(result, verdict, mass)
@@ -124,7 +135,7 @@ def sweep(
         states, group = group_equal(table, flags, live)
         mass = sums(group, mass[live], len(states))
         steps_left = max(1, len(steps) - number - 1)
-        cost = costs[min(number + 1, len(steps) - 1)]
+        cost = cost_of(min(number + 1, len(steps) - 1))
         max_width = max(1, int(min(work / steps_left, MAX_STEP_WORK) / cost))
         target = np.arange(FIRST_STATE, FIRST_STATE + len(states), dtype=np.int32)
         if len(states) > (min(max_width, limits.min_width) if limits.gap_budget else max_width):
@@ -159,7 +170,11 @@ def _branch(
     offered = values.repeat(table.shape[1])
     table, flags = (np.concatenate([both] * len(values), axis=1) for both in (table, flags))
     if step.link is None:
-        return table, np.concatenate([flags, (offered <= 0)[None, :]]), np.full(len(offered), UNDECIDED)
+        is_down = offered <= 0
+        if step.spare is not None:
+            is_down = flags[list(step.flags_read)].sum(axis=0) > step.spare
+            flags = np.delete(flags, step.flags_done, axis=0)
+        return table, np.concatenate([flags, is_down[None, :]]), np.full(len(offered), UNDECIDED)
     capacity = offered
     if step.flags_read:
         capacity = offered * ~flags[list(step.flags_read)].any(axis=0)
@@ -181,15 +196,20 @@ def _record_decided(result: SweepResult, verdict: Table, mass: Floats) -> None:
         result.flows[int(values[index])] += float(totals[index])
 
 
-def _costs(graph: ReducedGraph, steps: Sequence[Step], rules: StateRules) -> list[float]:
-    """The work that one state takes at each step."""
-    costs = []
-    cells = flags = 0
+def _step_costs(graph: ReducedGraph, steps: Sequence[Step], rules: StateRules) -> Callable[[int], float]:
+    """The work that one state takes at a step. The rules are asked late, as they may learn their cost."""
+    sizes = []
+    last_link, flags = None, 0
     for step in steps:
         if step.link is None:
             flags += 1
         else:
-            cells = rules.cells(step.link)
-        costs.append(len(graph.blocks.values(step.block)) * (1 + (cells + flags) / STATE_BYTES))
+            last_link = step.link
+        sizes.append((len(graph.blocks.values(step.block)), last_link, flags))
         flags -= len(step.flags_done)
-    return costs
+
+    def cost_of(number: int) -> float:
+        outcomes, link, flags = sizes[number]
+        return outcomes * (1 + ((0 if link is None else rules.cells(link)) + flags) / STATE_BYTES)
+
+    return cost_of

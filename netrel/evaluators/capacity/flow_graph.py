@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from fractions import Fraction
 
 from netrel.engines.graph import Edge, Graph
@@ -31,13 +32,20 @@ def exact_unit(network: Network, demand: Demand) -> Fraction:
 
 
 def usable_links(network: Network, demand: Demand) -> list[tuple[Element, str, str, bool]]:
-    """Each link, its tail, its head and whether it is one-way. Without transit, none enters a source."""
-    closed = () if demand.transit else demand.sources
+    """Each link, its tail, its head and whether it is one-way.
+
+    Flow leaves a non-transit node only if it is a source, and enters one only if it is a sink. A sole source
+    or sink is left open, since no flow gains by passing through it and two-way links are quicker to sweep.
+    """
+    closed = {name for name, node in network.nodes.items() if not node.transit}
+    closed.difference_update(*(side for side in (demand.sources, demand.sinks) if len(side) == 1))
+    never_left = closed.difference(demand.sources)
+    never_entered = closed.difference(demand.sinks).union(() if demand.transit else demand.sources)
     usable = []
     for link in network.links.values():
         tail, head = link.ends
         ways = [(tail, head)] if network.directed else [(tail, head), (head, tail)]
-        if open_ways := [way for way in ways if way[1] not in closed]:
+        if open_ways := [way for way in ways if way[0] not in never_left and way[1] not in never_entered]:
             usable.append((link, *open_ways[0], len(open_ways) == 1))
     return usable
 
@@ -64,4 +72,4 @@ def flow_graph(
     edges += [Edge(number[name], SINK, limit(part), one_way=True) for name, part in demand.sinks.items()]
     sole_ends = [name for side in (demand.sources, demand.sinks) if len(side) == 1 and goal for name in side]
     required = frozenset().union(*map(event_index.needs_of, sole_ends))
-    return Graph(tuple(event_index.events), tuple(edges), (SOURCE, SINK), required, is_flow=True, goal=goal)
+    return replace(event_index.graph(edges, (SOURCE, SINK), required), is_flow=True, goal=goal)

@@ -1,13 +1,16 @@
 """`capacity` with `method: paths`: the papers' method, with its working for each split of the demand."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import islice
+from itertools import combinations, compress, islice
 
+from netrel.engines.graph import Edge, Graph
 from netrel.engines.path_sets.disjoint_products import union_probability
 from netrel.engines.path_sets.minimal_paths import (
+    Budget,
     OutOfReach,
     Point,
     as_point,
@@ -26,6 +29,7 @@ from netrel.model.results.capacity import MinimalPath, SplitWorking, Working
 
 SPLITS_SHOWN = 40
 POINTS_SHOWN = 20
+VOTE_STEPS = 100_000  # sets of members listed, at effort 1: about a second
 
 Split = tuple[int, ...]  # the units that each source sends
 
@@ -56,7 +60,7 @@ def _worked(problem: GraphProblem, demand: Demand, unit: Fraction, effort: float
         split = tuple(loads[len(links) : len(links) + len(demand.sources)])
         by_split[split].append(as_point(graph, loads[: len(links)] + [0] * (len(names) - len(links))))
     overall = boundary_points((point for points in by_split.values() for point in points), effort)
-    estimate = Estimate.from_masses(*union_probability(graph, overall, effort))
+    estimate = Estimate.from_masses(*_union(graph, overall, effort))
 
     splits = _splits_shown(demand, unit, graph.goal, feasible=by_split)
     rows: list[SplitWorking] = []
@@ -66,9 +70,7 @@ def _worked(problem: GraphProblem, demand: Demand, unit: Fraction, effort: float
             {name: float(c * unit) for name, c in zip(names, point, strict=True) if c}
             for point in points[:POINTS_SHOWN]
         ]
-        reliability = (
-            estimate.reliability if points == overall else union_probability(graph, points, effort)[0]
-        )
+        reliability = estimate.reliability if points == overall else _union(graph, points, effort)[0]
         rows.append(
             {
                 "split": {name: float(part * unit) for name, part in zip(demand.sources, split, strict=True)},
@@ -89,6 +91,36 @@ def _worked(problem: GraphProblem, demand: Demand, unit: Fraction, effort: float
         "splits_omitted": omitted,
         "boundary_points": len(overall),
     }
+
+
+def _union(graph: Graph, points: Sequence[Point], effort: float) -> tuple[float, float]:
+    """`union_probability`, with a point repeated for each minimal way in which its k-of-n risks can be up."""
+    if not graph.votes:
+        return union_probability(graph, points, effort)
+    budget = Budget(VOTE_STEPS * effort, "too many ways for the k-of-n risks to work")
+
+    def path_sets(needs: Collection[int]) -> set[frozenset[int]]:
+        found = {frozenset(number for number in needs if number >= 0)}
+        for vote in (graph.votes[~number] for number in set(needs) if number < 0):
+            budget.spend(math.comb(len(vote.members), vote.at_least))
+            ways = {
+                way for members in combinations(vote.members, vote.at_least) for way in path_sets(members)
+            }
+            budget.spend(len(found) * len(ways))
+            found = {before | way for before in found for way in ways}
+        return found
+
+    # One more edge for each event lets a point ask for that event alone.
+    edges = [replace(edge, dependencies=frozenset()) for edge in graph.edges]
+    edges += [Edge(0, 0, (1,), event) for event in range(len(graph.events))]
+    expanded = [
+        (*point, *(int(event in way) for event in range(len(graph.events))))
+        for point in points
+        for way in path_sets(
+            graph.required.union(*(edge.dependencies for edge in compress(graph.edges, point)))
+        )
+    ]
+    return union_probability(replace(graph, edges=tuple(edges), required=frozenset()), expanded, effort)
 
 
 def _splits_shown(demand: Demand, unit: Fraction, goal: int, feasible: Iterable[Split]) -> list[Split]:

@@ -4,9 +4,9 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from netrel.engines.arrays import chunks
-from netrel.engines.graph import BasicEvent, Edge, Graph
+from netrel.engines.graph import BasicEvent, Edge, Graph, Vote
 from netrel.engines.structure_function import best_levels, fails
-from netrel.model.dependencies import risks_under
+from netrel.model.dependencies import requirements, risks_under
 from netrel.model.network import Element, FailureData, Network
 
 BATCH_CELLS = 1 << 23  # events × states judged at one time, which bounds the memory
@@ -22,6 +22,8 @@ class BasicEventIndex:
     events: list[BasicEvent] = field(default_factory=list)
     owners: list[str | None] = field(default_factory=list)  # the element behind each event
     failure_data: dict[str, FailureData] = field(default_factory=dict)  # by each event's own name
+    votes: dict[Vote, int] = field(default_factory=dict)  # the k-of-n risks, each with its negative number
+    _risks: dict[tuple[str, ...], frozenset[int]] = field(default_factory=dict)
     _numbers: dict[tuple[str, ...], int] = field(default_factory=dict)
 
     def event(
@@ -42,13 +44,47 @@ class BasicEventIndex:
         return self._numbers[key]
 
     def risks_under(self, element: Element) -> frozenset[int]:
-        """The events that must be up for the risks in an element's `via`."""
-        risks = risks_under(self.network, element.name)
+        """The events and votes that must be up for the risks in an element's `via`."""
         use = (f"(under {element.name})",) if self.independent_risks else ()
-        return present(self.event(risk, self.network.risks[risk].failure_data, *use) for risk in risks)
+        return frozenset().union(*(self.risk(name, *use) for name in risks_under(self.network, element.name)))
+
+    def risk(self, name: str, *use: str) -> frozenset[int]:
+        """The events and votes that must be up for one risk."""
+        if (name, *use) not in self._risks:
+            risk = self.network.risks[name]
+            needs = present([self.event(name, risk.failure_data, *use)])
+            for requirement in requirements(risk):
+                members = [self.risk(member, *use) for member in requirement.members]
+                needs |= self._vote(len(members) - requirement.at_least, members)
+            self._risks[name, *use] = needs
+        return self._risks[name, *use]
+
+    def _vote(self, spare: int, members: Sequence[frozenset[int]]) -> frozenset[int]:
+        """What must be up so that at most `spare` members are down. A member needs all of its numbers."""
+        members = [needs for needs in members if needs]
+        if len(members) <= spare:
+            return frozenset()
+        if not spare:
+            return frozenset().union(*members)
+        numbers = [min(needs) if len(needs) == 1 else self._numbered(len(needs), needs) for needs in members]
+        return frozenset([self._numbered(len(numbers) - spare, numbers)])
+
+    def _numbered(self, at_least: int, members: Iterable[int]) -> int:
+        return self.votes.setdefault(Vote(at_least, tuple(sorted(members))), ~len(self.votes))
+
+    def events_under(self, numbers: Iterable[int]) -> list[int]:
+        """The events among these numbers, and those under the votes among them."""
+        found = set(numbers)
+        for vote, number in reversed(self.votes.items()):
+            found.update(vote.members if number in found else ())
+        return sorted(number for number in found if number >= 0)
+
+    def graph(self, edges: Iterable[Edge], terminals: Iterable[int], required: frozenset[int]) -> Graph:
+        """A connectivity graph over the events and votes that have been numbered so far."""
+        return Graph(tuple(self.events), tuple(edges), tuple(terminals), required, votes=tuple(self.votes))
 
     def needs_of(self, name: str) -> frozenset[int]:
-        """The events that must be up for a node, or for a link apart from its ends."""
+        """The events and votes that must be up for a node, or for a link apart from its ends."""
         element = self.network.elements[name]
         return present([self.event(name, element.failure_data)]) | self.risks_under(element)
 

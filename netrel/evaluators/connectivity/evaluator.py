@@ -7,6 +7,7 @@ from netrel.evaluators.connectivity.pairs import evaluate_pairs
 from netrel.evaluators.connectivity.reachability import reachability
 from netrel.model.case import Analysis
 from netrel.model.network import Network
+from netrel.model.problems import input_error
 from netrel.model.questions import ConnectivityQuestion
 from netrel.model.results.analysis import Settings
 
@@ -15,12 +16,16 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
     """Answers a question with `terminals`, `any_of` or `pairs`."""
     question = analysis.question
     assert isinstance(question, ConnectivityQuestion)
+    if question.sites:
+        raise input_error(analysis.location, "'sites' cannot be evaluated yet; use 'terminals' for each site")
     if question.pairs:
         return evaluate_pairs(network, analysis, question.pairs)
-    answer = reachability(network, analysis, question.terminals, question.servers)
+    answer = reachability(network, analysis, question.terminals, question.servers, question.at_least)
     settings: Settings = {"terminals": list(question.terminals)}
     if question.servers:
         settings["any_of"] = list(question.servers)
+    if question.at_least > 1:
+        settings["at_least"] = question.at_least
     if question.servers and analysis.explain:
         with_server_at = {
             node: replace(question, servers=(*question.servers, node))

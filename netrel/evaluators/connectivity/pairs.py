@@ -28,7 +28,8 @@ NEARLY_CERTAIN = 1 - 1e-9
 def evaluate_pairs(network: Network, analysis: Analysis, pairs: Sequence[Pair]) -> Answer:
     """A figure for each pair. The answer's own figure and structure are the worst pair's."""
     alone = partial(_one_pair, network, analysis.figure_only())
-    if network.directed or analysis.method == "sample" or len(pairs) <= ONE_BY_ONE:
+    all_relay = all(node.transit for node in network.nodes.values())
+    if network.directed or analysis.method == "sample" or len(pairs) <= ONE_BY_ONE or not all_relay:
         estimates = dict(zip(pairs, parallel_map(alone, pairs), strict=True))
     else:
         estimates = _from_one_sweep(network, analysis, pairs)

@@ -1,6 +1,7 @@
 """Builds the graph for "these nodes reach each other, or a server"."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from netrel.engines.graph import Edge, Graph
@@ -8,50 +9,80 @@ from netrel.evaluators.common.answer import Answer
 from netrel.evaluators.common.basic_events import BasicEventIndex
 from netrel.evaluators.common.graph_problem import graph_problem, swept_or_sampled
 from netrel.model.case import Analysis
-from netrel.model.network import Network
+from netrel.model.network import Element, Network
 from netrel.model.problems import listing
 
 
 def reachability(
-    network: Network, analysis: Analysis, terminals: Sequence[str], servers: Sequence[str] = ()
+    network: Network,
+    analysis: Analysis,
+    terminals: Sequence[str],
+    servers: Sequence[str] = (),
+    at_least: int = 1,
 ) -> Answer:
-    """Whether the terminals reach each other or, given servers, each reaches one of those."""
-    build_graph = partial(reachability_graph, terminals, servers)
-    return swept_or_sampled(
-        graph_problem(network, analysis, _in_words(network, terminals, servers), build_graph), analysis
-    )
+    """Whether every two terminals have a path or, given servers, each reaches `at_least` of those."""
+    build_graph = partial(reachability_graph, terminals, servers, at_least=at_least)
+    question = _in_words(network, terminals, servers, at_least)
+    return swept_or_sampled(graph_problem(network, analysis, question, build_graph), analysis)
 
 
 def reachability_graph(
-    terminals: Sequence[str], servers: Sequence[str], event_index: BasicEventIndex
+    terminals: Sequence[str], servers: Sequence[str], event_index: BasicEventIndex, at_least: int = 1
 ) -> Graph:
-    """Servers hang on one more terminal that never fails. A server that is down has no working link."""
+    """The nodes keep their numbers in the network. A server that is down has no working link.
+
+    The graph has non-transit nodes only where they change the answer, since others are quicker to sweep.
+    """
     network = event_index.network
     number = {name: index for index, name in enumerate(network.nodes)}
     required = frozenset().union(*map(event_index.needs_of, terminals))
-    # On a directed topology, each of several terminals sends one unit, and no link limits them.
-    goal = len(terminals) if network.directed and servers else 1
+    ends = [number[name] for name in terminals]
+    links = _usable_links(network, terminals, servers)
+    # With a flow to any one server, each of several terminals sends one unit, and no link limits them.
+    goal = len(terminals) if network.directed and servers and at_least == 1 else 1
     edges = [
         event_index.edge(link, number[link.ends[0]], number[link.ends[1]], (goal,), network.directed)
-        for link in network.links.values()
+        for link in links
     ]
-    ends = [number[name] for name in terminals]
+    closed = frozenset(number[name] for name in (*terminals, *servers) if not network.nodes[name].transit)
+    server_numbers = tuple(number[name] for name in servers)
+    if at_least > 1:
+        graph = event_index.graph(edges, ends, required)
+        return replace(graph, servers=server_numbers, at_least=at_least, non_transit=closed)
+
+    # The servers hang on a hub that never fails. A path may pass through one, as it could have ended there.
     server_hub, source = len(number), len(number) + 1
+    closed -= set(server_numbers)
     if goal > 1:
         edges += [Edge(source, end, (1,), one_way=True) for end in ends]
         ends = [source]
+    edges += [Edge(server, server_hub, (goal,), one_way=network.directed) for server in server_numbers]
+    graph = event_index.graph(edges, [*ends, server_hub] if servers else ends, required)
+    if len(graph.terminals) <= 2 or not closed:  # no simple path passes through its own ends
+        return replace(graph, is_flow=network.directed and len(graph.terminals) == 2, goal=goal)
     if servers:
-        edges += [Edge(number[name], server_hub, (goal,), one_way=network.directed) for name in servers]
-        ends.append(server_hub)
-    is_flow = network.directed and len(ends) == 2
-    return Graph(tuple(event_index.events), tuple(edges), tuple(ends), required, is_flow=is_flow, goal=goal)
+        return replace(graph, terminals=tuple(ends), servers=(server_hub,), non_transit=closed)
+    return replace(graph, non_transit=closed)
 
 
-def _in_words(network: Network, terminals: Sequence[str], servers: Sequence[str]) -> str:
+def _usable_links(network: Network, terminals: Sequence[str], servers: Sequence[str]) -> list[Element]:
+    """Without the links of non-transit nodes that no path starts or ends at."""
+    closed = {name for name, node in network.nodes.items() if not node.transit}.difference(servers)
+    unused = closed.difference(terminals)
+    never_entered = closed if network.directed and servers else unused
+    return [
+        link
+        for link in network.links.values()
+        if link.ends[0] not in unused and link.ends[1] not in never_entered
+    ]
+
+
+def _in_words(network: Network, terminals: Sequence[str], servers: Sequence[str], at_least: int) -> str:
     everyone = len(terminals) == len(network.nodes) > 2
     if servers:
         who = terminals[0] if len(terminals) == 1 else f"each of {listing(terminals)}"
-        return f"{'every node' if everyone else who} reaches a working server ({listing(servers)})"
+        quorum = "a working server" if at_least == 1 else f"at least {at_least} working servers"
+        return f"{'every node' if everyone else who} reaches {quorum} ({listing(servers)})"
     if len(terminals) == 1:
         return f"{terminals[0]} is up"
     if len(terminals) == 2:

@@ -4,9 +4,10 @@ It does if the whole primary ring is up, or if an arc that holds every terminal 
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import combinations
 
 import numpy as np
@@ -20,7 +21,7 @@ from netrel.evaluators.common.graph_structure import ModelStructure, separate_ev
 from netrel.model.case import Analysis
 from netrel.model.estimate import Estimate
 from netrel.model.network import NEVER_FAILS, Network
-from netrel.model.problems import listing
+from netrel.model.problems import input_error, listing
 from netrel.model.questions import RingQuestion
 from netrel.model.results.analysis import Details, Settings
 from netrel.model.results.dual_ring import TerminalCurve
@@ -60,6 +61,11 @@ class Ring:
             for name, (link, _) in question.drops.items()
         }
 
+    @cached_property
+    def own_circuits(self) -> list[Circuit]:
+        """The circuits of the question's own terminals."""
+        return self.circuits(self.question.terminals)
+
     def circuits(self, terminals: Collection[str]) -> list[Circuit]:
         """Every circuit that would join these terminals."""
         stations, spans, drops = self.question.stations, self.question.spans, self.question.drops
@@ -80,11 +86,15 @@ class Ring:
 
     def reliability(self, circuit: Circuit) -> float:
         """The probability that all of one circuit is up."""
+        if min(circuit.needs, default=0) < 0:  # k-of-n risks may share members, so no product will do
+            return self.diagram([circuit]).own_masses()[0]
         return math.prod((self.event_index.events[event].up for event in sorted(circuit.needs)), start=1.0)
 
     def diagram(self, circuits: Sequence[Circuit]) -> Diagram:
         """The decision diagram of "some circuit is up"."""
-        return any_circuit(self.event_index.events, [circuit.needs for circuit in circuits])
+        return any_circuit(
+            self.event_index.events, [circuit.needs for circuit in circuits], list(self.event_index.votes)
+        )
 
     def _station(self, name: str, ports: int) -> frozenset[int]:
         own = self.event_index.needs_of(name)
@@ -108,9 +118,10 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
     """The probability that some circuit of the ring joins the terminals."""
     question = analysis.question
     assert isinstance(question, RingQuestion)
+    _require_transit(network, analysis, question)
     event_index = BasicEventIndex(network, analysis.independent_risks)
     ring = Ring(question, event_index)
-    circuits = ring.circuits(question.terminals)
+    circuits = ring.own_circuits
     diagram = ring.diagram(circuits)
     settings: Settings = {
         "ring": list(question.stations),
@@ -140,14 +151,12 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
         method="sweep",
         estimate=Estimate.from_masses(*diagram.own_masses()),
         structure=ModelStructure.of(diagram, event_index, event_index.owners),
-        is_down=partial(_is_down, _named(whole.circuits(terminals), whole.event_index.owners)),
+        is_down=partial(_is_down, whole, whole.event_index.owners),
         settings=settings,
         details=details,
         counterfactuals=_counterfactuals(network, question) if analysis.explain else (),
         assumptions=(_ASSUMPTION, INDEPENDENT_RISKS) if event_index.independent_risks else (_ASSUMPTION,),
-        events=separate_events(
-            diagram, event_index, partial(_is_down, _named(circuits, list(event_index.failure_data)))
-        ),
+        events=separate_events(diagram, event_index, partial(_is_down, ring, list(event_index.failure_data))),
     )
 
 
@@ -166,12 +175,27 @@ def _counterfactuals(network: Network, question: RingQuestion) -> tuple[Counterf
     )
 
 
-def _named(circuits: Sequence[Circuit], names: Sequence[str | None]) -> list[set[str | None]]:
-    return [{names[event] for event in circuit.needs} for circuit in circuits]
+def _is_down(ring: Ring, names: Sequence[str | None], down_sets: Sequence[Collection[str]]) -> list[bool]:
+    """The structure function of a ring whose events go by `names`."""
+    events_of = defaultdict(list)
+    for event, name in enumerate(names):
+        events_of[name].append(event)
+    verdicts = []
+    for down in down_sets:
+        numbers = {event for name in down for event in events_of[name]}
+        for vote, number in ring.event_index.votes.items():
+            if sum(member in numbers for member in vote.members) > vote.spare:
+                numbers.add(number)
+        verdicts.append(not any(circuit.needs.isdisjoint(numbers) for circuit in ring.own_circuits))
+    return verdicts
 
 
-def _is_down(circuits: Sequence[set[str | None]], down_sets: Sequence[Collection[str]]) -> list[bool]:
-    return [not any(circuit.isdisjoint(down) for circuit in circuits) for down in down_sets]
+def _require_transit(network: Network, analysis: Analysis, question: RingQuestion) -> None:
+    if closed := [name for name in question.stations if not network.nodes[name].transit]:
+        message = f"a ring passes through its stations, so 'transit: false' cannot hold for {listing(closed)}"
+        raise input_error(
+            analysis.location, f"{message}; remove the key, or attach the station by a drop link"
+        )
 
 
 def _terminal_curves(ring: Ring) -> list[TerminalCurve]:
@@ -183,7 +207,9 @@ def _terminal_curves(ring: Ring) -> list[TerminalCurve]:
         np.array([event.down for event in ring.event_index.events])[:, None], len(perfect), axis=1
     )
     for column, kinds in enumerate(perfect):
-        down[[event for kind in kinds for event in ring.kinds[kind]], column] = 0
+        down[
+            ring.event_index.events_under(number for kind in kinds for number in ring.kinds[kind]), column
+        ] = 0
     failures = [ring.diagram(ring.circuits(terminals[:count])).failure(down)[0] for count in counts]
     return [
         {

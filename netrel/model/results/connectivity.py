@@ -14,6 +14,7 @@ class PairFigure(_PairEnds, Figure):
 class ConnectivitySettings(TypedDict, total=False):
     terminals: list[str]
     any_of: list[str]
+    at_least: int
     pair_count: int
 
 
