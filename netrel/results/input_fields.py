@@ -34,12 +34,14 @@ def _element(element: Element, log: OutageLog | None, interval: tuple[float, flo
     }
     _add_stated(row, element)
     _add_rules(row, element)
+    if failure_data.stated:
+        row["stated_unavailability"] = failure_data.stated.unavailability
     if failure_data.mtbf_hours is not None:
         row["mtbf_hours"] = failure_data.mtbf_hours
     if failure_data.mttr_hours is not None:
         row["mttr_hours"] = failure_data.mttr_hours
     history = log.histories.get(element.name) if log else None
-    if history or failure_data.source == "outage-free":
+    if history or failure_data.source in ("outage-free", "pooled"):
         lengths = history.lengths if history else ()
         row["outages"] = len(lengths)
         row["downtime_minutes"] = sum(lengths) / 60

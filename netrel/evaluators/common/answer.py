@@ -66,6 +66,17 @@ class Level:
 
 
 @dataclass(frozen=True)
+class SiteAnswer:
+    """The figure for one of the `sites`, with the means to explain it."""
+
+    network: Network  # only the elements that can matter to this site
+    question: Question  # for this site alone
+    estimate: Estimate
+    structure: Structure | None
+    is_down: StructureFunction
+
+
+@dataclass(frozen=True)
 class BasicEventModel:
     """Everything that fails by itself, each under a name of its own, such as one fibre of a span."""
 
@@ -97,6 +108,7 @@ class Answer:
     assumptions: tuple[str, ...] = ()  # sentences that a reader needs beside the figure
     warnings: tuple[str, ...] = ()
     levels: Mapping[str, Level] = field(default_factory=dict)  # by percentage of the traffic
+    sites: Mapping[str, SiteAnswer] = field(default_factory=dict)  # the least available first
     events: BasicEventModel | None = None  # where the basic events are not simply the elements
     # Where the figure is the worst of several pairs or sites: the one question that `structure` answers.
     worst_pair: Question | None = None

@@ -34,6 +34,7 @@ class ElementResult(TypedDict, total=False):
     target: float
     of: list[str]
     at_least: int
+    stated_unavailability: float  # where pooled: the stated figure, which the log updated
     mtbf_hours: float
     mttr_hours: float
     outages: int

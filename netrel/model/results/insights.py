@@ -3,6 +3,7 @@
 from typing import NotRequired, TypedDict
 
 from netrel.model.results.figures import Accuracy, Bounds, Figure
+from netrel.model.results.forecast import ReplayedPeriod
 
 
 class Importance(TypedDict):
@@ -51,6 +52,8 @@ class Replay(TypedDict):
     intervals: list[list[str]]
     intervals_omitted: int
     unlogged: list[str]
+    periods: NotRequired[list[ReplayedPeriod]]
+    periods_omitted: NotRequired[int]
 
 
 class ServerSite(Figure):
