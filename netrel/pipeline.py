@@ -8,6 +8,8 @@ from pathlib import Path
 from netrel import evaluators
 from netrel.case.loader import load_case
 from netrel.insights.explain import explain
+from netrel.insights.forecast.outage_free import add_outage_free
+from netrel.insights.forecast.sla import add_periods
 from netrel.insights.history.coincident_outages import coincidences
 from netrel.insights.history.uncertainty import element_intervals
 from netrel.insights.plans.plan import plan
@@ -69,6 +71,8 @@ def _analyse(job: tuple[Case, str]) -> _Analysed:
         warnings = [*answer.warnings, *accuracy_warnings(analysis, answer)]
         if analysis.explain:
             fields = {**fields, **explain(case, analysis, answer)}
+        warnings += add_periods(fields, case, analysis, answer)
+        warnings += add_outage_free(fields, case, analysis, answer)
         if analysis.plan:
             planned = plan(case.network, analysis, analysis.plan, answer)
             if planned:

@@ -7,6 +7,7 @@ from netrel.model.results.capacity import CapacityDetails, CapacitySettings
 from netrel.model.results.connectivity import ConnectivityDetails, ConnectivitySettings
 from netrel.model.results.dual_ring import RingDetails, RingSettings
 from netrel.model.results.figures import Bounds, Figure
+from netrel.model.results.forecast import Outlook, PeriodSettings
 from netrel.model.results.insights import Explanation
 from netrel.model.results.plans import Plan
 from netrel.model.results.survivability import SurvivabilityDetails, SurvivabilitySettings
@@ -17,6 +18,7 @@ class Settings(
     ApplicationSettings,
     CapacitySettings,
     ConnectivitySettings,
+    PeriodSettings,
     RingSettings,
     SurvivabilitySettings,
     total=False,
@@ -44,6 +46,7 @@ class Details(
 
 class Insights(
     Explanation,
+    Outlook,
     total=False,
 ):
     """The fields that are worked out from an evaluator's answer."""
