@@ -20,6 +20,7 @@ from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.case import CaseSummary, Description, ScenarioResult
 from netrel.results.analysis_fields import accuracy_warnings, analysis_fields, plan_warnings
 from netrel.results.input_fields import element_fields, log_fields
+from netrel.results.site_fields import add_sites, site_warnings
 from netrel.runtime import progress
 from netrel.runtime.workers import parallel_map
 
@@ -68,7 +69,10 @@ def _analyse(job: tuple[Case, str]) -> _Analysed:
     with progress.task(name):
         answer = evaluators.answer(case.network, analysis)
         fields = analysis_fields(case, analysis, answer)
-        warnings = [*answer.warnings, *accuracy_warnings(analysis, answer)]
+        if answer.sites:
+            add_sites(fields, case, analysis, answer)
+        warnings = [*answer.warnings]
+        warnings += site_warnings(fields, analysis) if answer.sites else accuracy_warnings(analysis, answer)
         if analysis.explain:
             fields = {**fields, **explain(case, analysis, answer)}
         warnings += add_periods(fields, case, analysis, answer)

@@ -10,6 +10,7 @@ from netrel.model.results.figures import Bounds, Figure
 from netrel.model.results.forecast import Outlook, PeriodSettings
 from netrel.model.results.insights import Explanation
 from netrel.model.results.plans import Plan
+from netrel.model.results.sites import SitesFields, SitesSettings
 from netrel.model.results.survivability import SurvivabilityDetails, SurvivabilitySettings
 from netrel.model.results.variations import VariationResult
 
@@ -20,6 +21,7 @@ class Settings(
     ConnectivitySettings,
     PeriodSettings,
     RingSettings,
+    SitesSettings,
     SurvivabilitySettings,
     total=False,
 ):
@@ -47,6 +49,7 @@ class Details(
 class Insights(
     Explanation,
     Outlook,
+    SitesFields,
     total=False,
 ):
     """The fields that are worked out from an evaluator's answer."""
