@@ -11,6 +11,7 @@ NAMES = (
     "backbones",
     "peers",
     "fabrics",
+    "sites",
     "insights",
     "survivability",
     "applications",

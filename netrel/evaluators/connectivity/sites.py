@@ -6,11 +6,13 @@ failure probabilities.
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from netrel.engines.frontier.adaptive_sweep import EXACT_UP_TO_LINKS
 from netrel.evaluators.common.answer import Answer, SiteAnswer
 from netrel.evaluators.common.renamed import RenamedStructure, RenamedStructureFunction
 from netrel.evaluators.connectivity.site_networks import SiteNetwork, site_networks
@@ -18,13 +20,18 @@ from netrel.evaluators.registry import answer
 from netrel.model.case import Analysis
 from netrel.model.estimate import Estimate, least_accurate
 from netrel.model.network import Network
-from netrel.model.problems import listing
+from netrel.model.problems import CaseError, listing
 from netrel.model.questions import ConnectivityQuestion
 from netrel.model.rounding import significant
 from netrel.runtime import progress
 from netrel.runtime.workers import parallel_map
 
 NEARLY_CERTAIN = 1 - 1e-6  # past this, 1 − failure has too few digits to be read off a shared diagram
+# A site's own links cause most of its failures, so a narrow sweep of the core usually meets the tolerance.
+# With many diagrams to build, that is tried first. A small network is still answered exactly.
+MANY_SHAPES = 16
+NARROW_EFFORTS = (3e-4, 3e-3)
+NARROW_MARGIN = 0.25  # of the tolerance, which leaves room for the better sites that share the diagram
 
 _OF_THE_WORST = "The headline, its importance, cuts, frequency and replay are those of the worst site."
 
@@ -35,7 +42,8 @@ def evaluate_sites(network: Network, analysis: Analysis, question: ConnectivityQ
     for site in site_networks(network, question.sites, question.servers):
         by_shape[site.shape].append(site)
     found: dict[str, SiteAnswer] = {}
-    for alike in parallel_map(partial(_answer_alike, analysis, question), list(by_shape.values())):
+    narrow = NARROW_EFFORTS if len(by_shape) >= MANY_SHAPES and analysis.method != "sample" else ()
+    for alike in parallel_map(partial(_answer_alike, analysis, question, narrow), list(by_shape.values())):
         found |= alike
     worst_first = sorted(
         question.sites, key=lambda name: -significant(found[name].estimate.unreliability, 12)
@@ -66,14 +74,14 @@ def _question_of(site: str, question: ConnectivityQuestion) -> ConnectivityQuest
 
 
 def _answer_alike(
-    analysis: Analysis, question: ConnectivityQuestion, sites: Sequence[SiteNetwork]
+    analysis: Analysis, question: ConnectivityQuestion, narrow_efforts: Sequence[float], sites: Sequence[SiteNetwork]
 ) -> dict[str, SiteAnswer]:
     """Answers the first of some sites of one shape, and reads the others off its diagram where it can."""
 
     def afresh(site: SiteNetwork, keep_structure: bool) -> SiteAnswer:
         asked = replace(analysis.figure_only(keep_structure), question=_question_of(site.site, question))
         with progress.task(site.site):
-            own = answer(site.network, asked)
+            own = _narrowest_answer(site.network, asked, narrow_efforts)
         assert own.is_down is not None
         return SiteAnswer(site.network, asked.question, own.estimate, own.structure, own.is_down)
 
@@ -93,6 +101,17 @@ def _answer_alike(
             RenamedStructureFunction(shared.is_down, new_names),
         )
     return found
+
+
+def _narrowest_answer(network: Network, analysis: Analysis, narrow_efforts: Sequence[float]) -> Answer:
+    """The answer at the first of the efforts that is accurate enough, or else at the analysis's own."""
+    allowed_gap = NARROW_MARGIN * analysis.tolerance if len(network.links) > EXACT_UP_TO_LINKS else 0.0
+    for effort in narrow_efforts:
+        with suppress(CaseError):  # too wide to sweep at all, which the last attempt deals with
+            found = answer(network, replace(analysis, method="sweep", effort=effort * analysis.effort))
+            if found.estimate.gap <= allowed_gap:
+                return found
+    return answer(network, analysis)
 
 
 def _read_off(
