@@ -36,5 +36,7 @@ def measure() -> list[Row]:
             run = netrel("run", write_sites(folder / "sites.yaml", sites, core), "--json")
             name = f"{sites:,} dual-homed sites on {core} core routers, explained"
             target = f"under {seconds} s and 1 GB" if seconds else ""
-            rows.append(Row(name, str(run), target, seconds and run.seconds < seconds and run.megabytes < 1024))
+            rows.append(
+                Row(name, str(run), target, seconds and run.seconds < seconds and run.megabytes < 1024)
+            )
     return rows

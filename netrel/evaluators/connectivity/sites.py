@@ -74,7 +74,10 @@ def _question_of(site: str, question: ConnectivityQuestion) -> ConnectivityQuest
 
 
 def _answer_alike(
-    analysis: Analysis, question: ConnectivityQuestion, narrow_efforts: Sequence[float], sites: Sequence[SiteNetwork]
+    analysis: Analysis,
+    question: ConnectivityQuestion,
+    narrow_efforts: Sequence[float],
+    sites: Sequence[SiteNetwork],
 ) -> dict[str, SiteAnswer]:
     """Answers the first of some sites of one shape, and reads the others off its diagram where it can."""
 

@@ -3,6 +3,7 @@
 from typing import NotRequired, TypedDict
 
 from netrel.model.results.figures import Accuracy, Bounds, Figure
+from netrel.model.results.forecast import Forecast
 from netrel.model.results.insights import Frequency, Replay
 
 
@@ -17,6 +18,7 @@ class SiteExplanation(TypedDict, total=False):
     causes: list[Cause]
     frequency: Frequency
     replay: Replay
+    forecast: Forecast
 
 
 class SiteResult(Figure, SiteExplanation):
