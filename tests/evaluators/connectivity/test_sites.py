@@ -29,7 +29,7 @@ def random_topology(seed):
     elements = nodes | links | risks
     for entry in elements.values():
         entry["unavailability"] = 0
-    for name in rng.sample(sorted(elements.keys() - {"a", "b"}), 7) + ["a", "b"]:
+    for name in [*rng.sample(sorted(elements.keys() - {"a", "b"}), 7), "a", "b"]:
         elements[name]["unavailability"] = rng.choice(
             [0.01, 0.1, 0.25, 0.4, 0.4, 1 if seed % 5 == 4 else 0.5]
         )
@@ -137,7 +137,7 @@ def test_sites_of_one_shape_share_a_diagram(tmp_path, monkeypatch):
     monkeypatch.setattr(
         module, "answer", lambda network, analysis: asked.append(analysis) or answer(network, analysis)
     )
-    run_case(tmp_path, WAN)
+    run_case(tmp_path, WAN.replace("[DC, hub]", "[DC, hub], availability: 1"))
     assert [analysis.question.terminals for analysis in asked] == [
         ("B1",),
         ("B2",),
