@@ -164,8 +164,6 @@ class Walks:
         of_states = self.arrivals * (chains.complete + chains.by_tail(self.arc_up * beyond))
         return of_states, (self.arrivals * self.state_up)[chains.tail] * beyond
 
-    slopes = derivatives
-
     @cached_property
     def _state_success(self) -> Floats:
         return self._solve_refined(self.done)

@@ -11,10 +11,15 @@ from netrel.model.results.insights import Cut, Explanation
 CUTS_SHOWN = 10
 
 
+def fails_intact(events: BasicEventModel) -> bool:
+    """Whether the service is down with everything up that ever is. It then has no cuts to list."""
+    return events.is_down([_always_down(events)])[0]
+
+
 def cuts(events: BasicEventModel, effort: float) -> Explanation:
     """The likeliest minimal cuts, whether that list is sure, and the single points of failure."""
     structure, failure_data = events.structure, events.failure_data
-    always_down = [name for name in structure.elements if failure_data[name].availability == 0]
+    always_down = _always_down(events)
     candidates = [name for name in structure.elements if name not in always_down]
     alone = events.is_down([[name, *always_down] for name in candidates])
     single = [name for name, fails in zip(candidates, alone, strict=True) if fails]
@@ -22,13 +27,17 @@ def cuts(events: BasicEventModel, effort: float) -> Explanation:
     if not complete:
         # A search that missed some states may also have missed a subset of what it found.
         found = [_shrunk(cut, events.is_down, failure_data) for cut in found]
-        found += [frozenset([name]) for name in single if not always_down]
+        found += [_shrunk(frozenset([name, *always_down]), events.is_down, failure_data) for name in single]
     rows: list[Cut] = [
         {"elements": sorted(cut), "probability": _probability(cut, failure_data)} for cut in set(found)
     ]
     ranked = sorted((row for row in rows if row["probability"]), key=_rank)
     single.sort(key=lambda name: (-failure_data[name].unavailability, name))
     return {"cuts": ranked[:CUTS_SHOWN], "cuts_complete": complete, "single_points_of_failure": single}
+
+
+def _always_down(events: BasicEventModel) -> list[str]:
+    return [name for name in events.structure.elements if events.failure_data[name].availability == 0]
 
 
 def _shrunk(

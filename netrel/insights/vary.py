@@ -18,6 +18,7 @@ from netrel.runtime.workers import parallel_map
 # A link's length acts only through what the loader works out from it, such as its failure data.
 COSMETIC_ELEMENT_FIELDS = frozenset({"location", "label", "cost", "position", "length_km"})
 COSMETIC_NETWORK_FIELDS = frozenset({"has_units"})
+MIN_REUSED_RELIABILITY = 1e-6  # below this, 1 − failure has too few digits
 
 
 def vary(network: Network, analysis: Analysis, variation: Variation, answer: Answer) -> VariationResult:
@@ -74,18 +75,22 @@ def _reused(network: Network, analysis: Analysis, answer: Answer, point: Point) 
             return None
     headline = _read_off(structure, point.network)
     levels = {name: _read_off(level.structure, point.network) for name, level in answer.levels.items()}
-    # A small case must stay exact, and 1 − failure has few digits where failure is nearly certain.
+    # A small case must stay exact.
     tolerance = 0 if answer.estimate.accuracy == "exact" else analysis.tolerance
     if any(
-        estimate.gap > tolerance or estimate.reliability < 1e-6 for estimate in (headline, *levels.values())
+        estimate.gap > tolerance or estimate.reliability < MIN_REUSED_RELIABILITY
+        for estimate in (headline, *levels.values())
     ):
         return None
     return {**headline.fields(), **_level_fields(levels)}
 
 
 def _is_reusable(answer: Answer) -> bool:
-    """The worst pair may be another at other figures, and a sample says little about them."""
-    return answer.worst_pair is None and answer.estimate.accuracy != "sampled"
+    """The worst pair may be another at other figures, and a sample says little about them.
+
+    That holds too for a sample whose outcome was certain, although its own figure is exact.
+    """
+    return answer.worst_pair is None and answer.method != "sample" and answer.estimate.accuracy != "sampled"
 
 
 def _read_off(structure: Structure, network: Network) -> Estimate:

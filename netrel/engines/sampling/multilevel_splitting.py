@@ -10,7 +10,7 @@ sample. The interval comes from the spread of independent replicas.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -42,8 +42,9 @@ class Sample:
     low: float  # a 99% confidence interval
     high: float
     states: Levels  # failing states, distributed as failures are
-    weights: Floats  # which sum to `failure`
+    weights: Floats  # which sum to `failure`, unless that is certain
     count: int  # of the states that were drawn; 0 where the outcome is certain
+    seed: int
 
 
 def sample(graph: Graph, seed: int, effort: float) -> Sample:
@@ -54,7 +55,7 @@ def sample(graph: Graph, seed: int, effort: float) -> Sample:
     at_worst, at_best = fails(graph, extremes)
     if at_best or not at_worst:
         certain = float(at_best)
-        return Sample(certain, certain, certain, extremes[:, 1:], np.array([certain]), 0)
+        return Sample(certain, certain, certain, extremes[:, 1:], np.zeros(1), 0, seed)
     steps = _pilot(graph, np.random.default_rng([seed, 0]))
     cost = len(steps) * (len(graph.edges) + len(graph.events) / 2) * (FLOW_COST if graph.goal > 1 else 1)
     affordable = WORK * effort / cost
@@ -68,12 +69,19 @@ def sample(graph: Graph, seed: int, effort: float) -> Sample:
     weights = np.repeat(estimates / runs / np.maximum(sizes, 1), sizes)
     count = runs * particles * len(steps)
     if mean == 0:
-        return Sample(0.0, 0.0, 1.0, states, weights, count)
+        return Sample(0.0, 0.0, 1.0, states, weights, count, seed)
     margin = STUDENT_99 * float(estimates.std(ddof=1)) / math.sqrt(runs) / mean
     margin += UNSEEN_99 / (runs * particles)  # for an outcome so rare that no replica met it
     # The estimates lean to the right, so the upper end is taken on a log scale.
     low, high = max(0.0, mean * (1 - margin)), min(1.0, mean * math.exp(margin))
-    return Sample(mean, low, high, states, weights, count)
+    return Sample(mean, low, high, states, weights, count, seed)
+
+
+def crude_states(graph: Graph, down: Floats, count: int, seed: int) -> Levels:
+    """States drawn directly from the given unavailabilities, whether they fail or not."""
+    events = tuple(replace(e, down=q, up=1 - q) for e, q in zip(graph.events, down.tolist(), strict=True))
+    draws = np.random.default_rng([seed, 0, 1]).random((len(events), count))
+    return _repaired(np.zeros(draws.shape, np.uint16), _level_cdf(replace(graph, events=events)), draws, 1.0)
 
 
 def _possible_levels(graph: Graph, worst: bool) -> Levels:
