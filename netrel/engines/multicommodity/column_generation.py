@@ -86,8 +86,9 @@ class Duals:
         )
         self.earnings += hop * np.minimum(self.capacities, 1)
         self.lengths += hop
-        self.costs = traffic.amounts * self.distances[traffic.targets, self.trees]
-        gains = self.master.duals[self.master.pair_rows] - self.costs
+        distances = self.distances[traffic.targets, self.trees]
+        self.costs = traffic.amounts * np.where(traffic.amounts > 0, distances, 0)
+        gains = np.where(traffic.amounts > 0, self.master.duals[self.master.pair_rows] - self.costs, 0)
         self.improvable_pairs: Indices = np.flatnonzero(gains > MIN_REDUCED_COST)
         self.gain += float(gains[self.improvable_pairs].sum())
 

@@ -23,6 +23,7 @@ def feasible_routing(master: MasterLP, capacities: Floats, fixed: Floats) -> Rou
     traffic, pairs = master.traffic, master.paths.pairs
     shares = path_shares(master)
     shares[(np.broadcast_to(fixed, traffic.totals.shape) == 1)[traffic.classes[pairs]]] = 0
+    shares[traffic.amounts[pairs] == 0] = 0
     carried = sums(pairs, shares, len(traffic.amounts))
     if ((carried > 1 - NEARLY_ALL) | (carried == 0)).all():
         full = _within_capacity(master, shares / np.where(carried > 0, carried, 1)[pairs], capacities)[0]

@@ -7,9 +7,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from netrel.engines.arrays import Floats
+from netrel.engines.arrays import Flags, Floats, Indices, chunks
 from netrel.engines.multicommodity.traffic import ROUNDING, Traffic
+
+REACH_CELLS = 1 << 22  # nodes × sources × states at one time, which bounds the memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +32,8 @@ class BendersCut:
         """For each row of capacities, the best lower bound that any of the cuts gives."""
         from scipy.sparse import csr_array
 
+        if not len(self.constant):
+            return np.zeros(len(capacities))
         sums = csr_array(shortfall(traffic, capacities)) @ self.slopes.T
         return np.asarray((sums * (1 - ROUNDING) + self.constant).max(axis=1, initial=0.0))
 
@@ -41,19 +46,31 @@ def shortfall(traffic: Traffic, capacities: Floats) -> Floats:
 
 
 def disconnected_share(traffic: Traffic, capacities: Floats) -> Floats:
-    """States × classes: the share of demand whose two ends lie in different connected components."""
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import connected_components
-
-    size = len(capacities) * traffic.nodes
-    states, arcs = np.nonzero(capacities > 0)
-    ends = states * traffic.nodes + traffic.tails[arcs], states * traffic.nodes + traffic.heads[arcs]
-    graph = csr_array((np.ones(len(arcs)), ends), shape=(size, size))
-    components = connected_components(graph, directed=False)[1].reshape(len(capacities), traffic.nodes)
-    split = np.flatnonzero((components != components[:, :1]).any(axis=1))
-    disconnected = components[split][:, traffic.sources] != components[split][:, traffic.targets]
+    """States × classes: the share of demand that has no path, along the arcs' directions."""
     lost = np.zeros((len(capacities), len(traffic.totals)))
-    for number, total in enumerate(traffic.totals):
-        own = traffic.classes == number
-        lost[split, number] = (disconnected[:, own] * traffic.amounts[own]).sum(axis=1) / total
+    roots, trees = np.unique(traffic.sources, return_inverse=True)
+    for batch in chunks(len(capacities), 1 + REACH_CELLS // (traffic.nodes * len(roots))):
+        alive = capacities[batch] > 0
+        missing = ~_reached(traffic, alive, roots)[traffic.targets, trees]
+        states = np.flatnonzero(np.unpackbits(np.bitwise_or.reduce(missing, axis=0), count=len(alive)))
+        pairs = np.flatnonzero(missing.any(axis=1))
+        cut_off = np.unpackbits(missing[pairs], axis=1, count=len(alive))[:, states]
+        for number, total in enumerate(traffic.totals):
+            own = traffic.classes[pairs] == number
+            amounts = (cut_off[own] * traffic.amounts[pairs[own], None]).sum(axis=0)
+            lost[batch.start + states, number] = amounts / total
     return np.minimum(lost, 1.0)
+
+
+def _reached(traffic: Traffic, alive: Flags, roots: Indices) -> NDArray[np.uint8]:
+    """Nodes × roots × states, eight states to a byte: whether the root reaches the node."""
+    order, starts, heads = traffic.arcs_by_head
+    usable = ~np.packbits(~alive.T[order], axis=1)[:, None, :]  # the spare bits of a byte count as alive
+    tails = traffic.tails[order]
+    reached = np.zeros((traffic.nodes, len(roots), usable.shape[2]), np.uint8)
+    reached[roots, np.arange(len(roots))] = 0xFF
+    while True:
+        fresh = np.bitwise_or.reduceat(reached[tails] & usable, starts, axis=0) & ~reached[heads]
+        if not fresh.any():
+            return reached
+        reached[heads] |= fresh

@@ -19,6 +19,7 @@ from netrel.engines.arrays import Flags, Floats, Indices
 
 Bits = NDArray[np.uint8]
 
+FEW_SETS = 64  # so few do not repay building a table of 256 entries for each byte
 _BYTES = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1).astype(bool)
 
 
@@ -33,7 +34,9 @@ class Boxes:
     fringe: Floats
     low: Floats  # by curve: bounds on the loss throughout the core
     high: Floats
-    certain: Floats  # by curve: a lower bound on the loss throughout the box
+    certain: (
+        Floats  # by curve: a lower bound on the loss that more failures do not lower, if the demand stays
+    )
     parent: Indices  # -1 for the first box
     routing: Indices  # the kept routing from which its own can be repaired
     solves: Indices  # how often its best state was solved
@@ -74,10 +77,20 @@ class Boxes:
         """A copy of the chosen rows."""
         return Boxes(**{name: column[chosen] for name, column in vars(self).items()})
 
+    def set_rows(self, chosen: Indices, rows: "Boxes") -> None:
+        """Overwrite the chosen rows."""
+        for name, column in vars(self).items():
+            column[chosen] = vars(rows)[name]
+
     @classmethod
     def concatenated(cls, parts: list["Boxes"]) -> "Boxes":
         """The tables, one after another."""
         return cls(**{name: np.concatenate([vars(part)[name] for part in parts]) for name in vars(parts[0])})
+
+
+def straddles(low: Floats, high: Floats, allowed: Floats) -> Flags:
+    """Whether bounds on a loss leave each level undecided. Levels are the last axis."""
+    return (low[..., None] <= allowed) & (high[..., None] > allowed)
 
 
 def packed(flags: Flags) -> Bits:
@@ -107,10 +120,21 @@ def probability_of_any(bits: Bits, down: Floats) -> Floats:
         return -np.expm1(_fold(np.add, bits, np.log1p(-down))) + 0.0
 
 
+def sums_by_event(bits: Bits, weights: Floats, events: int) -> Floats:
+    """For each event, the total weight of the sets that hold it."""
+    totals = np.zeros((bits.shape[1], 8))
+    for byte in np.flatnonzero(np.bitwise_or.reduce(bits, axis=0)):
+        totals[byte] = (np.bincount(bits[:, byte], weights, 256)[:, None] * _BYTES).sum(axis=0)
+    return totals.ravel()[:events]
+
+
 def _fold(operation: np.ufunc, bits: Bits, values: Floats) -> Floats:
     """A table for each byte does eight events at once."""
+    if len(bits) <= FEW_SETS:
+        members = unpacked(bits, len(values)).reshape(len(bits), len(values), *[1] * (values.ndim - 1))
+        return np.asarray(operation.reduce(np.where(members, values, float(operation.identity)), axis=1))
     result = np.full((len(bits), *values.shape[1:]), float(operation.identity))
-    for byte in range(bits.shape[1]):
+    for byte in np.flatnonzero(np.bitwise_or.reduce(bits, axis=0)):
         own = values[8 * byte : 8 * byte + 8]
         members = _BYTES[:, : len(own)].reshape(256, len(own), *[1] * (values.ndim - 1))
         table = operation.reduce(np.where(members, own, operation.identity), axis=1)

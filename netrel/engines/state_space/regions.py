@@ -9,7 +9,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from netrel.engines.arrays import Flags, Floats, Indices, chunks
-from netrel.engines.state_space.boxes import Bits, Boxes, probability_of_any, product, sizes, unpacked
+from netrel.engines.frontier.decision_diagram import Conditionals
+from netrel.engines.state_space.boxes import (
+    Bits,
+    Boxes,
+    packed,
+    probability_of_any,
+    product,
+    sizes,
+    sums_by_event,
+    unpacked,
+)
 
 CELLS = 1 << 20  # at one time, which keeps each array to 8 MB
 COLUMNS = 64  # sets of probabilities at one time
@@ -39,23 +49,30 @@ class Region:
         return total
 
     def conditionals(self, down: Floats) -> tuple[Floats, Floats, Floats]:
-        """By event: the mass given that it is down, given that it is up, and the derivative."""
-        fixed_down, fixed_up, free = np.zeros((3, len(down)))
-        for rows in _chunks(len(self.down), len(down)):
-            is_down, is_up = unpacked(self.down[rows], len(down)), unpacked(self.up[rows], len(down))
-            factors = np.where(is_down, down, np.where(is_up, 1 - down, 1.0))
-            others = np.ones(factors.shape)  # the product of all factors but one, with no division by 0
-            np.cumprod(factors[:, :-1], axis=1, out=others[:, 1:])
-            others[:, :-1] *= np.cumprod(factors[:, :0:-1], axis=1)[:, ::-1]
-            fixed_down += (others * is_down).sum(axis=0)
-            fixed_up += (others * is_up).sum(axis=0)
-            free += (others * ~(is_down | is_up)).sum(axis=0)
+        """By event: the mass given that it is down, given that it is up, and their difference.
+
+        With `any_of`, the second is only an upper bound. An unavailability may be exactly 0 or 1.
+        """
+        events, up = len(down), 1 - down
+        # A factor of 0 is counted and not multiplied in, so that it can be taken out again.
+        down_factors, up_factors = np.where(down > 0, down, 1.0), np.where(up > 0, up, 1.0)
+        zeros = sizes(self.down & packed(down == 0)) + sizes(self.up & packed(up == 0))
+        whole = product(self.down, down_factors) * product(self.up, up_factors)
+        masses = whole if self.any_of is None else whole * probability_of_any(self.any_of, down)
+
+        def fixed(bits: Bits, factors: Floats, is_zero: Flags) -> Floats:
+            given = sums_by_event(bits, masses * (zeros == 0), events) / factors
+            if is_zero.any():
+                given[is_zero] = sums_by_event(bits, masses * (zeros == 1), events)[is_zero]
+            return given
+
+        fixed_down, fixed_up = fixed(self.down, down_factors, down == 0), fixed(self.up, up_factors, up == 0)
+        if self.any_of is not None:
+            fixed_down += sums_by_event(self.any_of, (whole - masses) * (zeros == 0), events)
+        free = sums_by_event(~(self.down | self.up), masses * (zeros == 0), events)
         birnbaum = fixed_down - fixed_up
-        return (
-            fixed_down + free,
-            fixed_up + free,
-            np.where(np.abs(birnbaum) > NOISE * fixed_down, birnbaum, 0.0),
-        )
+        birnbaum[np.abs(birnbaum) <= NOISE * fixed_down] = 0
+        return fixed_down + free, fixed_up + free, birnbaum
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,9 +104,17 @@ class Regions:
         """Multiply-adds for one column."""
         return 3 * (self.missed.down.size + self.undecided.down.size + self.unexplored.down.size)
 
-    def gap(self, down: Floats) -> Floats:
-        """The undecided probability, for each column of `down`."""
-        return self.undecided.mass(down) + self.unexplored.mass(down)
+    def failure(self, down: Floats) -> tuple[Floats, Floats]:
+        """Lower and upper bounds on the probability of missing the level, for each column of `down`."""
+        low = self.missed.mass(down)
+        return np.minimum(low, 1.0), np.minimum(
+            low + self.undecided.mass(down) + self.unexplored.mass(down), 1.0
+        )
+
+    def conditionals(self, down: Floats) -> Conditionals:
+        """The lower bound given that each event is down and up, and the gaps above those."""
+        cores, fringes = self.undecided.conditionals(down), self.unexplored.conditionals(down)
+        return Conditionals(*self.missed.conditionals(down), cores[0] + fringes[0], cores[1] + fringes[1])
 
     def cuts(self, down: Floats, usable: Flags, count: int) -> tuple[list[Indices], bool]:
         """The likeliest minimal sets of `usable` events that miss, and whether it is sure that they are.

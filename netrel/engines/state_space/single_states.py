@@ -4,6 +4,8 @@ Invariant: a state is passed over only when an upper bound on its loss shows tha
 """
 
 import math
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,12 +13,11 @@ import numpy as np
 from netrel.engines.arrays import Flags, Floats, chunks
 from netrel.engines.multicommodity.loss_minimizer import EXACT, Goal
 from netrel.engines.multicommodity.lower_bounds import disconnected_share
-from netrel.engines.multicommodity.master_lp import WarmStart
 from netrel.engines.multicommodity.rerouting import Routing, proven_loss, repaired
 from netrel.engines.multicommodity.solver import Solver
 from netrel.engines.multicommodity.traffic import Traffic
-from netrel.engines.state_space.boxes import Bits, packed, unpacked
-from netrel.engines.state_space.search import BRANCHINGS, Search
+from netrel.engines.state_space.boxes import Bits, Boxes, packed, unpacked
+from netrel.engines.state_space.traffic_solver import BRANCHINGS, TrafficSolver
 from netrel.model.rounding import significant
 
 SHOWN = 10  # failures in each list
@@ -59,23 +60,34 @@ def loss_after_rerouting(traffic: Traffic, intact: Routing, capacities: Floats) 
 
 
 def not_met(
-    traffic: Traffic, start: WarmStart | None, intact: Routing, capacities: Floats, allowed: float
+    solver: TrafficSolver, capacities: Floats, ends_down: Sequence[frozenset[int]], allowed: float
 ) -> list[bool]:
-    """For each state, whether no routing was found that meets the level."""
-    verdicts = loss_after_rerouting(traffic, intact, capacities) > allowed
-    solver, goal = Solver(traffic, start), Goal(np.array([allowed]), 1.0, BRANCHINGS[2])
-    for row in np.flatnonzero(verdicts):
-        if disconnected_share(traffic, capacities[row, None]).max() <= allowed:
-            verdicts[row] = solver.solve(capacities[row], goal).high[0] > allowed
+    """For each state, whether no routing was found that meets the level.
+
+    A state is a row of `capacities`, and the nodes whose traffic is left out of the demand.
+    """
+    verdicts = loss_after_rerouting(solver.traffic, solver.intact.routing, capacities) > allowed
+    rows_by_demand: dict[frozenset[int], list[int]] = defaultdict(list)
+    for row, ends in enumerate(ends_down):
+        if ends or verdicts[row]:
+            rows_by_demand[ends].append(row)
+    goal = Goal(np.array([allowed]), 1.0, BRANCHINGS[2])
+    for ends, rows in rows_by_demand.items():
+        traffic = solver.traffic.without_ends(ends)
+        exact = Solver(traffic, solver.start)
+        cut_off = disconnected_share(traffic, capacities[rows]).max(axis=1) > allowed
+        for row, is_cut_off in zip(rows, cut_off, strict=True):
+            verdicts[row] = is_cut_off or exact.solve(capacities[row], goal).high[0] > allowed
     return [bool(verdict) for verdict in verdicts]
 
 
 class Ranking:
     """Solves candidates in the order of their upper bounds, until no other can reach the list."""
 
-    def __init__(self, search: Search, groups: list[int]) -> None:
-        self.search, self.traffic, self.groups = search, search.traffic, np.array(groups, dtype=np.intp)
-        self.solver = Solver(self.traffic, search.context.start)
+    def __init__(self, solver: TrafficSolver, boxes: Boxes, groups: list[int]) -> None:
+        self.solver, self.traffic, self.boxes = solver, solver.traffic, boxes
+        self.groups = np.array(groups, dtype=np.intp)
+        self.full_demand = Solver(self.traffic, solver.start)
         self.precision = DELAY_PRECISION if self.traffic.has_delay else EXACT
         self.known: dict[bytes, Failure] = {}
         self.complete = True
@@ -84,22 +96,25 @@ class Ranking:
     def worst_singles(self) -> list[Failure]:
         """The single failures that lose most."""
         down = np.eye(len(self.groups), dtype=bool)
-        most = loss_after_rerouting(self.traffic, self.search.intact.routing, self.traffic.capacities(down))
-        boxes = self.search.boxes
+        most = loss_after_rerouting(self.traffic, self.solver.intact.routing, self.traffic.capacities(down))
+        most[self.traffic.endpoint_events] = 1  # the intact routing says nothing of another demand
+        boxes = self.boxes
         singles = np.flatnonzero(boxes.depths == 1)
         events = np.nonzero(unpacked(boxes.down[singles], len(down)))[1]
-        most[events] = np.minimum(most[events], self._overall(boxes.high[singles]))
+        most[events] = np.minimum(most[events], self._most_lost(boxes.high[singles]))
         return self._ranked(packed(down), np.ones(len(down)), most, by_cost=False)
 
     def costliest(self) -> list[Failure]:
         """The failure states with the highest probability × loss."""
-        boxes = self.search.boxes
+        boxes = self.boxes
         rows = np.flatnonzero(boxes.counted & (boxes.parent >= 0))
         # A state's own probability is at most its core's.
         found = self._ranked(
-            boxes.down[rows], boxes.core[rows], self._overall(boxes.high[rows]), by_cost=True
+            boxes.down[rows], boxes.core[rows], self._most_lost(boxes.high[rows]), by_cost=True
         )
-        unexplored = boxes.fringe[~boxes.is_split & (boxes.certain.min(axis=1) < 1)].max(initial=0)
+        unexplored = boxes.fringe[~boxes.is_split & (self.solver.certain_loss(boxes).min(axis=1) < 1)].max(
+            initial=0
+        )
         if unexplored > (found[-1].probability * found[-1].lost if len(found) == SHOWN else 0):
             self.complete = False
         return found
@@ -140,21 +155,23 @@ class Ranking:
         return self.known[down.tobytes()]
 
     def _solved(self, down: Flags) -> Failure:
-        traffic, boxes = self.traffic, self.search.boxes
+        traffic, boxes = self.traffic.without_ends(self.traffic.ends_down(down)), self.boxes
         capacities = traffic.capacities(down[None])[0]
-        solution = self.search.intact
+        solution = self.solver.intact
         if down.any():
-            solution = self.solver.solve(capacities, Goal(np.zeros(1), self.precision, RANKING_BRANCHINGS))
+            exact = self.full_demand if traffic is self.traffic else Solver(traffic, self.solver.start)
+            solution = exact.solve(capacities, Goal(np.zeros(1), self.precision, RANKING_BRANCHINGS))
         own = boxes.rows(np.flatnonzero((boxes.down == packed(down)).all(axis=1)))
-        high = float(self._overall(np.vstack([solution.high, own.high])).min())
-        low = min(high, float(self._overall(np.vstack([solution.low, own.low])).max()))
+        high = float(_overall(traffic, np.vstack([solution.high, own.high])).min())
+        low = min(high, float(_overall(traffic, np.vstack([solution.low, own.low])).max()))
         shadow_prices = np.where(capacities > 0, solution.shadow_prices, 0)
         bottlenecks = shadow_prices > max(MIN_SHADOW_PRICE * high, BOTTLENECK * shadow_prices.max())
         # Where all that is lost is cut off, more capacity would save nothing.
         disconnected = disconnected_share(traffic, capacities[None])[0]
         bottlenecks &= (
             low
-            > self._overall(np.append(disconnected.max(), disconnected)[None])[0] + EXACT * disconnected.any()
+            > _overall(traffic, np.append(disconnected.max(), disconnected)[None])[0]
+            + EXACT * disconnected.any()
         )
         return Failure(down, self._probability(down), low, high, bottlenecks)
 
@@ -164,7 +181,14 @@ class Ranking:
             probabilities[event + 1 :][self.groups[event + 1 :] == self.groups[event]] = 1
         return math.prod(probabilities.tolist())
 
-    def _overall(self, by_curve: Floats) -> Floats:
-        if not self.traffic.priority:
-            return by_curve[:, 0]
-        return np.asarray((by_curve[:, 1:] * self.traffic.totals).sum(axis=1))
+    def _most_lost(self, high: Floats) -> Floats:
+        """Where the demand varies, so do the classes' weights, and only the worst class is a safe bound."""
+        return high[:, 0] if self.traffic.endpoint_faults else _overall(self.traffic, high)
+
+
+def _overall(traffic: Traffic, by_curve: Floats) -> Floats:
+    """The share of all the demand that is lost."""
+    if not traffic.priority:
+        return by_curve[:, 0]
+    weights = traffic.by_class(traffic.amounts)
+    return np.asarray((by_curve[:, 1:] * weights).sum(axis=1) / (weights.sum() or 1.0))

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from netrel.engines.multicommodity.traffic import SOME_LOSS
-from netrel.engines.state_space.batches import PaperKinds
-from netrel.engines.state_space.boxes import unpacked
+from netrel.engines.multicommodity.traffic import SOME_LOSS, Traffic
+from netrel.engines.state_space.boxes import Boxes, unpacked
 from netrel.engines.state_space.search import Search, Tally
 from netrel.engines.state_space.single_states import Failure, Ranking
+from netrel.engines.state_space.traffic_batches import PaperKinds
+from netrel.engines.state_space.traffic_solver import TrafficSolver
 from netrel.evaluators.survivability.traffic_problem import TrafficProblem
 from netrel.model.estimate import Estimate
 from netrel.model.questions import SurvivabilityQuestion
@@ -64,9 +65,9 @@ def intact_fields(search: Search) -> Intact:
     return {"fits": high == 0, "share_bounds": [1 - high, 1 - low]}
 
 
-def failure_fields(problem: TrafficProblem, search: Search) -> Details:
+def failure_fields(problem: TrafficProblem, solver: TrafficSolver, boxes: Boxes) -> Details:
     """The worst single failures, and the failures that lose most traffic on average."""
-    ranking = Ranking(search, problem.groups)
+    ranking = Ranking(solver, boxes, problem.groups)
     return {
         "worst_single_failures": [_failure(problem, each) for each in ranking.worst_singles()],
         "costliest_failures": [_failure(problem, each) for each in ranking.costliest()],
@@ -91,9 +92,11 @@ def _failure(problem: TrafficProblem, failure: Failure) -> FailureResult:
     return fields
 
 
-def kind_fields(question: SurvivabilityQuestion, search: Search, paper: PaperKinds) -> list[StateKind]:
+def kind_fields(
+    question: SurvivabilityQuestion, traffic: Traffic, search: Search, paper: PaperKinds
+) -> list[StateKind]:
     """A kind's count and probability cover all its states, whether the effort reached them or not."""
-    boxes, traffic = search.boxes, search.traffic
+    boxes = search.boxes
     counts, chances = np.zeros((2, 2, 4))  # by nodes down and links down
     counts[0, 0] = chances[0, 0] = 1
     for group in np.unique(paper.groups):

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netrel.engines.multicommodity.traffic import Traffic, allowed_losses, straddles
-from netrel.engines.state_space.batches import PaperKinds
+from netrel.engines.multicommodity.traffic import Traffic, allowed_losses
+from netrel.engines.state_space.boxes import straddles
 from netrel.engines.state_space.search import Search
 from netrel.engines.state_space.single_states import not_met
+from netrel.engines.state_space.traffic_batches import PaperKinds
+from netrel.engines.state_space.traffic_solver import WORK, TrafficSolver
 from netrel.evaluators.common.answer import Answer, BasicEventModel, Level
 from netrel.evaluators.common.event_element_map import EventElementMap
 from netrel.evaluators.survivability import details
@@ -36,6 +38,10 @@ DELAY = (
     "A delay limit applies to a class's mean queueing delay, with no propagation or transmission time. "
     "In cuts and in a replay, a state counts as down unless a routing within the limits is found."
 )
+ENDS_IGNORED = (
+    "Traffic to or from a node that is down is left out, so that node's own outage does not count. "
+    "Each level is a share of the traffic that remains."
+)
 PAPER = (
     "Only states with up to three links down, or one node and up to one link, are examined. "
     "A risk or a degraded link counts as one link. All other states are in the gap."
@@ -52,13 +58,20 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
         is_node = np.array([cause.element in network.nodes for cause in problem.causes], dtype=bool)
         paper = PaperKinds(is_node, np.array(problem.groups, dtype=np.intp))
     allowed = allowed_losses(np.array([float(share) for share in question.levels.values()]))
-    search = Search(problem.traffic, allowed, paper, analysis.effort)
-    search.run(analysis.tolerance, refine_mean=analysis.explain)
+    solver = TrafficSolver(problem.traffic, allowed, paper, refine_mean=analysis.explain)
+    search = Search(solver, solver, allowed, WORK * analysis.effort)
+    if paper:
+        search.run(tolerance=0.0)
+    else:
+        # A level matters less if it is neither the headline nor has a target.
+        targeted = {*analysis.level_targets, *(analysis.plan.level_targets if analysis.plan else ())}
+        minor = [name not in targeted for name in list(question.levels)[:-1]]
+        search.run(analysis.tolerance, np.array([*minor, False]))
     tally = search.tally()
 
     owners = [None if cause.capacity else cause.element for cause in problem.causes]
     levels = {
-        name: Level(estimate, _structure(search, number, owners))
+        name: Level(estimate, _structure(problem.traffic, search, number, owners))
         for number, (name, estimate) in enumerate(details.estimates(question, tally, 0).items())
     }
     highest = list(levels)[-1]
@@ -70,12 +83,12 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
         "states_examined": int(search.boxes.counted.sum()),
     }
     if analysis.explain:
-        fields |= details.failure_fields(problem, search)
+        fields |= details.failure_fields(problem, solver, search.boxes)
     if paper:
-        fields["state_kinds"] = details.kind_fields(question, search, paper)
-    is_down = None if _undecided_early(search) else _StructureFunction(problem, search)
+        fields["state_kinds"] = details.kind_fields(question, problem.traffic, search, paper)
+    is_down = None if _undecided_early(search) else _StructureFunction(problem, solver)
     return Answer(
-        question=_in_words(highest, problem.traffic),
+        question=_in_words(highest, question, problem.traffic),
         method="boxes",
         estimate=levels[highest].estimate,
         structure=levels[highest].structure,
@@ -83,33 +96,36 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
         settings=_settings(question),
         details=fields,
         gap_remedy="remove 'failures: paper'" if paper else None,
-        assumptions=_assumptions(problem.traffic, paper),
+        assumptions=_assumptions(question, problem.traffic),
         warnings=_warnings(fields["intact"]),
         levels=levels,
         events=_separate_events(problem, search, is_down),
     )
 
 
-def _in_words(level: str, traffic: Traffic) -> str:
+def _in_words(level: str, question: SurvivabilityQuestion, traffic: Traffic) -> str:
     share = "all" if level == "100" else f"at least {level}%"
     in_time = " within its delay limits" if traffic.has_delay else ""
-    return f"{share} of the traffic is carried{in_time}"
+    whose = " between working nodes" if question.endpoints == "ignore" else ""
+    return f"{share} of the traffic{whose} is carried{in_time}"
 
 
-def _assumptions(traffic: Traffic, paper: PaperKinds | None) -> tuple[str, ...]:
+def _assumptions(question: SurvivabilityQuestion, traffic: Traffic) -> tuple[str, ...]:
     assumptions = [IDEAL_ROUTING, PRIORITY if traffic.priority else PROPORTIONAL]
     if traffic.has_delay:
         assumptions.append(DELAY)
-    if paper:
+    if question.endpoints == "ignore":
+        assumptions.append(ENDS_IGNORED)
+    if question.failures == "paper":
         assumptions.append(PAPER)
     return tuple(assumptions)
 
 
-def _structure(search: Search, level: int, owners: Sequence[str | None]) -> LevelStructure:
+def _structure(traffic: Traffic, search: Search, level: int, owners: Sequence[str | None]) -> LevelStructure:
     allowed = float(search.allowed[level])
-    monotone = not search.traffic.priority or allowed == 0
+    monotone = (not traffic.priority or allowed == 0) and not traffic.endpoint_faults
     return LevelStructure(
-        search.boxes, search.floor()[:, 0], allowed, EventElementMap(owners, search.traffic.down), monotone
+        search.boxes, search.floor()[:, 0], allowed, EventElementMap(owners, traffic.down), monotone
     )
 
 
@@ -123,13 +139,10 @@ def _undecided_early(search: Search) -> bool:
 @dataclass(frozen=True)
 class _StructureFunction:
     problem: TrafficProblem
-    search: Search
+    solver: TrafficSolver
 
     def __call__(self, down_sets: Sequence[Collection[str]]) -> list[bool]:
-        search, capacities = self.search, self.problem.capacities(down_sets)
-        return not_met(
-            search.traffic, search.context.start, search.intact.routing, capacities, search.allowed[-1]
-        )
+        return not_met(self.solver, *self.problem.states(down_sets), self.solver.allowed[-1])
 
 
 def _separate_events(
@@ -140,17 +153,20 @@ def _separate_events(
         return None
     names = [None if cause.capacity else cause.name for cause in problem.causes]
     failure_data = {cause.name: cause.failure_data for cause in problem.causes if not cause.capacity}
-    return BasicEventModel(_structure(search, -1, names), failure_data, is_down)
+    return BasicEventModel(_structure(problem.traffic, search, -1, names), failure_data, is_down)
 
 
 def _settings(question: SurvivabilityQuestion) -> Settings:
-    return {
+    settings: Settings = {
         "classes": [each.name for each in question.classes],
         "levels": list(question.levels),
         "packet_size_bytes": question.packet_bits / 8,
         "shedding": question.shedding,
         "failures": question.failures,
     }
+    if question.endpoints != "count":
+        settings["endpoints"] = question.endpoints
+    return settings
 
 
 def _warnings(intact: Intact) -> tuple[str, ...]:

@@ -29,25 +29,21 @@ class LevelStructure(MappedStructure):
         return self._regions.work
 
     def failure(self, down: Floats) -> tuple[Floats, Floats]:
-        by_event = self.element_map.for_events(down)
-        low = self._regions.missed.mass(by_event)
-        return np.minimum(low, 1.0), np.minimum(low + self._regions.gap(by_event), 1.0)
+        return self._regions.failure(self.element_map.for_events(down))
 
     def sensitivity(self, down: Floats) -> Sensitivity:
-        by_event = self.element_map.for_events(down[:, None])
-        given_down, given_up, event_birnbaum = self._regions.missed.conditionals(by_event[:, 0])
-        if_down = self.element_map.given(1.0, given_down, down, self._regions.missed.mass)
-        if_up = self.element_map.given(0.0, given_up, down, self._regions.missed.mass)
-        birnbaum, uses = self.element_map.summed(event_birnbaum), self.element_map.uses
+        element_map, regions = self.element_map, self._regions
+        given = regions.conditionals(element_map.by_event(down))
+        if_down = element_map.given(1.0, given.if_down, down, regions.missed.mass)
+        if_up = element_map.given(0.0, given.if_up, down, regions.missed.mass)
+        birnbaum, uses = element_map.summed(given.birnbaum), element_map.uses
         least = 0 * uses if self.monotone else -uses
         bounds = None
-        if gap := float(self._regions.gap(by_event)[0]):
-            # At worst, all of the gap lies where the element is up, or all where it is down.
-            with np.errstate(divide="ignore", over="ignore"):
-                bounds = (
-                    np.maximum(birnbaum - uses * np.minimum(gap / (1 - down), 1), least),
-                    np.clip(birnbaum + uses * np.minimum(gap / down, 1), least, uses),
-                )
+        if given.gap_if_down.any() or given.gap_if_up.any():
+            bounds = (
+                np.maximum(birnbaum - element_map.summed(given.gap_if_up), least),
+                np.clip(birnbaum + element_map.summed(given.gap_if_down), least, uses),
+            )
         return Sensitivity(if_down, if_up, np.maximum(birnbaum, least), bounds)
 
     def cuts(self, down: Floats, count: int, effort: float) -> tuple[list[frozenset[str]], bool]:

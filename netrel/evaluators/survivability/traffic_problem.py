@@ -1,57 +1,45 @@
 """A network and its classes as the arrays of the traffic engines, and the way back to names."""
 
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 
 import numpy as np
 
 from netrel.engines.arrays import Floats
 from netrel.engines.multicommodity.traffic import Traffic
-from netrel.model.dependencies import direct_users, supports
-from netrel.model.network import Element, FailureData, Network
+from netrel.evaluators.survivability.fault_tree import FaultTree
+from netrel.model.network import Network
 from netrel.model.questions import SurvivabilityQuestion
 
 # An amount this far from the total is as good as none or as endless, and stays clear of overflow.
 _RANGE = Fraction(10**100)
 
 
-@dataclass(frozen=True)
-class Cause:
-    """What one event stands for."""
-
-    element: str
-    name: str  # the element's own, unless it has several events
-    failure_data: FailureData
-    arcs: tuple[int, ...]
-    capacity: Fraction = Fraction(0)  # that it leaves them; above 0 for a step of a multi-state link
-
-
 class TrafficProblem:
-    """The events are nodes, then risks, then links: what takes most down is split off first."""
+    """A non-transit node becomes two: its arcs leave one and enter the other, so no path passes through."""
 
     def __init__(self, network: Network, question: SurvivabilityQuestion, independent_risks: bool) -> None:
-        self.network = network
         self.total = sum((sum(each.matrix.values()) for each in question.classes), Fraction(0))
-        number = {name: row for row, name in enumerate(network.nodes)}
+        sender = {name: row for row, name in enumerate(network.nodes)}
+        non_transit = [name for name, node in network.nodes.items() if not node.transit]
+        receiver = sender | {name: row for row, name in enumerate(non_transit, len(sender))}
         links = [link for link in network.links.values() if link.capacity and len(set(link.ends)) == 2]
         ways = ((0, 1),) if network.directed else ((0, 1), (1, 0))
         arcs = [(link, link.ends[tail], link.ends[head]) for link in links for tail, head in ways]
         self.arc_links = [link.name for link, _, _ in arcs]
-        self.arcs_under: dict[str, list[int]] = {name: [] for name in network.elements}
-        for arc, (link, _, _) in enumerate(arcs):
-            for name in (link.name, *supports(network, link.name)):
-                self.arcs_under[name].append(arc)
-        self.causes = [
-            cause
-            for cause in self._causes(independent_risks)
-            if cause.arcs and cause.failure_data.unavailability
-        ]
-        limits = np.full((len(self.causes), max(1, len(arcs))), np.inf)
-        for row, cause in enumerate(self.causes):
-            limits[row, list(cause.arcs)] = self._share(cause.capacity)
+        self._arcs_at: dict[str, list[int]] = {name: [] for name in network.elements}  # of a node or a link
+        for arc, (link, tail, head) in enumerate(arcs):
+            for name in link.name, tail, head:
+                self._arcs_at[name].append(arc)
+        # The nodes whose traffic is left out while they are down, with their numbers.
+        self._endpoints: dict[str, tuple[int, int]] = {}
+        if question.endpoints == "ignore":
+            named = (end for each in question.classes for pair in each.matrix for end in pair)
+            self._endpoints = {end: (sender[end], receiver[end]) for end in named}
+        self._tree = FaultTree(network, set(self.arc_links), self._endpoints, independent_risks)
+        self.causes = self._tree.causes
         pairs = [
-            (rank, number[source], number[target], amount)
+            (rank, sender[source], receiver[target], amount)
             for rank, each in enumerate(question.classes)
             for (source, target), amount in each.matrix.items()
         ]
@@ -62,10 +50,10 @@ class TrafficProblem:
             for each in question.classes
         ]
         self.traffic = Traffic(
-            nodes=len(number),
+            nodes=len(sender) + len(non_transit),
             # With no link at all, a loop that leads nowhere keeps the arrays from being empty.
-            tails=np.array([number[tail] for _, tail, _ in arcs] or [0], dtype=np.intp),
-            heads=np.array([number[head] for _, _, head in arcs] or [0], dtype=np.intp),
+            tails=np.array([sender[tail] for _, tail, _ in arcs] or [0], dtype=np.intp),
+            heads=np.array([receiver[head] for _, _, head in arcs] or [0], dtype=np.intp),
             capacity=np.array([self._share(link.capacity or Fraction(0)) for link, _, _ in arcs] or [1.0]),
             classes=np.array([pair[0] for pair in pairs], dtype=np.intp),
             sources=np.array([pair[1] for pair in pairs], dtype=np.intp),
@@ -73,40 +61,30 @@ class TrafficProblem:
             amounts=np.array([self._share(pair[3]) for pair in pairs]),
             budgets=np.array(budgets),
             priority=question.shedding == "priority" and len(question.classes) > 1,
-            limits=limits,
+            limits=self._limits(),
             down=np.array([cause.failure_data.unavailability for cause in self.causes], dtype=np.float64),
             up=np.array([cause.failure_data.availability for cause in self.causes], dtype=np.float64),
+            gates=self._tree.gates,
+            endpoint_faults={
+                fault: tuple(sorted(ends))
+                for fault, names in enumerate(self._tree.hits)
+                if (ends := self._ends_among(names))
+            },
         )
 
     def _share(self, amount: Fraction) -> float:
         return float(min(max(amount / self.total, 1 / _RANGE), _RANGE)) if amount else 0.0
 
-    def _causes(self, independent_risks: bool) -> Iterator[Cause]:
-        network = self.network
-        for node in network.nodes.values():
-            yield self._whole(node)
-        for risk in network.risks.values():
-            if not independent_risks:
-                yield self._whole(risk)
-                continue
-            for user in direct_users(network, risk.name):
-                name = f"{risk.name} (under {user})"
-                yield Cause(risk.name, name, risk.failure_data, tuple(self.arcs_under[user]))
-        for link in network.links.values():
-            yield self._whole(link)
-            # Each step is the chance of stopping at a capacity, given that the link has at least that much.
-            for step, (capacity, share) in enumerate(link.up_states[:-1]):
-                above = sum(chance for _, chance in link.up_states[step + 1 :])
-                if share:
-                    failure_data = FailureData(
-                        above / (share + above), share / (share + above), "given", "a degraded state"
-                    )
-                    yield Cause(
-                        link.name, link.name, failure_data, tuple(self.arcs_under[link.name]), capacity
-                    )
+    def _limits(self) -> Floats:
+        """Faults × arcs: the capacity that each fault leaves."""
+        limits = np.full((len(self._tree.hits), max(1, len(self.arc_links))), np.inf)
+        for fault, names in enumerate(self._tree.hits):
+            left = self._share(self.causes[fault].capacity) if fault < len(self.causes) else 0.0
+            limits[fault, [arc for name in names for arc in self._arcs_at[name]]] = left
+        return limits
 
-    def _whole(self, element: Element) -> Cause:
-        return Cause(element.name, element.name, element.failure_data, tuple(self.arcs_under[element.name]))
+    def _ends_among(self, names: Iterable[str]) -> frozenset[int]:
+        return frozenset(node for name in names for node in self._endpoints.get(name, ()))
 
     @property
     def groups(self) -> list[int]:
@@ -114,11 +92,15 @@ class TrafficProblem:
         first: dict[tuple[str, str], int] = {}
         return [first.setdefault((cause.element, cause.name), row) for row, cause in enumerate(self.causes)]
 
-    def capacities(self, down_sets: Sequence[Collection[str]]) -> Floats:
-        """States × arcs. It knows every element, even one that never fails, since a log may say otherwise."""
-        arcs_under = {cause.name: list(cause.arcs) for cause in self.causes} | self.arcs_under
+    def states(self, down_sets: Sequence[Collection[str]]) -> tuple[Floats, list[frozenset[int]]]:
+        """For each set of failed elements: the arcs' capacities, and the nodes whose traffic is left out.
+
+        It knows every element, even one that never fails, since a log may say otherwise.
+        """
         capacities = np.tile(self.traffic.capacity, (len(down_sets), 1))
-        for row, down in enumerate(down_sets):
-            for name in down:
-                capacities[row, arcs_under.get(name, [])] = 0
-        return capacities
+        ends_down = []
+        for row, failed in enumerate(down_sets):
+            down = self._tree.taken_down(failed)
+            capacities[row, [arc for name in down for arc in self._arcs_at.get(name, ())]] = 0
+            ends_down.append(self._ends_among(down))
+        return capacities, ends_down

@@ -11,6 +11,7 @@ class SurvivabilitySettings(TypedDict, total=False):
     packet_size_bytes: float
     shedding: str
     failures: str
+    endpoints: str  # only where it is not the default
 
 
 class DelayLimit(TypedDict, total=False):

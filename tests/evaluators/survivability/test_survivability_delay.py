@@ -33,7 +33,7 @@ def test_the_bounds_of_a_state_close_on_the_optimisers_share(tmp_path, seed):
     solver, goal = Solver(posed.traffic), Goal(allowed_losses(np.ones(1)), 0.005, 300)
     solved = []
     for _, arcs, down in rng.sample([state for state in states(case) if len(state[2]) <= 2], 4):
-        solution = solver.solve(posed.capacities([down])[0], goal)
+        solution = solver.solve(posed.states([down])[0][0], goal)
         share = share_within_delays(arcs, case, rng)
         assert 1 - solution.high[0] - 1e-4 <= share <= 1 - solution.low[0] + 1e-6
         assert solution.high[0] - solution.low[0] <= 0.005

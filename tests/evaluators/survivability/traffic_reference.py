@@ -111,7 +111,7 @@ def matrices_of(case):
 
 
 @cache
-def linear_shares(arcs, matrices, priority=False):
+def linear_shares(arcs, matrices, priority=False, non_transit=frozenset()):
     """Each class's share, from a flow for each pair on each arc."""
     pairs = [(rank, *row) for rank, matrix in enumerate(matrices) for row in matrix]
     nodes = sorted(
@@ -127,7 +127,8 @@ def linear_shares(arcs, matrices, priority=False):
             loads[arc, number * len(arcs) + arc] = 1
         balance[[row[source], row[target], rank - len(matrices)], flows + number] = -1, 1, 1
         balance[rank - len(matrices), flows + len(pairs) + rank * priority] -= amount
-    bounds = [(0, None)] * flows + [(0, pair[3]) for pair in pairs] + [(0, 1)] * count
+    bounds = [(0, 0 if arc[0] in non_transit - {pair[1]} else None) for pair in pairs for arc in arcs]
+    bounds += [(0, pair[3]) for pair in pairs] + [(0, 1)] * count
     shares = []
     for column in range(-count, 0):
         cost = -np.eye(balance.shape[1])[column]

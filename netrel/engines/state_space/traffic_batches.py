@@ -1,4 +1,4 @@
-"""The two kinds of task in state-space decomposition: splitting boxes, and solving their best states.
+"""The tasks of the traffic solver: splitting boxes, and solving their best states.
 
 Invariant: each batch carries all that it needs and builds its own LP, so its outcome depends on it alone.
 """
@@ -13,13 +13,14 @@ from netrel.engines.multicommodity.lower_bounds import BendersCut, disconnected_
 from netrel.engines.multicommodity.master_lp import WarmStart
 from netrel.engines.multicommodity.rerouting import Routing, proven_loss, repaired
 from netrel.engines.multicommodity.solver import Solution, Solver
-from netrel.engines.multicommodity.traffic import SOME_LOSS, Traffic, straddles
-from netrel.engines.state_space.boxes import Boxes, packed, probability_of_any, product, unpacked
+from netrel.engines.multicommodity.traffic import SOME_LOSS, Traffic
+from netrel.engines.state_space.boxes import Boxes, packed, probability_of_any, product, straddles, unpacked
 
 CELLS = 1 << 18  # states × arcs at one time, which keeps the arrays in the cache
 # The work of a new box, in about microseconds: fixed, for each arc, and for each arc and class.
 BOX_WORK, ARC_WORK, CLASS_WORK = 5, 0.22, 0.06
 DELAY_WORK = 3  # times CLASS_WORK, added for checking delay limits
+NO_ROUTING = -1  # in place of a kept routing: one that carries nothing
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +44,7 @@ class PaperKinds:
 
 @dataclass(frozen=True, eq=False)
 class Context:
-    """What every batch needs besides its boxes."""
+    """What a batch needs besides its boxes. They all have the same demand, which is that of `traffic`."""
 
     traffic: Traffic
     paper: PaperKinds | None
@@ -94,7 +95,7 @@ class SplitBatch:
     routings: Routing
 
     def run(self) -> tuple[Routing, Boxes]:
-        """The boxes' own routings, and their children. A child's `parent` is a row of `boxes`."""
+        """The boxes' own routings, and their children. A child's `parent` and `routing` are rows."""
         traffic, events = self.context.traffic, len(self.context.traffic.down)
         capacities = traffic.capacities(unpacked(self.boxes.down, events))
         routings = repaired(traffic, self.routings, capacities)
@@ -113,6 +114,8 @@ class SplitBatch:
         boxes.up |= boxes.needed & packed(order < failed[:, None])
         boxes.parent, boxes.solves[:] = parents, 0
         capacities = np.minimum(capacities[parents], traffic.limits[failed])
+        if traffic.gates:
+            capacities = traffic.capacities(unpacked(boxes.down, len(order)))
         before = Routing(routings.loads[parents], routings.lost[parents])
         after = repaired(traffic, before, capacities)
         loss = proven_loss(traffic, after, capacities)
@@ -121,7 +124,12 @@ class SplitBatch:
         else:
             boxes.high = loss[:, None]
             raise_certain_loss(context, boxes, capacities)
-        context.set_needed_events(boxes, after.loads.sum(axis=1), capacities)
+        loads = after.loads.sum(axis=1)
+        # With another demand nothing carries over, and the core is one state until that is solved.
+        other = traffic.endpoint_events[failed]
+        boxes.certain[other], boxes.low[other], boxes.high[other], loads[other] = 0, 0, 1, np.inf
+        boxes.routing = np.where(other, NO_ROUTING, parents)
+        context.set_needed_events(boxes, loads, capacities)
         if context.paper:
             nodes, links = context.paper.counts(unpacked(boxes.down, len(order)))
             boxes.counted, boxes.may_split = 2 * nodes + links <= 3, 2 * nodes + links < 3
