@@ -13,6 +13,7 @@ from netrel.importers.graphs.node_link import is_node_link, read_node_link
 from netrel.importers.graphs.sndlib import is_sndlib_text, read_sndlib_text, read_sndlib_xml
 from netrel.importers.graphs.xml_tree import parse_xml
 from netrel.importers.link_ends import end_columns
+from netrel.importers.link_state.reader import is_link_state, read_link_state
 from netrel.importers.records import TopologyRecords
 from netrel.importers.tables import Source
 from netrel.model.problems import SourceLocation, input_error
@@ -20,10 +21,16 @@ from netrel.model.problems import SourceLocation, input_error
 _FORMATS = "GraphML, GML, node-link JSON, SNDlib, NetBox cables or containerlab"
 
 
-def read_topology(path: Path) -> TopologyRecords:
+def read_topology(path: Path, instance: str | None = None) -> TopologyRecords:
     """Read a topology file of any supported format. Raises CaseError if it is none of them."""
     source = Source(path, [])
-    records = _read_by_format(source).finish()
+    if is_link_state(source.text):
+        records = read_link_state(source.text, path, instance)
+    elif instance is None:
+        records = _read_by_format(source).finish()
+    else:
+        message = "topology.instance chooses within an IS-IS or OSPF database, and this is not one; remove it"
+        raise input_error(SourceLocation(path), message)
     return replace(records, warnings=(*source.warnings, *records.warnings))
 
 
