@@ -14,13 +14,13 @@ from netrel.model.version import VERSION
 
 def application() -> typer.Typer:
     """The `netrel` command with its subcommands."""
-    from netrel.cli import check, diff, init, run
+    from netrel.cli import backtest, check, diff, init, run
 
     app = typer.Typer(
         no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
     )
     app.callback()(_netrel)
-    for command in (run.validate, run.run, run.report, check.check, diff.diff, init.init):
+    for command in (run.validate, run.run, run.report, check.check, diff.diff, backtest.backtest, init.init):
         app.command()(command)
     return app
 

@@ -3,7 +3,7 @@
 from typing import NotRequired, TypedDict
 
 from netrel.model.results.figures import Accuracy, Bounds, Figure
-from netrel.model.results.forecast import Forecast
+from netrel.model.results.forecast import Forecast, OutageFree
 from netrel.model.results.insights import Frequency, Replay
 
 
@@ -19,6 +19,7 @@ class SiteExplanation(TypedDict, total=False):
     frequency: Frequency
     replay: Replay
     forecast: Forecast
+    outage_free: OutageFree
 
 
 class SiteResult(Figure, SiteExplanation):
