@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import replace
-from fractions import Fraction
 from functools import partial
 
 from netrel.evaluators.common.answer import Answer, SiteAnswer
 from netrel.insights.history.replay import replay
+from netrel.insights.history.service import site_target
 from netrel.insights.site_causes import SiteCauses, shared_causes, site_causes
 from netrel.model.case import Analysis, Case
 from netrel.model.estimate import least_accurate, worst_verdict
@@ -23,11 +23,6 @@ SHARED_CAUSES_LISTED = 50
 def users_of(site: Element) -> float:
     """A site's weight. One that states no `users` counts as one."""
     return 1.0 if site.users is None else float(site.users)
-
-
-def target_of(site: Element, analysis: Analysis) -> Fraction | None:
-    """A site's own target comes before its analysis's."""
-    return analysis.target if site.target is None else site.target
 
 
 def add_sites(fields: AnalysisResult, case: Case, analysis: Analysis, answer: Answer) -> None:
@@ -79,7 +74,7 @@ def _site(node: Element, site: SiteAnswer, analysis: Analysis) -> SiteResult:
     downtime = Downtime()
     if all(own.repaired for own in site.network.failure_data.values()):
         downtime["downtime_minutes_per_year"] = site.estimate.unreliability * MINUTES_PER_YEAR
-    figure = site.estimate.judged(target_of(node, analysis))
+    figure = site.estimate.judged(site_target(node.name, site, analysis))
     return {**figure, "users": users_of(node), **downtime, **SiteExplanation()}
 
 
@@ -88,7 +83,7 @@ def _explain(case: Case, analysis: Analysis, named: tuple[str, SiteAnswer]) -> S
     progress.note(f"explaining {name}")
     has_record = case.log is not None and case.log.estimator != "longest-outage"
     causes = site_causes(site, with_frequency=has_record or case.log is None)
-    if has_record:
+    if has_record and analysis.period is None:  # with a period, the forecast replays it
         own_case = replace(case, network=site.network)
         if replayed := replay(own_case, site.is_down, site.estimate.unreliability):
             causes.fields["replay"] = replayed

@@ -4,15 +4,20 @@ The `downtime` estimator gives such an element an availability of 1. In real log
 very next month. So the question is asked again with their pooled figures, and the two are compared.
 """
 
+from collections.abc import Sequence, Set
 from dataclasses import replace
+from fractions import Fraction
 
 from netrel import evaluators
-from netrel.evaluators.common.answer import Answer
+from netrel.evaluators.common.answer import Answer, Structure
+from netrel.insights.history.service import site_target
 from netrel.insights.importance import unavailabilities
 from netrel.model.case import Analysis, Case
+from netrel.model.estimate import Estimate
 from netrel.model.network import MINUTES_PER_YEAR, Network
 from netrel.model.problems import listing
 from netrel.model.results.analysis import AnalysisResult
+from netrel.model.results.forecast import OutageFree
 from netrel.model.rounding import significant
 from netrel.outages.estimators import duration_text
 from netrel.outages.pooling import pooled_network
@@ -35,63 +40,83 @@ def perfect_elements(case: Case) -> list[str]:
 
 def add_outage_free(fields: AnalysisResult, case: Case, analysis: Analysis, answer: Answer) -> list[str]:
     """Adds `outage_free` where such elements matter, and returns a warning if a verdict rests on them."""
-    perfect = perfect_elements(case)
+    perfect = set(perfect_elements(case))
     if not (case.log and perfect):
         return []
-    network = pooled_network(case.network, case.log, set(perfect))
+    network = pooled_network(case.network, case.log, perfect)
     asked = replace(analysis.figure_only(keep_structure=True), tolerance=max(analysis.tolerance, TOLERANCE))
     pooled = evaluators.answer(network, asked)
-    stated, likelier = answer.estimate.unreliability, pooled.estimate.unreliability
-    names = _that_matter(perfect, network, pooled)
-    if not names or pooled.estimate.low <= answer.estimate.high * (1 + TOLERANCE):
-        return []
-    fields["outage_free"] = {
-        "elements": names,
-        "pooled_unreliability": likelier,
-        "accuracy": pooled.estimate.accuracy,
-    }
-    before, after = _targets_met(analysis, answer), _targets_met(analysis, pooled)
-    if not before or (before <= after and likelier < FAR_WORSE * stated):
-        return []
-    outcome = "the target would still be met" if before <= after else "the target would not be met"
-    return [
-        f"{_taken_as_perfect(names)} the down time would be {_yearly(likelier)}, and {outcome}; {_REMEDY}"
+    found = _compare(answer.estimate, pooled.estimate, pooled.structure, network, perfect)
+    if found:
+        fields["outage_free"] = found
+    if answer.sites:
+        return _add_to_sites(fields, analysis, answer, pooled, perfect)
+
+    figures = [(answer.estimate, pooled.estimate, analysis.target)]
+    figures += [
+        (answer.levels[level].estimate, pooled.levels[level].estimate, target)
+        for level, target in analysis.level_targets.items()
     ]
+    is_lost = any(_is_lost(*figure) for figure in figures)
+    is_far_worse = pooled.estimate.unreliability >= FAR_WORSE * answer.estimate.unreliability
+    if not found or not (is_lost or (is_far_worse and fields.get("verdict") == "met")):
+        return []
+    yearly = duration_text(significant(pooled.estimate.unreliability * MINUTES_PER_YEAR, 2) * 60)
+    outcome = "and the target would not be met" if is_lost else "though the target would still be met"
+    return [_warning(found["elements"], f"the down time would be about {yearly} a year, {outcome}")]
 
 
-_REMEDY = "set 'estimator: pooled' under 'outages'"
-
-
-def _taken_as_perfect(names: list[str]) -> str:
-    subject, they = ("counts", "it") if len(names) == 1 else ("count", "they")
-    return (
-        f"{listing(names, 5)} {subject} as perfect, since the log shows no outage. "
-        f"If {they} failed as similar elements do,"
-    )
-
-
-def _yearly(unreliability: float) -> str:
-    return f"about {duration_text(significant(unreliability * MINUTES_PER_YEAR, 2) * 60)} a year"
-
-
-def _targets_met(analysis: Analysis, answer: Answer) -> set[str]:
-    """The levels whose targets are met; "" stands for the analysis's own."""
-    figures = {
-        name: (answer.levels[name].estimate, target) for name, target in analysis.level_targets.items()
+def _add_to_sites(
+    fields: AnalysisResult, analysis: Analysis, answer: Answer, pooled: Answer, perfect: Set[str]
+) -> list[str]:
+    lost: dict[str, list[str]] = {}
+    far_worse: dict[str, list[str]] = {}
+    for name, site in answer.sites.items():
+        again = pooled.sites[name]
+        if found := _compare(site.estimate, again.estimate, again.structure, again.network, perfect):
+            fields["sites"][name]["outage_free"] = found
+            if _is_lost(site.estimate, again.estimate, site_target(name, site, analysis)):
+                lost[name] = found["elements"]
+            elif again.estimate.unreliability >= FAR_WORSE * site.estimate.unreliability:
+                far_worse[name] = found["elements"]
+    sites = lost or {
+        name: own for name, own in far_worse.items() if fields["sites"][name].get("verdict") == "met"
     }
-    if analysis.target is not None:
-        figures[""] = answer.estimate, analysis.target
-    return {name for name, (estimate, target) in figures.items() if estimate.verdict(target) == "met"}
+    if not sites:
+        return []
+    outcome = "would not meet the target" if lost else "would be down far more, though within the target"
+    names = list(dict.fromkeys(name for own in sites.values() for name in own))
+    return [_warning(names, f"{listing(sites, 5)} {outcome}")]
 
 
-def _that_matter(perfect: list[str], network: Network, pooled: Answer) -> list[str]:
-    """Of the perfect elements, those with a part in the pooled figure, the most critical first."""
-    if pooled.structure is None:
-        return perfect
-    down = unavailabilities(pooled.structure, network.failure_data)
-    effects = abs(pooled.structure.sensitivity(down).birnbaum) * down
-    effect = dict(zip(pooled.structure.elements, effects.tolist(), strict=True))
-    ranked = sorted(
-        (name for name in perfect if effect.get(name, 0) > 0), key=lambda n: -significant(effect[n], 9)
+def _is_lost(estimate: Estimate, pooled: Estimate, target: Fraction | None) -> bool:
+    return target is not None and estimate.verdict(target) == "met" and pooled.verdict(target) != "met"
+
+
+def _warning(names: Sequence[str], outcome: str) -> str:
+    count, they = ("counts", "it") if len(names) == 1 else ("count", "they")
+    return (
+        f"{listing(names, 5)} {count} as perfect, since the log shows no outage. If {they} failed as similar "
+        f"elements do, {outcome}; set 'estimator: pooled' under 'outages'"
     )
-    return [name for name in ranked if effect[name] >= MATTERS * effect[ranked[0]]]
+
+
+def _compare(
+    estimate: Estimate, pooled: Estimate, structure: Structure | None, network: Network, perfect: Set[str]
+) -> OutageFree | None:
+    """None if the perfect elements make no difference. The structure and the network are the pooled ones."""
+    if pooled.unreliability <= estimate.unreliability * (1 + TOLERANCE):
+        return None
+    names = [name for name in network.elements if name in perfect]
+    if structure is not None:
+        down = unavailabilities(structure, network.failure_data)
+        effects = abs(structure.sensitivity(down).birnbaum) * down
+        effect = dict(zip(structure.elements, effects.tolist(), strict=True))
+        names = sorted(
+            (name for name in names if effect.get(name, 0) > 0),
+            key=lambda name: -significant(effect[name], 9),
+        )
+        names = [name for name in names if effect[name] >= MATTERS * effect[names[0]]]
+    if not names:
+        return None
+    return {"elements": names, "pooled_unreliability": pooled.unreliability, "accuracy": pooled.accuracy}

@@ -1,17 +1,19 @@
-"""An analysis as a service to forecast: what can matter to it, and its likeliest cuts."""
+"""An analysis or a site as a service to forecast: what can matter to it, and its likeliest cuts."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from netrel import evaluators
-from netrel.evaluators.common.answer import Answer
+from netrel.evaluators.common.answer import Answer, SiteAnswer, Structure
 from netrel.evaluators.registry import evaluator_of
 from netrel.insights.forecast.next_period import NoForecast
 from netrel.insights.forecast.outage_free import perfect_elements
-from netrel.insights.history.service import Service
+from netrel.insights.forecast.outage_model import LOGGED_SOURCES
+from netrel.insights.history.service import Service, site_target
 from netrel.insights.importance import unavailabilities
 from netrel.model.case import Analysis, Case
-from netrel.model.network import Network
+from netrel.model.network import FailureData, Network
 from netrel.model.problems import listing
 from netrel.outages.pooling import pooled_network
 
@@ -43,13 +45,28 @@ def whole_service(case: Case, analysis: Analysis, answer: Answer) -> Service:
     names = [name for name, data in figures.items() if data.unavailability]
     cuts: list[frozenset[str]] = []
     if structure is not None:
-        down = unavailabilities(structure, figures)
         if answer.estimate.accuracy == "exact":
-            birnbaum = dict(zip(structure.elements, structure.sensitivity(down).birnbaum, strict=True))
-            names = [name for name in names if birnbaum.get(name) or not figures[name].availability]
+            names = _that_matter(names, structure, figures)
         if structure.multilinear and "cuts" not in evaluator_of(analysis).omits:
-            cuts, _ = structure.cuts(down, KNOWN_CUTS, analysis.effort)
+            cuts, _ = structure.cuts(unavailabilities(structure, figures), KNOWN_CUTS, analysis.effort)
     return Service(tuple(names), is_down, analysis.target, tuple(cuts), figures if events else None)
+
+
+def site_service(name: str, site: SiteAnswer, analysis: Analysis) -> Service:
+    """One of the `sites`, over the elements of its own part of the network."""
+    figures, structure = site.network.failure_data, site.structure
+    names = [name for name, data in figures.items() if data.unavailability or data.source in LOGGED_SOURCES]
+    has_no_perfect = all(figures[name].unavailability for name in names)
+    if structure is not None and site.estimate.accuracy == "exact" and has_no_perfect:
+        names = _that_matter(names, structure, figures)
+    return Service(tuple(names), site.is_down, site_target(name, site, analysis))
+
+
+def _that_matter(names: Sequence[str], structure: Structure, figures: Mapping[str, FailureData]) -> list[str]:
+    """Leaves out what an exact structure shows to be irrelevant, so that it needs no repair time."""
+    birnbaum = structure.sensitivity(unavailabilities(structure, figures)).birnbaum
+    relevant = {name for name, own in zip(structure.elements, birnbaum, strict=True) if own}
+    return [name for name in names if name in relevant or not figures[name].availability]
 
 
 def check_capacity_states(network: Network, analysis: Analysis, answer: Answer) -> None:

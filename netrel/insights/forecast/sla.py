@@ -1,17 +1,24 @@
 """Everything that `period` adds to an analysis and to its sites: the log's periods, and the next one."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import replace
 
 from netrel.evaluators.common.answer import Answer
 from netrel.evaluators.registry import evaluator_of
-from netrel.insights.forecast.next_period import Budget, NoForecast, forecast
+from netrel.insights.forecast.next_period import DIGITS, Budget, NoForecast, forecast
 from netrel.insights.forecast.outage_model import OutageModel
-from netrel.insights.forecast.services import whole_service
-from netrel.insights.history.periods import logged_periods, period_name
+from netrel.insights.forecast.services import site_service, whole_service
+from netrel.insights.history.periods import LoggedPeriods, logged_periods, period_name
 from netrel.insights.history.replay import replay_service
-from netrel.insights.history.service import Service
+from netrel.insights.history.service import Service, site_target
 from netrel.model.case import Analysis, Case
+from netrel.model.estimate import worst_verdict
+from netrel.model.problems import listing
 from netrel.model.results.analysis import AnalysisResult
+from netrel.model.results.forecast import Forecast
+from netrel.model.results.insights import Replay
+from netrel.model.rounding import significant
 from netrel.runtime import progress
 
 # At effort 1. The outages are simulated ones, and an analysis's sites share them.
@@ -36,10 +43,15 @@ def add_periods(fields: AnalysisResult, case: Case, analysis: Analysis, answer: 
     try:
         if case.log and case.log.estimator == "longest-outage":
             raise NoForecast(NOT_A_RECORD)
-        _add_replay(fields, case, analysis, answer)
-        service = whole_service(case, analysis, answer)
         model = OutageModel(case.network, case.log, analysis.period.seconds, analysis.seed)
-        fields["forecast"] = forecast(model, service, analysis, budget_for(analysis, service))
+        periods = logged_periods(case.log, analysis.period) if case.log and case.log.window else None
+        if periods and (replayed := _replay(case, analysis, answer, periods)):
+            fields["replay"] = replayed
+        if answer.sites:
+            _add_sites(fields, case, analysis, answer, model, periods)
+        else:
+            service = whole_service(case, analysis, answer)
+            fields["forecast"] = forecast(model, service, analysis, budget_for(analysis, service))
     except NoForecast as reason:
         fields.setdefault("omitted", {})["forecast"] = str(reason)
         return [f"there is no forecast: {reason}"]
@@ -55,11 +67,57 @@ def budget_for(analysis: Analysis, service: Service, services: int = 1) -> Budge
     return Budget(outages * analysis.effort, math.ceil(states * analysis.effort))
 
 
-def _add_replay(fields: AnalysisResult, case: Case, analysis: Analysis, answer: Answer) -> None:
-    if not (case.log and case.log.window and analysis.period and answer.is_down):
-        return
+def _replay(case: Case, analysis: Analysis, answer: Answer, periods: LoggedPeriods) -> Replay | None:
+    """Of the headline figure, which with `sites` is the least available site's."""
+    if answer.is_down is None:
+        return None
     service = Service(tuple(case.network.elements), answer.is_down, analysis.target)
-    periods = logged_periods(case.log, analysis.period)
+    if worst := next(iter(answer.sites), None):
+        site = answer.sites[worst]
+        service = Service(tuple(site.network.elements), site.is_down, site_target(worst, site, analysis))
     states = budget_for(analysis, service).states
-    if replayed := replay_service(case, service, answer.estimate.unreliability, states, periods):
-        fields["replay"] = replayed
+    return replay_service(case, service, answer.estimate.unreliability, states, periods)
+
+
+def _add_sites(
+    fields: AnalysisResult,
+    case: Case,
+    analysis: Analysis,
+    answer: Answer,
+    model: OutageModel,
+    periods: LoggedPeriods | None,
+) -> None:
+    """Each site's periods and forecast. The analysis gets a forecast only if every site has one."""
+    forecasts: dict[str, Forecast] = {}
+    lacking: dict[str, NoForecast] = {}
+    for name, site in answer.sites.items():
+        with progress.task(name):
+            service = site_service(name, site, analysis)
+            budget = budget_for(analysis, service, len(answer.sites))
+            logged = replace(service, elements=tuple(site.network.elements))
+            if replayed := replay_service(case, logged, site.estimate.unreliability, budget.states, periods):
+                fields["sites"][name]["replay"] = replayed
+            try:
+                fields["sites"][name]["forecast"] = forecasts[name] = forecast(
+                    model, service, analysis, budget
+                )
+            except NoForecast as reason:
+                lacking[name] = reason
+    if lacking:
+        first, *others = lacking
+        more = f" ({listing(others, 3)} cannot be forecast either)" if others else ""
+        raise NoForecast(f"for the site {first}, {lacking[first]}{more}")
+    fields["forecast"] = _likeliest_to_breach(forecasts)
+
+
+def _likeliest_to_breach(forecasts: Mapping[str, Forecast]) -> Forecast:
+    """That site's forecast, with the worst verdict of any site."""
+    chances = {name: own.get("breach_probability", -1.0) for name, own in forecasts.items()}
+    site = max(forecasts, key=lambda name: (chances[name], forecasts[name]["mean_minutes"]))
+    fields: Forecast = {**forecasts[site], "site": site}
+    if "breach_probability" in fields:
+        expected = math.fsum(chance for chance in chances.values() if chance > 0)
+        fields["expected_site_breaches"] = significant(expected, DIGITS)
+    if verdicts := {own["verdict"] for own in forecasts.values() if "verdict" in own}:
+        fields["verdict"] = worst_verdict(verdicts)
+    return fields

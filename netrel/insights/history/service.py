@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from netrel.evaluators.common.answer import StructureFunction
+from netrel.evaluators.common.answer import SiteAnswer, StructureFunction
+from netrel.model.case import Analysis
 from netrel.model.network import FailureData
 
 
@@ -18,3 +19,9 @@ class Service:
     cuts: tuple[frozenset[str], ...] = ()  # any likely minimal cuts that are already known
     # The figures of names in `elements` that are no element of the network, such as the port of a ring.
     own_events: Mapping[str, FailureData] | None = None
+
+
+def site_target(name: str, site: SiteAnswer, analysis: Analysis) -> Fraction | None:
+    """A site's own target comes before its analysis's."""
+    own = site.network.elements[name].target
+    return analysis.target if own is None else own

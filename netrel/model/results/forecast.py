@@ -1,4 +1,4 @@
-"""The fields about SLA periods: those in the log, and the next one."""
+"""The fields about SLA periods: those in the log, the next one, and a back-test of the forecast."""
 
 from typing import NotRequired, TypedDict
 
@@ -59,3 +59,37 @@ class Outlook(TypedDict, total=False):
 
     forecast: Forecast
     outage_free: OutageFree
+
+
+class BacktestScores(TypedDict):
+    """How some forecasts fared. The fields on breaches are there only if some had a target."""
+
+    forecasts: int
+    under_p90: float  # the share whose down time was at most `p90_minutes`
+    breaches: NotRequired[int]
+    expected_breaches: NotRequired[float]  # the sum of the breach probabilities
+    brier: NotRequired[float]  # the mean squared error of the breach probabilities
+    face_value_brier: NotRequired[float]  # the same, were the log taken at face value
+
+
+class BacktestPeriod(BacktestScores):
+    label: str
+    downtime_minutes: float  # with `sites`, the mean over them, as is the next
+    p90_minutes: float
+
+
+class Backtest(BacktestScores):
+    """One analysis's forecasts of the log's own periods, each made from the log before it."""
+
+    accuracy: Accuracy
+    period: str
+    sites: int  # 0 for an analysis with none
+    periods: list[BacktestPeriod]
+    periods_skipped: int  # the first, those only partly observed, and those before the latest few
+    unlogged: list[str]  # elements that can fail but are not in the log; both sides take them as up
+
+
+class BacktestResult(TypedDict):
+    netrel: int
+    analyses: dict[str, Backtest]
+    omitted: dict[str, str]  # each analysis that cannot be tested, with the reason
