@@ -27,11 +27,16 @@ class FileCache:
         file, catalog = topology.get("file"), topology.get("catalog")
         if file and catalog:
             raise input_error(catalog.head, "the topology has both 'file' and 'catalog'; keep one")
+        instance = topology.get("instance")
+        if instance and not file:
+            raise input_error(
+                instance.head, "'instance' chooses within a topology's 'file'; add one, or remove it"
+            )
         if file:
             from netrel.importers.topology import read_topology
 
-            path = reader.file(file)
-            key, read = f"file {path}", partial(read_topology, path)
+            path, chosen = reader.file(file), instance.text if instance else None
+            key, read = f"file {path}, instance {chosen}", partial(read_topology, path, chosen)
         elif catalog:
             from netrel.importers.catalog import read_catalog
 
