@@ -1,0 +1,1 @@
+"""Shortest-path routing with equal-cost multipath (ECMP), as IS-IS and OSPF do it, under failures."""
