@@ -4,7 +4,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from netrel.case.questions import application, capacity, connectivity, dual_ring, survivability
+from netrel.case.questions import application, capacity, connectivity, dual_ring, routing, survivability
 from netrel.case.questions.plan import read_plan
 from netrel.case.questions.scope import Scope
 from netrel.case.questions.targets import has_site_targets, read_period, read_targets
@@ -21,6 +21,7 @@ _EVALUATORS: dict[str, tuple[Callable[[Value, Scope], Question], tuple[str, ...]
     "connectivity": (connectivity.read, ("auto", "sweep", "sample")),
     "dual-ring": (dual_ring.read, ("auto", "sweep")),
     "survivability": (survivability.read, ("auto",)),
+    "routing": (routing.read, ("auto", "sample")),
     "application": (application.read, ("auto",)),
 }
 _PLAIN_KEYS = ("method", "effort", "seed", "shared_risks", "explain")
@@ -46,6 +47,8 @@ def read_analysis(name: str, value: Value, scope: Scope) -> Analysis:
         options["title"] = value["title"].text
     if "tolerance" in value.entries:
         options["tolerance"] = float(parsed(parse_probability, value["tolerance"]))
+    elif evaluator == "routing":
+        options["tolerance"] = routing.DEFAULT_TOLERANCE
     target, level_targets = read_targets(value.get("target"), question)
     plan = None
     if "plan" in value.entries:

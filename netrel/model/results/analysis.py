@@ -10,6 +10,7 @@ from netrel.model.results.figures import Bounds, Figure
 from netrel.model.results.forecast import Outlook, PeriodSettings
 from netrel.model.results.insights import Explanation
 from netrel.model.results.plans import Plan
+from netrel.model.results.routing import RoutingDetails, RoutingSettings
 from netrel.model.results.sites import SitesFields, SitesSettings
 from netrel.model.results.survivability import SurvivabilityDetails, SurvivabilitySettings
 from netrel.model.results.variations import VariationResult
@@ -22,6 +23,7 @@ class Settings(
     PeriodSettings,
     RingSettings,
     SitesSettings,
+    RoutingSettings,
     SurvivabilitySettings,
     total=False,
 ):
@@ -38,6 +40,7 @@ class Details(
     CapacityDetails,
     ConnectivityDetails,
     RingDetails,
+    RoutingDetails,
     SurvivabilityDetails,
     total=False,
 ):
