@@ -27,13 +27,13 @@ def best_levels(graph: Graph, states: int) -> Levels:
 
 def fails(graph: Graph, levels: Levels) -> Flags:
     """Whether the graph fails, for each column of `levels`."""
-    levels = _with_votes(graph, levels)
+    with_votes = _with_votes(graph, levels)
     simple = graph.goal == 1 and all(edge.capacities[0] > 0 for edge in graph.edges)
     if graph.servers:
         connected = _reaches_quorum(graph, levels)
     else:
-        connected = _reaches(graph, levels) if simple else _carries(graph, levels)
-    works: Flags = connected & levels[sorted(graph.required)].all(axis=0)
+        connected = _reaches(graph, levels) if simple else _carries(graph, with_votes)
+    works: Flags = connected & with_votes[sorted(graph.required)].all(axis=0)
     return ~works
 
 
@@ -46,14 +46,14 @@ def _with_votes(graph: Graph, levels: Levels) -> Levels:
     return levels
 
 
-class _Search:
+class ParallelSearch:
     """Breadth-first search in all the states at once, as the bits of Python integers."""
 
     def __init__(self, graph: Graph, levels: Levels, backwards: bool = False) -> None:
         self.non_transit = graph.non_transit
         self.count = levels.shape[1]
         self.every = (1 << self.count) - 1
-        packed = np.packbits(levels > 0, axis=1, bitorder="little")
+        packed = np.packbits(_with_votes(graph, levels) > 0, axis=1, bitorder="little")
         up = [int.from_bytes(row.tobytes(), "little") for row in packed]
         self.arcs: dict[int, list[tuple[int, int]]] = defaultdict(list)
         for edge in graph.edges:
@@ -86,16 +86,23 @@ class _Search:
             states &= reached[end]
         return states
 
-    def unpacked(self, rows: Sequence[int]) -> NDArray[np.uint8]:
-        """Each set of states as a row of 0 and 1."""
+    def reached_among(self, start: int, ends: Iterable[int]) -> Flags:
+        """By end and state: whether `start` reaches it."""
+        reached = self.reached(start, self.every)
+        return self.unpacked([reached[end] for end in ends])
+
+    def unpacked(self, rows: Sequence[int]) -> Flags:
+        """Each set of states as a row of flags."""
         size = -(-self.count // 8)
         packed = np.frombuffer(b"".join(row.to_bytes(size, "little") for row in rows), np.uint8)
-        return np.unpackbits(packed.reshape(len(rows), size), axis=1, count=self.count, bitorder="little")
+        return np.unpackbits(
+            packed.reshape(len(rows), size), axis=1, count=self.count, bitorder="little"
+        ).view(bool)
 
 
 def _reaches(graph: Graph, levels: Levels) -> Flags:
     """Whether every two terminals have a path."""
-    search = _Search(graph, levels)
+    search = ParallelSearch(graph, levels)
     first, *others = graph.terminals
     works = search.reaches_all(first, others, search.every)
     if first in graph.non_transit:
@@ -108,7 +115,7 @@ def _reaches(graph: Graph, levels: Levels) -> Flags:
         for terminal in others:
             unsure = search.reaches_all(terminal, others, unsure)
         works |= unsure
-    connected: Flags = search.unpacked([works])[0].astype(bool)
+    connected: Flags = search.unpacked([works])[0]
     return connected
 
 
@@ -116,11 +123,10 @@ def _reaches_quorum(graph: Graph, levels: Levels) -> Flags:
     """It searches from the terminals or from the servers, whichever are fewer."""
     backwards = len(graph.servers) < len(graph.terminals)
     starts, ends = (graph.servers, graph.terminals) if backwards else (graph.terminals, graph.servers)
-    search = _Search(graph, levels, backwards)
+    search = ParallelSearch(graph, levels, backwards)
     counts = np.zeros((len(graph.terminals), search.count), np.int32)
     for row, start in enumerate(starts):
-        reached = search.reached(start, search.every)
-        found = search.unpacked([reached[end] for end in ends])
+        found = search.reached_among(start, ends)
         if backwards:
             counts += found
         else:

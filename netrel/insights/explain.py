@@ -5,11 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from netrel.engines.arrays import Floats
-from netrel.evaluators.common.answer import Answer, BasicEventModel, Structure
+from netrel.evaluators.common.answer import Answer, BasicEventModel, Sensitivity, Structure
 from netrel.evaluators.registry import Evaluator, Insight, evaluator_of
-from netrel.insights.cuts import cuts
-from netrel.insights.frequency import frequency, without_repair_time
+from netrel.insights.frequency import frequency, without_repair_time, without_state_rates
+from netrel.insights.cuts import cuts, fails_intact
 from netrel.insights.history.replay import replay
 from netrel.insights.history.uncertainty import uncertainty
 from netrel.insights.importance import importance, unavailabilities
@@ -54,6 +53,11 @@ def explain(case: Case, analysis: Analysis, answer: Answer) -> Explanation:
     else:
         _add_from_structure(found, case, analysis, covered, covered.structure)
 
+    if answer.own_traffic_only and (
+        own := answer.own_traffic_only(found.fields.get("single_points_of_failure", []))
+    ):
+        found.fields["own_traffic_only"] = own
+
     if _has_record(case):
         _add_replay(found, case, analysis, answer)
     elif case.log:
@@ -96,6 +100,9 @@ def _add_from_structure(
         found.omit("cuts", "frequency", because=_NOT_BY_STATE)
     elif answer.estimate.reliability == 0:
         found.omit("cuts", "frequency", because="with these figures it never works")
+    elif fails_intact(events):
+        how = "never works" if structure.monotone else "fails even with everything up"
+        found.omit("cuts", "frequency", because=f"with these figures it {how}")
     else:
         if found.offers("cuts"):
             progress.note("cuts")
@@ -105,11 +112,20 @@ def _add_from_structure(
                 sensitivity = events.structure.sensitivity(
                     unavailabilities(events.structure, events.failure_data)
                 )
-            if reason := _why_no_frequency(case, analysis, events, sensitivity.birnbaum):
+            if reason := _why_no_frequency(case, analysis, events, sensitivity):
                 found.omit("frequency", because=reason)
             else:
+                bundles = [
+                    (case.network.links[name], steps)
+                    for name, steps in (sensitivity.state_steps or {}).items()
+                ]
                 found.fields["frequency"] = frequency(
-                    events.structure.elements, events.failure_data, sensitivity.birnbaum, low, accuracy
+                    events.structure.elements,
+                    events.failure_data,
+                    sensitivity.birnbaum,
+                    low,
+                    accuracy,
+                    bundles,
                 )
 
     if _has_record(case) and found.offers("uncertainty"):
@@ -134,14 +150,14 @@ def _add_replay(found: _Findings, case: Case, analysis: Analysis, answer: Answer
 
 
 def _why_no_frequency(
-    case: Case, analysis: Analysis, events: BasicEventModel, birnbaum: Floats
+    case: Case, analysis: Analysis, events: BasicEventModel, sensitivity: Sensitivity
 ) -> str | None:
     by_capacity = evaluator_of(analysis).uses_capacity
-    if by_capacity and any(len(link.up_states) > 1 for link in case.network.links.values()):
+    if by_capacity and without_state_rates(case.network.links.values(), sensitivity):
         return "it is not known how often a multi-state link changes its capacity"
     if case.log and case.log.estimator == "longest-outage" and case.log.histories:
         return _NOT_A_RECORD
-    if lacking := without_repair_time(events.structure.elements, events.failure_data, birnbaum):
+    if lacking := without_repair_time(events.structure.elements, events.failure_data, sensitivity.birnbaum):
         return f"no repair time is known for {listing(lacking, 5)}; give each an 'mttr'"
     if not events.structure.monotone:
         return "a repair can also start an outage here"

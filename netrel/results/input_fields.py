@@ -6,12 +6,26 @@ from typing import cast
 
 from netrel.model.case import Case
 from netrel.model.log import Interval, OutageLog, iso_time
-from netrel.model.network import Element
+from netrel.model.network import Element, Network
 from netrel.model.problems import relative_name
+from netrel.model.results.case import TopologySummary
 from netrel.model.results.elements import ElementResult
 from netrel.model.results.outage_log import Coincidence, OutageLogResult, Period, RowCounts, Window
 
 TIMELINE_OUTAGES = 2000  # the longest are listed; more would not show on a chart
+
+
+def topology_fields(network: Network) -> TopologySummary:
+    """What holds for the whole topology, with its unit and its candidate links where it has them."""
+    fields: TopologySummary = {
+        "directed": network.directed,
+        "capacity_unit": "bit/s" if network.has_units else None,
+    }
+    if network.unit_bits_per_second:
+        fields["unit"] = {"bits_per_second": float(network.unit_bits_per_second)}
+    if network.candidates:
+        fields["candidates"] = {name: _element(link, None, None) for name, link in network.candidates.items()}
+    return fields
 
 
 def element_fields(case: Case, intervals: Mapping[str, tuple[float, float]]) -> dict[str, ElementResult]:

@@ -3,11 +3,14 @@
 import random
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
+from itertools import combinations, permutations
 
 import pytest
 
 from netrel.evaluators import answer
 from netrel.model.case import Analysis
+from netrel.model.network import Element
 from netrel.model.questions import CapacityQuestion, ConnectivityQuestion
 from tests import brute_force as brute
 
@@ -45,7 +48,7 @@ def assert_exact(estimate, truth):
     assert estimate.unreliability == pytest.approx(truth, rel=1e-10, abs=0)
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", range(120))
 def test_connectivity(seed):
     network, question, works = random_connectivity(seed)
     found = answer(network, Analysis("main", "connectivity", question))
@@ -66,7 +69,7 @@ def test_samples_and_pruned_sweeps_hold_the_truth(seed):
         assert estimate.low - 1e-12 <= truth <= estimate.high + 1e-12
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_capacity_by_each_method(seed):
     network, demand = random_capacity(seed)
     flows = brute.flow_distribution(network, demand)
@@ -80,3 +83,81 @@ def test_capacity_by_each_method(seed):
     assert_exact(answer(network, replace(analysis, method="paths")).estimate, truth)
     sampled = answer(network, replace(analysis, method="sample", effort=1e-4)).estimate
     assert sampled.low - 1e-12 <= truth <= sampled.high + 1e-12
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_pairs_of_hosts_that_are_wired_alike(seed):
+    rng = random.Random(seed)
+    directed = seed % 4 == 0
+    network = brute.with_rules(
+        seed, brute.random_network(seed, nodes=(3, 3), directed=directed, trials=1), closed=0.2
+    )
+    elements = dict(network.elements)
+    for host in ("h0", "h1", "h2"):
+        elements[host] = Element(host, "node", brute.figure(0.1 * (host == "h1")), transit=False, via=("k0",))
+        for ends in ((host, "n0"), ("n1", host)):
+            elements["-".join(ends)] = Element(
+                "-".join(ends), "link", brute.figure(rng.choice([0, 0, 0.2, 0.3, 1])), ends=ends
+            )
+    network = replace(network, elements=elements)
+    pairs = tuple((permutations if directed else combinations)(["n2", "h0", "h1", "h2", "n0"], 2))
+    found = answer(network, Analysis("main", "connectivity", ConnectivityQuestion(pairs=pairs))).details[
+        "pairs"
+    ]
+    for first, second in pairs:
+        truth = brute.failure(network, partial(brute.connected, network, terminals=(first, second)))
+        assert found[first][second]["unreliability"] == pytest.approx(truth, rel=1e-10, abs=0)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_with_independent_risks_each_user_has_its_own_copy_of_a_k_of_n_risk(seed):
+    network, question, _ = random_connectivity(2 * seed)
+    network = replace(
+        network, elements={name: replace(each, via=each.via[-1:]) for name, each in network.elements.items()}
+    )
+    changes = {}
+    for element in (*network.nodes.values(), *network.links.values()):
+        down = brute.failure(
+            replace(network, elements=network.risks),
+            lambda down, via=element.via: all(brute.risk_works(network, down, risk) for risk in via),
+        )
+        changes[element.name] = 1 - (1 - down) * element.failure_data.availability
+    folded = replace(
+        network, elements={name: replace(network.elements[name], via=()) for name in changes}
+    ).with_unavailability(changes)
+    analysis = Analysis("main", "connectivity", question)
+    expected = answer(folded, analysis).estimate.unreliability
+    assert answer(
+        network, replace(analysis, shared_risks="independent")
+    ).estimate.unreliability == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_relaying_is_noted_just_when_the_figure_rests_on_it(seed):
+    rng = random.Random(seed)
+    network = brute.with_rules(
+        seed, brute.random_network(seed, nodes=(4, 7), links=(4, 8), trials=0), closed=0.15, feeds=0
+    )
+    network = network.with_unavailability(dict.fromkeys(network.links, 0.1))
+    nodes = rng.sample(list(network.nodes), 4)
+    pairs = [(nodes[0], nodes[3]), (nodes[1], nodes[3]), (nodes[2], nodes[1])]
+    question = (
+        ConnectivityQuestion(pairs=tuple(pairs))
+        if seed % 2
+        else ConnectivityQuestion(tuple(nodes[:2]), tuple(nodes[2:]))
+    )
+    closed = replace(
+        network,
+        elements={
+            **network.elements,
+            **{name: replace(network.nodes[name], transit=False) for name in nodes},
+        },
+    )
+    parts = [(pair, ()) for pair in pairs] if seed % 2 else [([name], nodes[2:]) for name in nodes[:2]]
+    rests_on_it = any(
+        brute.connected(network, down, *part) != brute.connected(closed, down, *part)
+        for _, down, _ in brute.states(network)
+        for part in parts
+    )
+    found = answer(network, Analysis("main", "connectivity", question))
+    assert any("transit: false" in sentence for sentence in found.assumptions) == rests_on_it

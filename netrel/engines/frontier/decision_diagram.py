@@ -38,6 +38,8 @@ class Conditionals:
     birnbaum: Floats  # their difference, summed directly so that it keeps its digits
     gap_if_down: Floats
     gap_if_up: Floats
+    # By multi-state event, if known: how much failure rises as it drops from each up state to the one below.
+    state_steps: dict[int, Floats] | None = None
 
 
 @dataclass(frozen=True)
@@ -83,10 +85,17 @@ class Diagram:
             added[block] = ((branches - branches[-1]) * masses[index]).sum(axis=1)
         for index, branches in self._branches(columns, PRUNED) if self.is_pruned else ():
             pruned[self.levels[index].block] = ended[index][PRUNED] + (branches * masses[index]).sum(axis=1)
+        blocks = self.blocks
+        rises = blocks.condition_on_leaves(added, probabilities, relative=True)
         return Conditionals(
-            *self.blocks.condition_on_events(failed, probabilities, float(ended[-1][FAILS])),
-            np.subtract(*self.blocks.condition_on_events(added, probabilities, 0.0, relative=True)),
-            *self.blocks.condition_on_events(pruned, probabilities, float(ended[-1][PRUNED])),
+            *blocks.if_down_and_up(
+                blocks.condition_on_leaves(failed, probabilities), float(ended[-1][FAILS])
+            ),
+            np.subtract(*blocks.if_down_and_up(rises, 0.0)),
+            *blocks.if_down_and_up(
+                blocks.condition_on_leaves(pruned, probabilities), float(ended[-1][PRUNED])
+            ),
+            {event: np.maximum(-np.diff(rise), 0) for event, rise in rises.items() if len(rise) > 2},
         )
 
     def own_masses(self) -> tuple[float, float, float]:

@@ -91,21 +91,16 @@ class BlockForest:
             probabilities.append(probability)
         return probabilities
 
-    def condition_on_events(
-        self,
-        given: dict[int | None, Floats],
-        probabilities: Sequence[Floats],
-        overall: float,
-        *,
-        relative: bool = False,
-    ) -> tuple[Floats, Floats]:
-        """The probability of some result given that each event is down, and given that it is up.
+    def condition_on_leaves(
+        self, given: dict[int | None, Floats], probabilities: Sequence[Floats], *, relative: bool = False
+    ) -> dict[int, Floats]:
+        """The probability of some result given each outcome of each event that has an effect on it.
 
-        `given` holds that probability for each outcome of each root block, and `overall` is used for events
-        that have no effect. With `relative`, each figure is what an outcome adds to the block's best one.
+        `given` holds that probability for each outcome of each root block. With `relative`, each figure is
+        what an outcome adds to the block's best one.
         """
         given = dict(given)
-        if_down, if_up = np.full((2, len(self.events)), overall)
+        by_event = {}
         for index in reversed(range(len(self.nodes))):
             block = self.nodes[index]
             if index not in given:
@@ -118,8 +113,15 @@ class BlockForest:
                 ):
                     given[own] = ((rows - rows[-1] if relative else rows) * probabilities[other]).sum(axis=1)
             elif block.event is not None:
-                if_down[block.event] = given[index][0]
-                if_up[block.event] = (given[index][1:] * self.events[block.event].shares).sum()
+                by_event[block.event] = given[index]
+        return by_event
+
+    def if_down_and_up(self, by_event: dict[int, Floats], overall: float) -> tuple[Floats, Floats]:
+        """From `condition_on_leaves`, with the up states as one. An event with no effect gets `overall`."""
+        if_down, if_up = np.full((2, len(self.events)), overall)
+        for event, given in by_event.items():
+            if_down[event] = given[0]
+            if_up[event] = (given[1:] * self.events[event].shares).sum()
         return if_down, if_up
 
     def cut_sets(self, down: Floats, max_sets: int) -> tuple[list[list[list[CutSet]]], float]:

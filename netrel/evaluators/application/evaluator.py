@@ -1,9 +1,12 @@
 """`application`: each request and response is a walk over the topology, and any step of it can fail."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from netrel.engines.arrays import Floats, Indices
 from netrel.engines.markov import MAX_STEPS, too_long
+from netrel.evaluators.application.k_of_n import ExpandedStructure, Expansion, with_combined_risks
 from netrel.evaluators.application.markov_model import Layout, describe, lay_out
 from netrel.evaluators.application.structure import ApplicationStructure, either
 from netrel.evaluators.common.answer import Answer
@@ -24,8 +27,11 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
     """Each application's figure, and their weighted mean as the answer's own."""
     assert isinstance(analysis.question, ApplicationQuestion)
     applications = analysis.question.applications
-    layout = lay_out(network, applications)
-    down = np.array([network.elements[name].failure_data.unavailability for name in layout.elements])
+    modelled, combined = with_combined_risks(network)
+    layout = lay_out(modelled, applications)
+    expansion = Expansion(network, combined, layout.elements)
+    real_down = np.array([network.failure_data[name].unavailability for name in expansion.elements])
+    down = expansion.modelled(real_down[:, None])[:, 0]
     structure = ApplicationStructure(layout, down, analysis.effort)
     walks = structure.walks(down)
     if not walks.surely_short() and len(endless := too_long(layout.chains)):
@@ -50,8 +56,10 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
     if analysis.explain:
         _add_flows(entries, applications, layout)
         by_application = structure.birnbaum_by_application(walks, structure.effects(walks, down))
-        for entry, (elements, birnbaum) in zip(entries, by_application, strict=True):
-            entry["ranking"] = _ranking(layout, elements, birnbaum, down, entry["unreliability"])
+        derivatives = expansion.derivatives(real_down)
+        for entry, (rows, birnbaum) in zip(entries, by_application, strict=True):
+            real = expansion.real_birnbaum(rows, birnbaum, derivatives)
+            entry["ranking"] = _ranking(expansion.elements, *real, real_down, entry["unreliability"])
     names = [application.name for application in applications]
     by_name = dict(zip(names, entries, strict=True))
     return Answer(
@@ -60,7 +68,7 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
         estimate=Estimate.from_masses(
             (layout.weights * request * response).sum(), (layout.weights * failure).sum()
         ),
-        structure=structure,
+        structure=ExpandedStructure(structure, expansion) if expansion.groups else structure,
         is_down=None,
         settings={"applications": names},
         details={"applications": by_name},
@@ -90,7 +98,7 @@ def _add_flows(
 
 
 def _ranking(
-    layout: Layout, elements: Indices, birnbaum: Floats, down: Floats, failure: float
+    names: Sequence[str], elements: Indices, birnbaum: Floats, down: Floats, failure: float
 ) -> list[RankedElement]:
     """The elements that can fail, by their share of one application's failures."""
     can_fail = down[elements] > 0
@@ -98,7 +106,7 @@ def _ranking(
     criticality = birnbaum * down[elements] / (failure or 1.0)
     return [
         {
-            "element": layout.elements[elements[place]],
+            "element": names[elements[place]],
             "birnbaum": float(birnbaum[place]),
             "criticality": float(criticality[place]),
         }

@@ -1,7 +1,7 @@
 """`capacity`: can the demand be carried?"""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -11,6 +11,7 @@ from netrel.engines.structure_function import MaxFlow
 from netrel.evaluators.capacity.flow_graph import common_unit, exact_unit, fixed_parts, flow_graph
 from netrel.evaluators.capacity.light_paths import by_paths
 from netrel.evaluators.common.answer import Answer
+from netrel.evaluators.common.basic_events import ElementStructureFunction
 from netrel.evaluators.common.graph_problem import GraphProblem, graph_problem, swept, swept_or_sampled
 from netrel.model.case import Analysis
 from netrel.model.estimate import Estimate
@@ -42,7 +43,9 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
         curve = _curve(problem, analysis, demand, unit, answer.estimate)
         if curve:
             answer = replace(answer, details={"curve": curve, **answer.details})
-    return replace(answer, settings=_settings(demand))
+    return replace(
+        answer, settings=_settings(demand), own_traffic_only=partial(_own_traffic_only, network, demand)
+    )
 
 
 def _problem(
@@ -60,7 +63,9 @@ def _problem(
 
 
 def _amount(amount: Fraction, network: Network) -> str:
-    if not network.has_units:
+    if network.unit_bits_per_second and not network.has_units:
+        amount *= network.unit_bits_per_second
+    elif not network.has_units:
         return f"{float(amount):.12g}"
     size, unit = unit_for_rate(amount)
     return f"{float(amount / size):.12g} {unit}"
@@ -101,6 +106,23 @@ def _curve(
     points = {flow * unit: Estimate.from_masses(*distribution.split_at(flow)) for flow in flows}
     points[demand.amount] = at_demand
     return [{"amount": float(amount), **points[amount].fields()} for amount in sorted(points)]
+
+
+def _own_traffic_only(network: Network, demand: Demand, names: Sequence[str]) -> list[str]:
+    """A sole end has all the traffic. An end with a fixed part counts if the other parts fit without it."""
+    always_down = [name for name, data in network.failure_data.items() if data.availability == 0]
+
+    def rest_fits(name: str) -> bool:
+        side = demand.sources if name in demand.sources else demand.sinks
+        if len(side) == 1 or not (part := side[name]):
+            return len(side) == 1
+        rest = replace(demand, amount=demand.amount - part)
+        build_graph = partial(flow_graph, rest, exact_unit(network, demand), math.floor)
+        return (
+            not rest.amount or not ElementStructureFunction(network, build_graph)([[name, *always_down]])[0]
+        )
+
+    return [name for name in names if (name in demand.sources or name in demand.sinks) and rest_fits(name)]
 
 
 def _settings(demand: Demand) -> Settings:

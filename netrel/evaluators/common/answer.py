@@ -23,6 +23,8 @@ class Sensitivity:
     if_up: Floats
     birnbaum: Floats  # the derivative of failure in the element's unavailability
     birnbaum_bounds: tuple[Floats, Floats] | None = None  # where states were left undecided
+    # By multi-state link, if known: how much failure rises as it drops from each up state to the one below.
+    state_steps: Mapping[str, Floats] | None = None
 
 
 class Structure(Protocol):
@@ -115,6 +117,8 @@ class Answer:
     # Figures that `vary` repeats at each point. The structure cannot give them, so each point is evaluated.
     extra_figures: ExtraFigures = field(default_factory=ExtraFigures)
     gap_remedy: str | None = None  # what would narrow the bounds, where more effort would not
+    # Picks, from single points of failure, the ends of the traffic whose failure stops no other end's.
+    own_traffic_only: Callable[[Sequence[str]], list[str]] | None = None
     # These two are needed only where the analysis has `explain`.
     counterfactuals: tuple[Counterfactual, ...] = ()
     with_server_at: Mapping[str, Question] | None = None  # the question with one more server, by its node

@@ -53,7 +53,10 @@ class ModelStructure(MappedStructure):
                 np.minimum(birnbaum + given.gap_if_down, 1),
             )
             bounds = element_map.summed(least), element_map.summed(most)
-        return Sensitivity(if_down, if_up, element_map.summed(birnbaum), bounds)
+        steps = None
+        if given.state_steps is not None:
+            steps = {element_map.owners[event] or "": rises for event, rises in given.state_steps.items()}
+        return Sensitivity(if_down, if_up, element_map.summed(birnbaum), bounds, steps)
 
     def cuts(self, down: Floats, count: int, effort: float) -> tuple[list[frozenset[str]], bool]:
         by_event = self.element_map.by_event(down)

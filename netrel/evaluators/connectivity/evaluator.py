@@ -1,23 +1,28 @@
 """`connectivity`: are the terminals up and joined to each other, or to a working server?"""
 
 from dataclasses import replace
+from functools import partial
 
 from netrel.evaluators.common.answer import Answer
+from netrel.evaluators.connectivity.own_traffic import own_traffic_only
 from netrel.evaluators.connectivity.pairs import evaluate_pairs
 from netrel.evaluators.connectivity.reachability import reachability
+from netrel.evaluators.connectivity.relaying import relay_assumptions
+from netrel.evaluators.connectivity.sites import evaluate_sites
 from netrel.model.case import Analysis
 from netrel.model.network import Network
-from netrel.model.problems import input_error
 from netrel.model.questions import ConnectivityQuestion
 from netrel.model.results.analysis import Settings
 
 
 def evaluate(network: Network, analysis: Analysis) -> Answer:
-    """Answers a question with `terminals`, `any_of` or `pairs`."""
+    """Answers a question with `terminals`, `sites` or `pairs`."""
     question = analysis.question
     assert isinstance(question, ConnectivityQuestion)
     if question.sites:
-        raise input_error(analysis.location, "'sites' cannot be evaluated yet; use 'terminals' for each site")
+        worst = evaluate_sites(network, analysis, question)
+        relaying = relay_assumptions(network, question.sites, question.servers)
+        return replace(worst, assumptions=(*worst.assumptions, *relaying))
     if question.pairs:
         return evaluate_pairs(network, analysis, question.pairs)
     answer = reachability(network, analysis, question.terminals, question.servers, question.at_least)
@@ -33,4 +38,10 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
             if node not in question.servers
         }
         answer = replace(answer, with_server_at=with_server_at)
-    return replace(answer, settings=settings)
+    relaying = relay_assumptions(network, question.terminals, question.servers) if question.servers else ()
+    return replace(
+        answer,
+        settings=settings,
+        assumptions=(*answer.assumptions, *relaying),
+        own_traffic_only=partial(own_traffic_only, network, question),
+    )

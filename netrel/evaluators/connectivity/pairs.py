@@ -7,7 +7,10 @@ from functools import partial
 from netrel.engines.frontier.all_pairs import disconnection_probabilities
 from netrel.evaluators.common.answer import Answer
 from netrel.evaluators.common.basic_events import BasicEventIndex
+from netrel.evaluators.connectivity.alike_pairs import Pair, alike_pair_estimates
+from netrel.evaluators.connectivity.own_traffic import own_traffic_only
 from netrel.evaluators.connectivity.reachability import reachability, reachability_graph
+from netrel.evaluators.connectivity.relaying import pair_relay_assumptions
 from netrel.model.case import Analysis
 from netrel.model.estimate import Accuracy, Estimate
 from netrel.model.network import Network
@@ -16,8 +19,6 @@ from netrel.model.results.analysis import Details
 from netrel.model.results.figures import Figure
 from netrel.runtime import progress
 from netrel.runtime.workers import parallel_map
-
-Pair = tuple[str, str]
 
 ONE_BY_ONE = 6  # pairs; for so few, a sweep each is quicker than the one for all
 RETRIED = 8  # of the pairs whose bounds are too wide, how many get a sweep of their own, at effort 1
@@ -28,11 +29,11 @@ NEARLY_CERTAIN = 1 - 1e-9
 def evaluate_pairs(network: Network, analysis: Analysis, pairs: Sequence[Pair]) -> Answer:
     """A figure for each pair. The answer's own figure and structure are the worst pair's."""
     alone = partial(_one_pair, network, analysis.figure_only())
-    all_relay = all(node.transit for node in network.nodes.values())
-    if network.directed or analysis.method == "sample" or len(pairs) <= ONE_BY_ONE or not all_relay:
+    ends_relay = all(network.nodes[name].transit for pair in pairs for name in pair)
+    if len(pairs) <= ONE_BY_ONE or analysis.method == "sample" or (network.directed and ends_relay):
         estimates = dict(zip(pairs, parallel_map(alone, pairs), strict=True))
     else:
-        estimates = _from_one_sweep(network, analysis, pairs)
+        estimates = (_from_one_sweep if ends_relay else alike_pair_estimates)(network, analysis, pairs)
         loose = [pair for pair in _worst_first(estimates) if estimates[pair].gap > analysis.tolerance]
         loose = loose[: int(RETRIED * analysis.effort)]
         estimates.update(zip(loose, parallel_map(alone, loose), strict=True))
@@ -63,8 +64,10 @@ def evaluate_pairs(network: Network, analysis: Analysis, pairs: Sequence[Pair]) 
         assumptions=(
             *answer.assumptions,
             "Importance, cuts, frequency and replay are those of the worst pair.",
+            *pair_relay_assumptions(network, pairs),
         ),
         warnings=tuple(warnings),
+        own_traffic_only=partial(own_traffic_only, network, ConnectivityQuestion(worst)),
         worst_pair=ConnectivityQuestion(worst),
     )
 

@@ -29,40 +29,48 @@ def reachability(
 def reachability_graph(
     terminals: Sequence[str], servers: Sequence[str], event_index: BasicEventIndex, at_least: int = 1
 ) -> Graph:
-    """The nodes keep their numbers in the network. A server that is down has no working link.
+    """The question in the form that is quickest to sweep. The nodes keep their numbers in the network."""
+    network = event_index.network
+    graph = unreduced_graph(terminals, servers, at_least, event_index)
+    if at_least > 1:
+        return graph
+    # The servers hang on a hub that never fails. A path may pass through one, as it could have ended there.
+    server_hub, source = len(network.nodes), len(network.nodes) + 1
+    closed = graph.non_transit.difference(graph.servers)
+    edges, ends, goal = graph.edges, graph.terminals, 1
+    if network.directed and servers and len(ends) > 1:
+        # As a flow, each terminal sends one unit, and no link limits them.
+        goal = len(ends)
+        edges = tuple(replace(edge, capacities=(goal,)) for edge in edges)
+        edges += tuple(Edge(source, end, (1,), one_way=True) for end in ends)
+        ends = (source,)
+    edges += tuple(Edge(server, server_hub, (goal,), one_way=network.directed) for server in graph.servers)
+    hub = (server_hub,) if servers else ()
+    if closed and len(ends + hub) > 2:  # with two, no simple path passes through its own ends
+        return replace(graph, edges=edges, servers=hub, non_transit=closed)
+    is_flow = network.directed and len(ends + hub) == 2
+    return replace(event_index.graph(edges, ends + hub, graph.required), is_flow=is_flow, goal=goal)
 
-    The graph has non-transit nodes only where they change the answer, since others are quicker to sweep.
-    """
+
+def unreduced_graph(
+    terminals: Sequence[str], servers: Sequence[str], at_least: int, event_index: BasicEventIndex
+) -> Graph:
+    """The question just as it is asked. A server that is down has no working link."""
     network = event_index.network
     number = {name: index for index, name in enumerate(network.nodes)}
     required = frozenset().union(*map(event_index.needs_of, terminals))
-    ends = [number[name] for name in terminals]
-    links = _usable_links(network, terminals, servers)
-    # With a flow to any one server, each of several terminals sends one unit, and no link limits them.
-    goal = len(terminals) if network.directed and servers and at_least == 1 else 1
     edges = [
-        event_index.edge(link, number[link.ends[0]], number[link.ends[1]], (goal,), network.directed)
-        for link in links
+        event_index.edge(link, number[link.ends[0]], number[link.ends[1]], (1,), network.directed)
+        for link in _usable_links(network, terminals, servers)
     ]
-    closed = frozenset(number[name] for name in (*terminals, *servers) if not network.nodes[name].transit)
-    server_numbers = tuple(number[name] for name in servers)
-    if at_least > 1:
-        graph = event_index.graph(edges, ends, required)
-        return replace(graph, servers=server_numbers, at_least=at_least, non_transit=closed)
-
-    # The servers hang on a hub that never fails. A path may pass through one, as it could have ended there.
-    server_hub, source = len(number), len(number) + 1
-    closed -= set(server_numbers)
-    if goal > 1:
-        edges += [Edge(source, end, (1,), one_way=True) for end in ends]
-        ends = [source]
-    edges += [Edge(server, server_hub, (goal,), one_way=network.directed) for server in server_numbers]
-    graph = event_index.graph(edges, [*ends, server_hub] if servers else ends, required)
-    if len(graph.terminals) <= 2 or not closed:  # no simple path passes through its own ends
-        return replace(graph, is_flow=network.directed and len(graph.terminals) == 2, goal=goal)
-    if servers:
-        return replace(graph, terminals=tuple(ends), servers=(server_hub,), non_transit=closed)
-    return replace(graph, non_transit=closed)
+    return replace(
+        event_index.graph(edges, (number[name] for name in terminals), required),
+        servers=tuple(number[name] for name in servers),
+        at_least=at_least,
+        non_transit=frozenset(
+            number[name] for name in (*terminals, *servers) if not network.nodes[name].transit
+        ),
+    )
 
 
 def _usable_links(network: Network, terminals: Sequence[str], servers: Sequence[str]) -> list[Element]:

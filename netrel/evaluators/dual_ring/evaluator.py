@@ -153,6 +153,7 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
         structure=ModelStructure.of(diagram, event_index, event_index.owners),
         is_down=partial(_is_down, whole, whole.event_index.owners),
         settings=settings,
+        own_traffic_only=partial(_own_traffic_only, ring),
         details=details,
         counterfactuals=_counterfactuals(network, question) if analysis.explain else (),
         assumptions=(_ASSUMPTION, INDEPENDENT_RISKS) if event_index.independent_risks else (_ASSUMPTION,),
@@ -188,6 +189,16 @@ def _is_down(ring: Ring, names: Sequence[str | None], down_sets: Sequence[Collec
                 numbers.add(number)
         verdicts.append(not any(circuit.needs.isdisjoint(numbers) for circuit in ring.own_circuits))
     return verdicts
+
+
+def _own_traffic_only(ring: Ring, names: Sequence[str]) -> list[str]:
+    """An intact ring wraps around any one station, which cuts off only the terminals that drop from it."""
+    terminals, drops = ring.question.terminals, ring.question.drops
+    is_intact = all(event.up for event in ring.event_index.events)
+    carrying = {drops[name][1] for name in terminals if name in drops}
+    return [
+        name for name in names if name in terminals and name not in carrying and (is_intact or name in drops)
+    ]
 
 
 def _require_transit(network: Network, analysis: Analysis, question: RingQuestion) -> None:

@@ -15,9 +15,15 @@ class CaseSummary(Description, total=False):
     name: str
 
 
+class CapacityUnit(TypedDict):
+    bits_per_second: float
+
+
 class TopologySummary(TypedDict, total=False):
     directed: bool
     capacity_unit: Literal["bit/s"] | None
+    unit: CapacityUnit  # what a plain capacity of 1 stands for, if the case says
+    candidates: dict[str, ElementResult]  # links that do not exist until a plan builds them
 
 
 class Edit(TypedDict):

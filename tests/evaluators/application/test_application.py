@@ -347,3 +347,34 @@ def test_the_campus_case():
     for sweep in campus["vary"][:5]:
         figures = [point["reliability"] for point in sweep["points"]]
         assert figures == sorted(set(figures))
+
+
+def test_k_of_n_risks_that_share_a_member_count_once_at_each_step(tmp_path):
+    risks = {
+        "x": 0.1,
+        "y": 0.2,
+        "z": 0.3,
+        "xy": {"at_least": 1, "of": ["x", "y"]},
+        "two": {"at_least": 2, "of": ["x", "y", "z"], "unavailability": 0.05},
+    }
+    case = spec(
+        {"a": {"via": ["x"]}, "b": {"via": ["xy", "z"]}},
+        [("a", "b", 0.01, "xy", "two")],
+        one("a", to="b"),
+        risks,
+    )
+
+    def failure(x=0.1, y=0.2, z=0.3, two=0.05, l0=0.01):
+        two_of_three = (1 - x) * (1 - y) + (1 - z) * (x * (1 - y) + y * (1 - x))
+        return 1 - ((1 - x) * (1 - x * y) * (1 - z) * two_of_three * (1 - two) * (1 - l0)) ** 2
+
+    main = run_case(tmp_path, json.dumps(case))["analyses"]["main"]
+    assert main["unreliability"] == close(failure())
+    ranking = {row["element"]: row["birnbaum"] for row in main["applications"]["app"]["ranking"]}
+    for name, down in {"x": 0.1, "y": 0.2, "z": 0.3, "two": 0.05, "l0": 0.01}.items():
+        derivative = (failure(**{name: down + 1e-6}) - failure(**{name: down - 1e-6})) / 2e-6
+        row = main["importance"][name]
+        assert (row["birnbaum"], ranking[name]) == close((derivative, derivative), 1e-7)
+        assert (row["raw"], row["rrw"]) == close(
+            (failure(**{name: 1}) / failure(), failure() / failure(**{name: 0}))
+        )

@@ -1,9 +1,15 @@
 import random
+from functools import partial
 from itertools import product
 
 import pytest
 
 import netrel
+from netrel.evaluators import answer
+from netrel.model.case import Analysis
+from netrel.model.network import NEVER_FAILS
+from netrel.model.questions import RingQuestion
+from tests import brute_force as brute
 from tests.support import run_case, write_case
 
 
@@ -118,3 +124,32 @@ def test_a_ring_with_perfect_fibres_and_ports_still_has_cuts(tmp_path):
     text = ring_case(4, ["D0", "D2"], port=1).replace("0.97", "1")
     cuts = run_case(tmp_path, text)["analyses"]["main"]["cuts"]
     assert [cut["elements"] for cut in cuts] == [["D0"], ["D2"], ["D1", "D3"]]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_k_of_n_risks_agree_with_brute_force(seed):
+    stations = ("D0", "D1", "D2", "D3")
+    plain = brute.from_ends(stations, list(zip(stations, (*stations[1:], "D0"), strict=True)), 0)
+    network = brute.with_rules(seed, plain, closed=0, feeds=4)
+    terminals = stations[: 2 + seed % 2]
+    question = RingQuestion(stations, tuple(network.links), terminals, {}, NEVER_FAILS)
+    found = answer(network, Analysis("main", "dual-ring", question))
+    # Only risks fail, and each cuts both fibres, so the ring works just when its terminals are connected.
+    works = partial(brute.connected, network, terminals=terminals)
+    assert found.estimate.unreliability == pytest.approx(brute.failure(network, works), rel=1e-12)
+    sets = [down for _, down, _ in brute.states(network)]
+    assert found.is_down(sets) == [not works(down) for down in sets]
+    whole = brute.failure(network, lambda down: len(brute.working(network, down)[1]) == 4)
+    assert found.details["circuits"][0]["reliability"] == pytest.approx(1 - whole)
+
+
+def test_a_ring_station_must_carry_transit(tmp_path):
+    case = ring_case(4, ["D0", "S"]).replace(
+        "nodes: [", "groups: {closed: {match: [NAME], transit: false}}\n          nodes: ["
+    )
+    assert run_case(tmp_path, case.replace("NAME", "S"))["analyses"]["main"]["own_traffic_only"] == [
+        "D0",
+        "S",
+    ]
+    with pytest.raises(netrel.CaseError, match="'transit: false' cannot hold for D2"):
+        run_case(tmp_path, case.replace("NAME", "D2"))
