@@ -19,7 +19,7 @@ from netrel.model.result import Result
 from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.case import CaseSummary, Description, ScenarioResult
 from netrel.results.analysis_fields import accuracy_warnings, analysis_fields, plan_warnings
-from netrel.results.input_fields import element_fields, log_fields
+from netrel.results.input_fields import element_fields, log_fields, topology_fields
 from netrel.results.site_fields import add_sites, site_warnings
 from netrel.runtime import progress
 from netrel.runtime.workers import parallel_map
@@ -101,10 +101,7 @@ def _result(case: Case, analysed: dict[str, _Analysed]) -> Result:
     return Result(
         case=about,
         inputs=dict(case.inputs),
-        topology={
-            "directed": case.network.directed,
-            "capacity_unit": "bit/s" if case.network.has_units else None,
-        },
+        topology=topology_fields(case.network),
         elements=element_fields(case, element_intervals(case) if explained else {}),
         outage_log=log,
         analyses={name: fields for name, (fields, _) in analysed.items()},
