@@ -8,6 +8,7 @@ import typer
 import netrel
 from netrel.cli.command_context import Jobs, Scheduler, command_context, warn
 
+_MOST_NAMED = 10  # regressions on standard error; the Markdown lists more
 _EITHER = "A case, a result.json, or the folder of a report."
 
 
@@ -16,7 +17,10 @@ def diff(
     new: Annotated[Path, typer.Argument(metavar="NEW", help=_EITHER)],
     fail_on_regression: Annotated[
         bool,
-        typer.Option("--fail-on-regression", help="Exit status 1 if a figure got worse beyond its bounds."),
+        typer.Option(
+            "--fail-on-regression",
+            help="Exit status 1 if any analysis, level, site, pair, application or flow got worse.",
+        ),
     ] = False,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
@@ -30,5 +34,7 @@ def diff(
         difference = compare(*results_of([old, new], netrel.load, evaluate_all))
     typer.echo(difference.markdown().encode("utf-8", "replace"), nl=False)
     if fail_on_regression and difference.regressions:
-        warn(f"worse beyond the bounds: {', '.join(row.name for row in difference.regressions)}")
+        names = [row.name for row in difference.regressions]
+        more = f"; and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+        warn(f"worse beyond the bounds: {'; '.join(names[:_MOST_NAMED])}{more}")
         raise typer.Exit(1)

@@ -6,6 +6,9 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 from netrel.model.network import MINUTES_PER_YEAR, unit_for_rate
 from netrel.report.types import AnyFigure
 
+# What a capacity is counted in: "bit/s", "s" for a delay, the bit/s of a case's own unit, or no unit.
+Unit = str | float | None
+
 NOTHING = "–"
 _FEWEST_PLACES = 4  # of a probability, as the literature prints it
 _MOST_PLACES = 10  # nobody counts more nines than these
@@ -59,7 +62,9 @@ def _reliability(figure: AnyFigure, shift: int, unit: str) -> str:
     places = min(supported, max(_FEWEST_PLACES, needed))
     if figure.get("verdict") in ("met", "missed") and "target" in figure:
         # Rounding must not carry a figure across its target.
-        met, target = figure["verdict"] == "met", _decimal(figure["target"])
+        # The verdict may be another site's or level's, so this figure's own bounds have the last word.
+        target = _decimal(figure["target"])
+        met = figure["verdict"] == "met" or least > target
         sound = range(places, min(supported, _MOST_PLACES) + 1)
         places = next((count for count in sound if (_rounded(middle, count) >= target) == met), 0)
         if not places:
@@ -197,8 +202,10 @@ def share_in_full(value: float, shift: int = 2, unit: str = "%") -> str:
     return f"{Decimal(repr(value)).scaleb(shift).normalize():f}{unit}"
 
 
-def amount(value: float, unit: str | None = None) -> str:
+def amount(value: float, unit: Unit = None) -> str:
     """A capacity, a cost or a parameter's value."""
+    if isinstance(unit, int | float):
+        value, unit = value * unit, "bit/s"
     if unit == "s":
         return f"{number(value * 1000, 6)} ms" if value < 1 else f"{number(value, 6)} s"
     if unit == "bit/s" and value:

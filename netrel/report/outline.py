@@ -8,11 +8,13 @@ from typing import cast
 from netrel.model.result import Json
 from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.capacity import CurvePoint
-from netrel.model.results.case import ScenarioResult
+from netrel.model.results.case import ScenarioResult, TopologySummary
 from netrel.model.results.figures import Figure
 from netrel.model.results.insights import Importance
+from netrel.model.results.outage_log import OutageLogResult
 from netrel.model.rounding import significant
-from netrel.report.types import Analyses, Elements
+from netrel.report import numbers
+from netrel.report.types import Analyses, Elements, optional_field
 
 _WORST_FIRST = ("missed", "undecided", "met", None)
 # How a figure was reached, as opposed to what was asked.
@@ -104,6 +106,18 @@ def assumptions(analyses: Analyses) -> dict[str, list[str]]:
 def any_has(entries: Mapping[str, Mapping[str, object]], key: str) -> bool:
     """Whether a table of these analyses or elements needs a column for a field."""
     return any(key in entry for entry in entries.values())
+
+
+def capacity_unit(topology: TopologySummary) -> numbers.Unit:
+    """The unit in which to print capacities, for `numbers.amount`."""
+    size: float | None = optional_field(topology, "unit", "bits_per_second")
+    return size or topology.get("capacity_unit")
+
+
+def is_yearly(analysis: AnalysisResult, log: OutageLogResult | None) -> bool:
+    """Whether the analysis supports a down time a year. A mission does not, nor a log's worst periods."""
+    worst_periods = optional_field(log or {}, "estimator") == "longest-outage"
+    return "downtime_minutes_per_year" in analysis and not worst_periods
 
 
 def is_independent(analysis: AnalysisResult) -> bool:

@@ -31,3 +31,11 @@ class ResultData(TypedDict):
 def result_data(result: Result) -> ResultData:
     """The result as a typed dictionary."""
     return cast(ResultData, result.to_dict())
+
+
+def optional_field(fields: Mapping[str, object], *path: str) -> Any:
+    """A nested field, or None if any step of the path is missing, as it may be in a stored result."""
+    found: Any = fields
+    for key in path:
+        found = found.get(key) if isinstance(found, Mapping) else None
+    return found

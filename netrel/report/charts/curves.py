@@ -14,7 +14,7 @@ from netrel.report.types import AnyFigure, Drawing
 
 
 def capacity_chart(
-    curves: Mapping[str, Sequence[CurvePoint]], unit: str | None, target: float | None = None
+    curves: Mapping[str, Sequence[CurvePoint]], unit: numbers.Unit, target: float | None = None
 ) -> Drawing:
     """Reliability against the amount carried, with a line for each curve."""
     series = [

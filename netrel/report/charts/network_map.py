@@ -8,7 +8,7 @@ from itertools import accumulate
 
 from netrel.model.results.elements import ElementResult
 from netrel.model.results.insights import Importance
-from netrel.report import numbers, text
+from netrel.report import numbers, outline, text
 from netrel.report.charts.labels import map_labels
 from netrel.report.charts.layout import place_nodes
 from netrel.report.types import Drawing, Elements, ResultData
@@ -59,7 +59,7 @@ def network_map(
 
     def mark(name: str) -> Drawing:
         band = sum(shares.get(name, 0.0) >= limit for limit in limits)
-        tip = _tip(name, elements[name], shares.get(name), result["topology"].get("capacity_unit"))
+        tip = _tip(name, elements[name], shares.get(name), outline.capacity_unit(result["topology"]))
         return {"name": name, "band": band, "tip": tip, "size": round(scale * (6 + 1.3 * band), 1)}
 
     marks = {name: mark(name) for name in elements}
@@ -184,7 +184,7 @@ def _legend(limits: list[float]) -> list[Drawing]:
     return [{"band": band, "label": label, "x": x} for band, label, x in entries] if limits else []
 
 
-def _tip(name: str, element: ElementResult, share: float | None, unit: str | None) -> str:
+def _tip(name: str, element: ElementResult, share: float | None, unit: numbers.Unit) -> str:
     lines = [f"{name} ({element['label']})" if element.get("label", name) != name else name]
     what = f"Link from {' to '.join(element['ends'])}" if "ends" in element else element["kind"].capitalize()
     lines.append(f"{what}, {numbers.amount(element['capacity'], unit)}" if element.get("capacity") else what)

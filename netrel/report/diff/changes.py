@@ -77,7 +77,7 @@ def _size(old: AnyFigure, new: AnyFigure) -> str:
 
 
 def element_changes(
-    base: Elements, changed: Mapping[str, ElementResult | None], unit: str | None
+    base: Elements, changed: Mapping[str, ElementResult | None], unit: numbers.Unit
 ) -> list[tuple[str, str]]:
     """A scenario's elements that differ from the base in more than a label or an interval."""
     return [
@@ -85,7 +85,7 @@ def element_changes(
     ]
 
 
-def element_change(old: ElementResult | None, new: ElementResult | None, unit: str | None) -> str:
+def element_change(old: ElementResult | None, new: ElementResult | None, unit: numbers.Unit) -> str:
     """Describe how an element changed. The text is empty if only cosmetic fields differ."""
     if new is None:
         return "removed"
@@ -100,7 +100,7 @@ def element_change(old: ElementResult | None, new: ElementResult | None, unit: s
     )
 
 
-def _field_change(key: str, old: Json, new: Json, unit: str | None) -> str:
+def _field_change(key: str, old: Json, new: Json, unit: numbers.Unit) -> str:
     if key == "unavailability":
         before, after = numbers.percent(old), numbers.percent(new)
         if before != after:
@@ -109,7 +109,7 @@ def _field_change(key: str, old: Json, new: Json, unit: str | None) -> str:
     return f"{name} {_field_text(key, old.get(key), unit)} → {_field_text(key, new.get(key), unit)}"
 
 
-def _field_text(key: str, value: Any, unit: str | None) -> str:
+def _field_text(key: str, value: Any, unit: numbers.Unit) -> str:
     """A field's value for a reader. It may be of any JSON type, as a later release may have written it."""
     if value is None or value == []:
         return "none"

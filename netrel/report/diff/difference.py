@@ -3,18 +3,30 @@
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeVar
 
 from netrel.model.result import Json, Result
 from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.figures import Figure
-from netrel.report import numbers
+from netrel.model.rounding import significant
+from netrel.report import numbers, outline
 from netrel.report.diff.changes import Change, change, element_change
+from netrel.report.diff.figures import (
+    Figures,
+    class_figures,
+    curve_figures,
+    main_figures,
+    measures,
+    part_figures,
+)
 from netrel.report.templating import markdown_environment
 from netrel.report.text import shortened
-from netrel.report.types import Analyses, AnyFigure
+from netrel.report.types import AnyFigure
 
 Entry = TypeVar("Entry")
+
+_DIRECTIONS = ("worse", "removed", "better", "added", "within bounds", "same")
 
 
 @dataclass(frozen=True)
@@ -25,7 +37,7 @@ class Row:
     old: AnyFigure | None
     new: AnyFigure | None
 
-    @property
+    @cached_property
     def change(self) -> Change | None:
         """How the figure changed, if both sides have it."""
         return change(self.old, self.new) if self.old and self.new else None
@@ -38,20 +50,26 @@ class Row:
 
 @dataclass(frozen=True)
 class Difference:
-    """Everything that `netrel diff` prints."""
+    """Everything that `netrel diff` prints. Each list of rows runs worst first."""
 
     title: str
-    figures: list[Row]  # the analyses and their levels, which alone count as regressions
-    parts: list[Row]  # the pairs and applications that changed, the worse first
+    figures: list[Row]  # every analysis, or each of its levels
+    parts: list[Row]  # the sites, pairs, applications, flows and classes that changed
+    curves: list[Row]  # the points of capacity curves that changed
     scenarios: list[Row]
+    measures: list[tuple[str, str, str]]  # any other number that changed: its name, before and after
     inputs: list[tuple[str, str]]  # what, and how it changed
     warnings: list[str]  # those that are new
-    yearly: bool  # whether every figure is a share of time
+    yearly: bool  # whether every figure is a share of a typical year
 
     @property
     def regressions(self) -> list[Row]:
-        """The figures that got worse beyond their bounds."""
-        return [row for row in self.figures if row.direction == "worse"]
+        """The figures that got worse beyond their bounds. Curves and scenarios are what-ifs, and do not count."""
+        return [row for row in self.figures + self.parts if row.direction == "worse"]
+
+    def count(self, direction: str) -> int:
+        """How many of the figures and parts changed in this direction."""
+        return sum(row.direction == direction for row in self.figures + self.parts)
 
     def markdown(self) -> str:
         """The difference as a comment for a pull request."""
@@ -60,17 +78,25 @@ class Difference:
 
 def compare(old: Result, new: Result) -> Difference:
     """Compare two results' figures and inputs."""
-    parts = [row for row in _rows(_parts(old.analyses), _parts(new.analyses)) if row.direction != "same"]
-    scenarios = _rows(_scenario_figures(old), _scenario_figures(new))
+    unit = outline.capacity_unit(new.topology)
+    curves = _rows(curve_figures(old.analyses, unit), curve_figures(new.analyses, unit))
     return Difference(
         title=new.case.get("title", ""),
-        figures=_rows(_figures(old.analyses), _figures(new.analyses)),
-        parts=sorted(parts, key=lambda row: row.direction != "worse"),
-        scenarios=[row for row in scenarios if row.direction != "same"],
+        figures=_rows(main_figures(old.analyses), main_figures(new.analyses)),
+        parts=_changed(_part_rows(old, new)),
+        curves=_changed([row for row in curves if row.change]),
+        scenarios=_changed(_rows(_scenario_figures(old), _scenario_figures(new))),
+        measures=[
+            (", ".join(key), before, after)
+            for key, before, after in _side_by_side(measures(old.analyses), measures(new.analyses))
+            if before and after and before != after
+        ],
         inputs=[*_question_changes(old, new), *_element_changes(old, new), *_file_changes(old, new)],
         warnings=[warning for warning in new.warnings if warning not in old.warnings],
         yearly=all(
-            "downtime_minutes_per_year" in one for side in (old, new) for one in side.analyses.values()
+            outline.is_yearly(analysis, side.outage_log)
+            for side in (old, new)
+            for analysis in side.analyses.values()
         ),
     )
 
@@ -82,40 +108,51 @@ def _side_by_side(
         yield key, old.get(key), new.get(key)
 
 
-Figures = dict[tuple[str, ...], AnyFigure]
-
-
 def _rows(old: Figures, new: Figures) -> list[Row]:
-    return [Row(", ".join(key), before, after) for key, before, after in _side_by_side(old, new)]
+    rows = [Row(", ".join(key), before, after) for key, before, after in _side_by_side(old, new)]
+    return sorted(rows, key=_worst_first)
 
 
-def _figures(analyses: Analyses) -> Figures:
-    figures: Figures = {}
-    for name, analysis in analyses.items():
-        levels = analysis.get("levels", {})
-        figures |= {(name, f"{level}% of traffic"): at for level, at in levels.items()}
-        if not levels:
-            figures[(name,)] = analysis
-    return figures
+def _worst_first(row: Row) -> tuple[int, float]:
+    """By direction, and then by how much down time is gained or lost."""
+    size = 0.0
+    if row.old and row.new and row.direction in ("worse", "better"):
+        size = significant(abs(numbers.bounds(row.new)[1] - numbers.bounds(row.old)[1]), 9)
+    return _DIRECTIONS.index(row.direction), -size
 
 
-def _parts(analyses: Analyses) -> Figures:
-    parts: Figures = {}
-    for name, analysis in analyses.items():
-        parts |= {(name, key): entry for key, entry in analysis.get("applications", {}).items()}
-        pairs = analysis.get("pairs", {})
-        for first, row in pairs.items():
-            for second, figure in row.items():
-                if first < second or figure != pairs.get(second, {}).get(first):
-                    parts[name, f"{first} to {second}"] = figure
-    return parts
+def _changed(rows: list[Row]) -> list[Row]:
+    return [row for row in rows if row.direction != "same"]
+
+
+def _part_rows(old: Result, new: Result) -> list[Row]:
+    """The parts of the analyses that both results have. An analysis that only one has gets a single row."""
+    directed = any(side.topology.get("directed") for side in (old, new))
+    common = [name for name in new.analyses if name in old.analyses]
+    sides = [{name: side.analyses[name] for name in common} for side in (old, new)]
+    before, after = (part_figures(analyses, directed) for analyses in sides)
+    # Unless traffic is shed by priority, a class's figure only repeats that of its level.
+    classes = [(class_figures(analyses), main_figures(analyses)) for analyses in sides]
+    distinct = {
+        key
+        for by_class, by_level in classes
+        for key, figure in by_class.items()
+        if (level := by_level.get((key[0], key[-1]))) is None
+        or numbers.bounds(level) != numbers.bounds(figure)
+    }
+    for parts, (by_class, _) in zip((before, after), classes, strict=True):
+        parts |= {key: figure for key, figure in by_class.items() if key in distinct}
+    return _rows(before, after)
 
 
 def _scenario_figures(result: Result) -> Figures:
+    directed = bool(result.topology.get("directed"))
     return {
         (name, *key): figure
         for name, scenario in result.scenarios.items()
-        for key, figure in _figures(scenario["analyses"]).items()
+        for key, figure in (
+            main_figures(scenario["analyses"]) | part_figures(scenario["analyses"], directed)
+        ).items()
     }
 
 
@@ -149,7 +186,7 @@ def _setting(value: Any) -> str:
 
 def _element_changes(old: Result, new: Result) -> Iterator[tuple[str, str]]:
     for name, before, after in _side_by_side(old.elements, new.elements):
-        if text := element_change(before, after, new.topology.get("capacity_unit")):
+        if text := element_change(before, after, outline.capacity_unit(new.topology)):
             kind = (after or old.elements[name])["kind"]
             yield f"{kind.capitalize()} {name}", text
 

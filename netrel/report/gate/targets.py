@@ -7,33 +7,14 @@ from pathlib import Path
 from netrel.model.case import Case
 from netrel.model.problems import CaseError, Problem, SourceLocation
 from netrel.model.result import Result
-from netrel.report import numbers, outline
+from netrel.report import numbers
+from netrel.report.gate.findings import Finding, findings
 
 Load = Callable[[Path], Case]
 Evaluate = Callable[[Sequence[Case]], list[Result]]
 
+_WORST_FIRST = ("missed", "undecided", "met")
 NO_TARGET = "has no target, so nothing was checked; give an analysis a 'target', such as 99.9%"
-
-
-@dataclass(frozen=True)
-class Finding:
-    """A target with its verdict, and where the case states it."""
-
-    target: outline.Target
-    location: SourceLocation
-
-    @property
-    def message(self) -> str:
-        """The verdict in a sentence."""
-        figure = self.target.figure
-        found, wanted = numbers.percent(figure), numbers.share_in_full(figure["target"])
-        message = f"the target is {self.target.verdict}: {found} ({figure['accuracy']}) against {wanted}"
-        if self.target.verdict != "undecided":
-            return message
-        return (
-            f"{message}. The probability of failure is {numbers.interval(*numbers.bounds(figure))}, "
-            "on both sides of what the target allows; raise 'effort' or lower 'tolerance'"
-        )
 
 
 @dataclass(frozen=True)
@@ -60,7 +41,21 @@ class Gate:
 
     def count(self, verdict: str) -> int:
         """How many targets have this verdict."""
-        return sum(finding.target.verdict == verdict for case in self.cases for finding in case.findings)
+        return sum(finding.verdict == verdict for case in self.cases for finding in case.findings)
+
+    @property
+    def rows(self) -> list[tuple[Path, Finding]]:
+        """The findings for a table, worst first. An analysis's sites that meet their targets share a row."""
+        rows = []
+        for case in self.cases:
+            passing: dict[str, list[Finding]] = {}
+            for finding in case.findings:
+                if finding.site_of is not None and finding.verdict == "met":
+                    passing.setdefault(finding.site_of, []).append(finding)
+                else:
+                    rows.append((case.path, finding))
+            rows += [(case.path, _as_one(name, group)) for name, group in passing.items()]
+        return sorted(rows, key=lambda row: _WORST_FIRST.index(row[1].verdict))
 
     @property
     def status(self) -> int:
@@ -75,7 +70,7 @@ class Gate:
         """The last line of the output."""
         parts = [
             f"{numbers.counted(self.count(verdict), 'target')} {verdict}"
-            for verdict in ("missed", "undecided", "met")
+            for verdict in _WORST_FIRST
             if self.count(verdict)
         ]
         for count, what in (
@@ -85,6 +80,14 @@ class Gate:
             parts += [f"{numbers.counted(count, 'case')} {what}"] if count else []
         outcome = "Failed" if self.status else "Passed" if self.count("met") else "Nothing was checked"
         return f"{outcome}: {', '.join(parts)}."
+
+
+def _as_one(analysis: str, group: list[Finding]) -> Finding:
+    if len(group) == 1:
+        return group[0]
+    accuracy = " or ".join(dict.fromkeys(finding.accuracy for finding in group))
+    name = f"{analysis}, {len(group):,} site targets"
+    return replace(group[0], name=name, found="", target="", accuracy=accuracy, main_cause="")
 
 
 def check_cases(paths: Sequence[Path], load: Load, evaluate: Evaluate, require_target: bool) -> Gate:
@@ -110,17 +113,19 @@ def check_cases(paths: Sequence[Path], load: Load, evaluate: Evaluate, require_t
 
 def _targets_only(case: Case) -> Case:
     """Scenarios, plans and sweeps are what-ifs, and no verdict rests on them."""
+    site_targets = any(getattr(node, "target", None) is not None for node in case.network.nodes.values())
     analyses = {
         name: replace(analysis, plan=None, vary=())
         for name, analysis in case.analyses.items()
-        if analysis.target is not None or analysis.level_targets
+        if analysis.target is not None or analysis.level_targets or site_targets
     }
     return replace(case, analyses=analyses, scenarios={})
 
 
 def _checked(path: Path, case: Case, result: Result) -> CheckedCase:
-    findings = (
-        Finding(target, case.analyses[target.analysis].location or SourceLocation(path))
-        for target in outline.targets(result.analyses)
+    found = (
+        finding
+        for name, analysis in result.analyses.items()
+        for finding in findings(name, analysis, case.analyses[name].location or SourceLocation(path))
     )
-    return CheckedCase(path, tuple(findings), warnings=tuple(result.warnings))
+    return CheckedCase(path, tuple(found), warnings=tuple(result.warnings))

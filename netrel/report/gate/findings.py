@@ -1,0 +1,82 @@
+"""Every verdict in an analysis, as `netrel check` states it: for the analysis, a level, a site or a forecast."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from netrel.model.problems import SourceLocation
+from netrel.model.results.analysis import AnalysisResult
+from netrel.report import advice, numbers, outline, sites
+from netrel.report.types import AnyFigure, optional_field
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One target with its verdict. All but `location` is text that is ready to print."""
+
+    name: str
+    verdict: str
+    found: str
+    target: str
+    accuracy: str
+    main_cause: str
+    message: str
+    location: SourceLocation
+    site_of: str | None = None  # the analysis, if this is about one of its sites
+
+
+def findings(name: str, analysis: AnalysisResult, location: SourceLocation) -> Iterator[Finding]:
+    """With `sites`, each site's targets stand in place of the analysis's."""
+    if by_site := sites.of(analysis):
+        for site, figure in by_site.items():
+            label = f"{name}, site {site}"
+            if "verdict" in figure:
+                yield _availability(label, figure, sites.main_cause(figure), analysis, location, name)
+            yield from _breach(label, figure, location, name)
+        return
+    for target in outline.targets({name: analysis}):
+        explained = target.figure["unreliability"] == analysis["unreliability"]  # a lower level is not
+        cause = advice.main_cause(analysis) if explained else ""
+        yield _availability(target.name, target.figure, cause, analysis, location, None)
+    yield from _breach(name, analysis, location, None)
+
+
+def _availability(
+    name: str,
+    figure: AnyFigure,
+    cause: str,
+    analysis: AnalysisResult,
+    location: SourceLocation,
+    site_of: str | None,
+) -> Finding:
+    verdict, accuracy = figure["verdict"], figure["accuracy"]
+    found, target = numbers.percent(figure), numbers.share_in_full(figure["target"])
+    message = f"the target is {verdict}: {found} ({accuracy}) against {target}"
+    if verdict == "undecided":
+        message += (
+            f". The probability of failure is {numbers.interval(*numbers.bounds(figure))}, on both sides of "
+            f"what the target allows. {advice.how_to_narrow(analysis)} to settle it"
+        )
+    elif verdict == "missed" and cause:
+        message += f". Main cause: {cause}"
+    return Finding(name, verdict, found, target, accuracy, cause, message, location, site_of)
+
+
+def _breach(
+    name: str, fields: Mapping[str, object], location: SourceLocation, site_of: str | None
+) -> Iterator[Finding]:
+    """The finding for `max_breach_probability`, if the case sets one."""
+    forecast = optional_field(fields, "forecast")
+    if not forecast or "verdict" not in forecast:
+        return
+    verdict, chance = forecast["verdict"], numbers.share(forecast["breach_probability"])
+    limit = numbers.share_in_full(forecast["max_breach_probability"])
+    message = (
+        f"the target is {verdict}: the chance of a breach in the next period is {chance} (sampled) "
+        f"against a limit of {limit}"
+    )
+    if verdict == "undecided":
+        message += ". The sample is too small to tell them apart. Raise 'effort' to settle it"
+    found = f"{chance} chance of a breach"
+    yield Finding(
+        f"{name}, next period", verdict, found, f"≤ {limit}", "sampled", "", message, location, site_of
+    )

@@ -1,0 +1,72 @@
+"""An analysis with `sites`: which sites miss their targets, how many users that affects, and why."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from netrel.model.results.analysis import AnalysisResult
+from netrel.report import numbers
+from netrel.report.types import optional_field
+
+SiteResult = Mapping[str, Any]
+
+_VERDICT_ORDER = {"missed": 0, "undecided": 1}
+
+
+def of(analysis: AnalysisResult) -> dict[str, SiteResult]:
+    """The sites, worst first: those that miss, then the undecided, each group from the least available."""
+    found: dict[str, SiteResult] = optional_field(analysis, "sites") or {}
+    # The sort is stable, and the result already lists the sites from the least available.
+    return dict(sorted(found.items(), key=lambda site: _VERDICT_ORDER.get(site[1].get("verdict", ""), 2)))
+
+
+def with_verdict(analysis: AnalysisResult, verdict: str) -> list[str]:
+    """The names of the sites that have this verdict, worst first."""
+    return [name for name, site in of(analysis).items() if site.get("verdict") == verdict]
+
+
+def has_users(analysis: AnalysisResult) -> bool:
+    """Whether the case counts users. If not, each site stands for one."""
+    return any(site.get("users", 1) != 1 for site in of(analysis).values())
+
+
+def tally(analysis: AnalysisResult) -> str:
+    """Count the sites' verdicts, as `14 of 60 sites miss their target (310 of 2,400 users)`."""
+    sites = of(analysis)
+    judged = sum("verdict" in site for site in sites.values())
+    missed, undecided = with_verdict(analysis, "missed"), with_verdict(analysis, "undecided")
+    total = numbers.counted(judged, "site") + (" with a target" if judged < len(sites) else "")
+    if not missed and not undecided:
+        return f"All {total} meet their target" if judged > 1 else "The one site with a target meets it"
+    open_verdicts = f"{'is' if len(undecided) == 1 else 'are'} undecided"
+    if not missed:
+        return f"{len(undecided):,} of {total} {open_verdicts}"
+    sentence = f"{len(missed):,} of {total} {'misses its' if len(missed) == 1 else 'miss their'} target"
+    if has_users(analysis):
+        affected, everyone = (sum(sites[name].get("users", 1) for name in group) for group in (missed, sites))
+        sentence += f" ({numbers.amount(affected)} of {numbers.amount(everyone)} users)"
+    return sentence + (f", and {len(undecided):,} {open_verdicts}" if undecided else "")
+
+
+def main_cause(site: SiteResult) -> str:
+    """A site's main cause with its share of the site's failures, as `BR7-mpls (92%)`, or nothing."""
+    cause = site.get("main_cause")
+    return f"{cause['element']} ({numbers.share(cause['criticality'])})" if cause else ""
+
+
+def causes(analysis: AnalysisResult) -> list[tuple[str, float]]:
+    """Elements by their share of the down time of all the sites' users."""
+    ranked = optional_field(analysis, "site_causes") or []
+    return [(cause["element"], cause["share"]) for cause in ranked if cause["share"]]
+
+
+def mean(analysis: AnalysisResult) -> dict[str, Any]:
+    """The sites' mean, weighted by users, as a figure with bounds."""
+    sites = of(analysis).values()
+    weights = [site.get("users", 1) for site in sites]
+    weights = weights if sum(weights) else [1] * len(weights)
+    low, high = (
+        sum(weight * site["unreliability_bounds"][end] for weight, site in zip(weights, sites, strict=True))
+        / sum(weights)
+        for end in (0, 1)
+    )
+    return {"reliability": 1 - (low + high) / 2, "unreliability_bounds": [low, high]}
