@@ -5,7 +5,7 @@
 netrel: 1
 title: TWAREN, Taipei and Hsinchu to New York
 description: >
-  Can Taiwan's research network carry a demand to New York, in units of 155 Mb/s?
+  Can Taiwan's research network carry a demand to New York? Each light path carries four channels of 155 Mb/s.
   The published model lets each light path's segment of a physical line fail by itself, although one cut
   takes down every light path on that line.
   When a line fails as one, spare paths that share it protect less, so small demands fail more often, while
@@ -13,6 +13,7 @@ description: >
   more often.
 
 topology:
+  unit: 155 Mb/s  # one channel; capacities and amounts count these
   defaults:
     link: {capacity: 4}
   nodes:
@@ -21,7 +22,22 @@ topology:
     LA: {label: Los Angeles, position: [-118.24, 34.05]}
     CHI: {label: Chicago, position: [-87.63, 41.88]}
     NY: {label: New York, position: [-74.01, 40.71]}
-  risks: [P1, P2, P3, P4, P5, P6, P7, P8, P9, P10, P11, P12, P13]  # the physical lines
+  # The physical lines. The labels follow the papers' text and their tables of segments, which leave
+  # some of the sites on the way unnamed.
+  risks:
+    P1: {label: Taipei to site TP-1}
+    P2: {label: line onward from site TP-1}
+    P3: {label: line to site TP-3}
+    P4: {label: site TP-1 to San Francisco}
+    P5: {label: first leg of the other route to San Francisco}
+    P6: {label: last leg of the other route to San Francisco}
+    P7: {label: the other line to Los Angeles}
+    P8: {label: submarine cable to Los Angeles}
+    P9: {label: San Francisco to Los Angeles}
+    P10: {label: San Francisco to Chicago}
+    P11: {label: Los Angeles to New York}
+    P12: {label: Chicago to New York}
+    P13: {label: line out of Hsinchu}
   links:  # the light paths
     LP1: {ends: [TP, CHI], via: [P1, P4, P10]}
     LP2: {ends: [TP, LA], via: [P1, P2, P3, P8]}
@@ -48,8 +64,8 @@ demands:
   d20: {from: [TP, HC], to: NY, amount: 20, transit: false}
 
 analyses:  # the curve of each gives the smaller demands too
-  d20: {title: 20 units, evaluator: capacity, demand: d20}
-  d20_published: {title: 20 units as published, evaluator: capacity, demand: d20, shared_risks: independent, method: paths}
+  d20: {title: 3.1 Gb/s to New York, evaluator: capacity, demand: d20}
+  d20_published: {title: 3.1 Gb/s in the published model, evaluator: capacity, demand: d20, shared_risks: independent, method: paths}
 
 scenarios:
   backup_line:

@@ -43,14 +43,14 @@ def run(
     with command_context(jobs, scheduler):
         result = netrel.evaluate(netrel.load(case))
     if as_json:
-        _show_warnings(result)
+        _show_warnings(result, everything=True)
         sys.stdout.buffer.write(result.to_json().encode())  # UTF-8, whatever the terminal's code page
         sys.stdout.buffer.flush()
     else:
         from netrel.report.terminal import print_summary
 
         print_summary(result)
-        _show_warnings(result)
+        _show_warnings(result, everything=False)
 
 
 def report(
@@ -64,7 +64,8 @@ def report(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Write report.html, report.md with its images, and result.json."""
+    """Write report.html, report.md with its images, result.json, and tables as CSV."""
+    from netrel.report.pages.csv_tables import TABLES
     from netrel.report.pages.files import write_report
 
     with command_context(jobs, scheduler):
@@ -72,13 +73,24 @@ def report(
         result = netrel.evaluate(loaded)
         folder = out or Path("reports") / loaded.name
         write_report(result, folder, templates)
-    _show_warnings(result)
-    typer.echo(f"wrote {folder / 'report.html'}, with report.md and result.json beside it")
+    _show_warnings(result, everything=False)
+    others = (
+        "report.md, result.json and CSV tables"
+        if any((folder / TABLES).glob("*.csv"))
+        else "report.md and result.json"
+    )
+    typer.echo(f"wrote {folder / 'report.html'}, with {others} beside it")
 
 
-def _show_warnings(result: Result) -> None:
-    for warning in result.warnings:
-        warn(f"warning: {warning}")
-    for name, scenario in result.scenarios.items():
-        for warning in scenario["warnings"]:
-            warn(f"warning: in the scenario '{name}', {warning}")
+def _show_warnings(result: Result, everything: bool) -> None:
+    """Unless `everything`, leave out a missed tolerance that changes no verdict and no printed digit."""
+    from netrel.report.first_screen import split_warnings
+
+    groups = [("", result.warnings, result.analyses)]
+    groups += [
+        (f"in the scenario '{name}', ", scenario["warnings"], scenario["analyses"])
+        for name, scenario in result.scenarios.items()
+    ]
+    for where, warnings, analyses in groups:
+        for warning in warnings if everything else split_warnings(warnings, analyses)[0]:
+            warn(f"warning: {where}{warning}")

@@ -7,15 +7,22 @@ from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.case import ScenarioResult
 from netrel.model.results.figures import Figure
 from netrel.model.results.plans import Plan
-from netrel.report import numbers, outline
+from netrel.report import numbers, outline, sites
 from netrel.report.text import joined
-from netrel.report.types import ResultData
+from netrel.report.types import AnyFigure, Elements, ResultData, optional_field
+
+_TIE = 1e-6  # relative; shares this close differ only by rounding
+_NEGLIGIBLE = 0.01  # of the main cause's share
+_MOST_ALTERNATIVES = 2  # to offer more things of equal weight is no advice
 
 
 def causes(analysis: AnalysisResult) -> list[tuple[str, float]]:
-    """Elements by their share of the failures: the part that would go if the element never failed."""
+    """Elements by their share of the failures: the part that would go if the element never failed.
+
+    With `sites`, the share is of the down time of all the sites' users.
+    """
     shares = [(name, entry["criticality"]) for name, entry in analysis.get("importance", {}).items()]
-    return [(name, share) for name, share in shares if share and share > 0]
+    return sites.causes(analysis) or [(name, share) for name, share in shares if share and share > 0]
 
 
 def every_cause(analysis: AnalysisResult) -> list[tuple[str, float]]:
@@ -24,24 +31,57 @@ def every_cause(analysis: AnalysisResult) -> list[tuple[str, float]]:
     return sorted(causes(analysis) + others, key=lambda cause: -round(cause[1], 9))
 
 
+def leading_causes(analysis: AnalysisResult) -> list[tuple[list[str], float]]:
+    """The causes for the first screen. A run of many equal ones is one entry, so that it hides no others."""
+    groups: list[tuple[list[str], float]] = []
+    for name, share in every_cause(analysis):
+        if groups and share < _NEGLIGIBLE * groups[0][1]:
+            break
+        if groups and math.isclose(share, groups[-1][1], rel_tol=_TIE):
+            groups[-1][0].append(name)
+        else:
+            groups.append(([name], share))
+    return [
+        entry
+        for names, share in groups
+        for entry in (
+            [(names, share)] if len(names) > _MOST_ALTERNATIVES else [([name], share) for name in names]
+        )
+    ]
+
+
 def main_cause(analysis: AnalysisResult) -> str:
     """The cause with the greatest share, and how many tie with it."""
     worst = _tied_for_first(every_cause(analysis))
     return joined(worst, 2 if len(worst) == 2 else 1)
 
 
+def single_points(analysis: AnalysisResult) -> list[str]:
+    """The single points of failure, without the nodes whose failure stops only their own traffic."""
+    own = set(optional_field(analysis, "own_traffic_only") or ())
+    return [name for name in analysis.get("single_points_of_failure", ()) if name not in own]
+
+
 def _tied_for_first(shares: list[tuple[str, float]]) -> list[str]:
-    return [name for name, share in shares if math.isclose(share, shares[0][1], rel_tol=1e-6)]
+    return [name for name, share in shares if math.isclose(share, shares[0][1], rel_tol=_TIE)]
 
 
 def advice(name: str, result: ResultData) -> list[str]:
     """What to do about an analysis, as sentences, the most urgent first."""
     analysis = result["analyses"][name]
     hidden = _hidden_risk(analysis, result)
-    fix = plan_outcome(analysis) if "plan" in analysis else _improve_main_cause(analysis)
+    fix = plan_outcome(analysis) if "plan" in analysis else _improve_main_cause(analysis, result["elements"])
     if fix and hidden and analysis.get("plan", {}).get("reached"):
         fix = f"{fix.removesuffix('.')}, unless a shared risk is hidden."
-    steps = [_never_works(analysis, result), _undecided(analysis), hidden, fix, _best_scenario(name, result)]
+    backup = None if "plan" in analysis else _back_up_single_links(analysis, result["elements"])
+    steps = [
+        _never_works(analysis, result),
+        _undecided(analysis),
+        hidden,
+        backup,
+        fix,
+        _best_scenario(name, result),
+    ]
     return [step for step in steps if step]
 
 
@@ -51,9 +91,11 @@ def _never_works(analysis: AnalysisResult, result: ResultData) -> str | None:
             "Add capacity, or ease the delay limits: even with nothing failed, the network is shown to "
             f"carry only {fitting_share(analysis)} of the traffic."
         )
+    if cut_off := [name for name, site in sites.of(analysis).items() if site["reliability"] == 0]:
+        return f"Check the links of {joined(cut_off, 4)}: no path to a server ever works."
     if analysis["reliability"] == 0:
         if dead := [name for name, element in result["elements"].items() if element["availability"] == 0]:
-            return f"This never works. Check the figure of what is always down: {joined(dead, 4)}."
+            return f"This never works. Check the failure data of what is always down: {joined(dead, 4)}."
         return "Check the topology and the question: this never works, whichever elements are up."
     return None
 
@@ -85,7 +127,8 @@ def how_to_narrow(analysis: AnalysisResult) -> str:
 
 def _hidden_risk(analysis: AnalysisResult, result: ResultData) -> str | None:
     """Advice on elements that were down together in the log, where that bears on this analysis."""
-    cuts = [set(cut["elements"]) for cut in analysis.get("cuts", ())]
+    services: list[AnyFigure] = [analysis, *sites.of(analysis).values()]
+    cuts = [set(cut["elements"]) for service in services for cut in service.get("cuts", ())]
     replay = analysis.get("replay")
     if replay and replay["downtime_minutes"] > replay["predicted_downtime_minutes"]:
         cuts.append({name for name, _ in causes(analysis)})
@@ -105,6 +148,8 @@ def missed_in_the_log(result: ResultData) -> list[tuple[str, float]]:
     observed = log.get("observed_minutes", 0) if (log := result["outage_log"]) else 0
     missed = []
     for name, analysis in result["analyses"].items():
+        if sites.of(analysis):
+            continue  # each site has a target and a history of its own
         if analysis.get("verdict") == "met" and "target" in analysis and "replay" in analysis:
             allowed = observed * (1 - analysis["target"]) * (1 + 1e-9)
             if analysis["replay"]["downtime_minutes"] > allowed:
@@ -150,27 +195,64 @@ def _targets_by_level(entry: Plan | AnalysisResult) -> dict[str, float]:
     return {level: figure["target"] for level, figure in figures.items() if "target" in figure}
 
 
-def _improve_main_cause(analysis: AnalysisResult) -> str | None:
-    shares = every_cause(analysis)
+def _improve_main_cause(analysis: AnalysisResult, elements: Elements) -> str | None:
+    """Name the one thing to improve. What is always down is so on purpose, and is never named."""
+    always_down = {name for name, element in elements.items() if element["availability"] == 0}
+    shares = [cause for cause in every_cause(analysis) if cause[0] not in always_down]
     if not shares:
         return None
-    worst = _tied_for_first(shares)
-    entry = analysis.get("importance", {}).get(worst[0])
+    tied = _tied_for_first(shares)
+    # Elements in parallel each have most of the failures, and improving any one of them removes those.
+    if len(tied) > _MOST_ALTERNATIVES and shares[0][1] <= 0.5:
+        return _spread_evenly(tied, shares[0][1], elements)
+    worst, gone = tied[0], _failures_removed(analysis, *shares[0])
+    if worst not in elements:
+        return f"Deal with {worst}. Without that cause, {gone}"
+    if 1 < len(tied) <= _MOST_ALTERNATIVES:
+        either = " or ".join(outline.labelled(name, elements) for name in tied)
+        return f"Improve {either}. If either never failed, {gone}"
+    alone = ", a single point of failure" if worst in single_points(analysis) else ""
+    return f"Improve or duplicate {outline.labelled(worst, elements)}{alone}. If it never failed, {gone}"
+
+
+def _spread_evenly(tied: list[str], share: float, elements: Elements) -> str:
+    kinds = {elements[name]["kind"] if name in elements else "cause" for name in tied}
+    noun = kinds.pop() if len(kinds) == 1 else "element"
+    return (
+        f"Shorten the repair time of the {numbers.counted(len(tied), noun)} that cause "
+        f"{numbers.share(share)} of the failures each, with spares or a faster contract. None stands out."
+    )
+
+
+def _failures_removed(analysis: AnalysisResult, cause: str, share: float) -> str:
+    """What would be gained without one cause, as the end of a sentence."""
+    if sites.causes(analysis):
+        return f"{numbers.share(min(1.0, share))} of the down time of all the sites' users would go."
+    entry = analysis.get("importance", {}).get(cause)
     reduction = entry["rrw"] if entry else None  # unlike the share, right for a part used twice
-    gain = numbers.share(1 - 1 / reduction if reduction else min(1.0, shares[0][1]))
+    gain = numbers.share(1 - 1 / reduction if reduction else min(1.0, share))
     if analysis.get("importance_accuracy", "exact") != "exact":
         gain = f"about {gain}"
-    gone = f"{gain} of the failures would go."
-    if pairs := analysis.get("worst_pairs"):
-        gone = f"{gain} of the failures between {pairs[0]['from']} and {pairs[0]['to']} would go."
-        if pairs[1:]:
-            gone += f" The next worst pair is at {numbers.percent(pairs[1])}."
-    if not entry:
-        return f"Deal with {worst[0]}. Without that cause, {gone}"
-    if len(worst) > 1:
-        return f"Improve any of {joined(worst, 4)}. If one never failed, {gone}"
-    alone = ", a single point of failure" if worst[0] in analysis.get("single_points_of_failure", ()) else ""
-    return f"Improve or duplicate {worst[0]}{alone}. If it never failed, {gone}"
+    if not (pairs := analysis.get("worst_pairs")):
+        return f"{gain} of the failures would go."
+    following = f" The next worst pair is at {numbers.percent(pairs[1])}." if pairs[1:] else ""
+    return f"{gain} of the failures between {pairs[0]['from']} and {pairs[0]['to']} would go.{following}"
+
+
+def _back_up_single_links(analysis: AnalysisResult, elements: Elements) -> str | None:
+    """Advice for the sites that miss their target mainly because they depend on one link."""
+    by_site = sites.of(analysis)
+    names = [
+        name
+        for name in sites.with_verdict(analysis, "missed")
+        if (cause := optional_field(by_site[name], "main_cause", "element"))
+        and cause in sites.single_points(name, by_site[name])
+        and elements[cause]["kind"] == "link"
+    ]
+    if not names:
+        return None
+    each = "It misses" if len(names) == 1 else "Each misses"
+    return f"Give {joined(names, 4)} a second path. {each} its target mainly because it depends on one link."
 
 
 def _best_scenario(name: str, result: ResultData) -> str | None:
@@ -182,14 +264,21 @@ def _best_scenario(name: str, result: ResultData) -> str | None:
         if (analysis := scenario["analyses"].get(name))
         and outline.asked(analysis) == outline.asked(base)
         and not _rereads_the_log(scenario, result)
-        and numbers.bounds(analysis)[1] < numbers.bounds(base)[0] * 0.99
+        and numbers.bounds(_overall(analysis))[1] < numbers.bounds(_overall(base))[0] * 0.99
     }
     if not better:
         return None
-    best = min(better, key=lambda key: better[key]["unreliability"])
+    best = min(better, key=lambda key: numbers.bounds(_overall(better[key]))[1])
     meets = outline.verdict(better[best]) == "met" and outline.verdict(base) != "met"
     outcome = " and meets the target" if meets else ""
-    return f"Consider the scenario “{best}”: it gives {numbers.percent(better[best])}{outcome}."
+    mean = "the sites a mean of " if sites.of(base) else ""
+    return (
+        f"Consider the scenario “{best}”: it gives {mean}{numbers.percent(_overall(better[best]))}{outcome}."
+    )
+
+
+def _overall(analysis: AnalysisResult) -> AnyFigure:
+    return sites.mean(analysis) if sites.of(analysis) else analysis
 
 
 def _rereads_the_log(scenario: ScenarioResult, result: ResultData) -> bool:

@@ -32,6 +32,11 @@ def percent(figure: AnyFigure) -> str:
     return _reliability(figure, shift=2, unit="%")
 
 
+def is_range(figure: AnyFigure) -> bool:
+    """Whether the bounds are too far apart for `percent` to give one number."""
+    return any(sign in percent(figure) for sign in "–≥<")
+
+
 def probability(figure: AnyFigure) -> str:
     """The reliability as `0.99920`."""
     return _reliability(figure, shift=0, unit="")

@@ -1,6 +1,7 @@
 """What a report leads with, which analyses belong side by side, and what each one's targets are."""
 
 import json
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import cast
@@ -9,14 +10,20 @@ from netrel.model.result import Json
 from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.capacity import CurvePoint
 from netrel.model.results.case import ScenarioResult, TopologySummary
+from netrel.model.results.elements import ElementResult
 from netrel.model.results.figures import Figure
-from netrel.model.results.insights import Importance
 from netrel.model.results.outage_log import OutageLogResult
 from netrel.model.rounding import significant
-from netrel.report import numbers
-from netrel.report.types import Analyses, Elements, optional_field
+from netrel.report import numbers, sites
+from netrel.report.types import Analyses, AnyFigure, Criticality, Elements, optional_field
 
-_WORST_FIRST = ("missed", "undecided", "met", None)
+WORST_FIRST = ("missed", "undecided", "met", None)
+_SOURCES = {
+    "given": "the case",
+    "outages": "the log",
+    "outage-free": "no outage in the log",
+    "never-fails": "no data: never fails",
+}
 # How a figure was reached, as opposed to what was asked.
 _NOT_THE_QUESTION = {"shared_risks", "tolerance", "effort", "seed", "method", "demand"}
 
@@ -70,28 +77,106 @@ def targets(analyses: Analyses) -> list[Target]:
 
 def verdict(analysis: AnalysisResult) -> str | None:
     """The worst verdict: `met`, `missed` or `undecided`, or None if there is no target."""
-    return min((target.verdict for target in targets({"": analysis})), key=_WORST_FIRST.index, default=None)
+    return min((target.verdict for target in targets({"": analysis})), key=WORST_FIRST.index, default=None)
 
 
 def lead(analyses: Analyses) -> str | None:
     """The analysis that the report opens with: the one with the worst verdict."""
 
-    def urgency(name: str) -> tuple[int, bool, bool, bool]:
+    def urgency(name: str) -> tuple[int, bool, bool, bool, float]:
         analysis = analyses[name]
         return (
-            _WORST_FIRST.index(verdict(analysis)),
+            WORST_FIRST.index(verdict(analysis)),
             is_independent(analysis),
             "plan" not in analysis,
-            not analysis.get("importance"),
+            not analysis.get("importance") and not sites.of(analysis),
+            -shortfall(analysis) if verdict(analysis) == "missed" else 0,
         )
 
     return min(analyses, key=urgency, default=None)
 
 
-def by_weight(elements: Elements, importance: Mapping[str, Importance]) -> list[str]:
+def shortfall(figure: AnyFigure) -> float:
+    """How many times the failure that its target allows a figure has; 0 if it has no target."""
+    allowed = max(1 - figure["target"], 1e-300) if "target" in figure else math.inf
+    return significant(min(figure["unreliability"] / allowed, 1e300), 9)
+
+
+def least_available_first(figures: Mapping[str, AnyFigure]) -> list[str]:
+    """The figures' names, worst first. Those that differ only by rounding keep their order."""
+    return sorted(figures, key=lambda name: -significant(sum(numbers.bounds(figures[name])), 9))
+
+
+def worst_first(analyses: Analyses) -> list[str]:
+    """The analyses' names: the leading one, then by verdict, then from the least available."""
+    first = lead(analyses)
+    return sorted(
+        least_available_first(analyses),
+        key=lambda name: (name != first, WORST_FIRST.index(verdict(analyses[name]))),
+    )
+
+
+def rows(analyses: Analyses) -> list[Target]:
+    """A table row for each analysis, or for each of its levels that has a target, worst first."""
+    found = [
+        row
+        for name in worst_first(analyses)
+        for row in sorted(
+            targets({name: analyses[name]}) or [Target(name, None, analyses[name])],
+            key=lambda row: -row.figure["unreliability"],
+        )
+    ]
+    return sorted(found, key=lambda row: WORST_FIRST.index(row.figure.get("verdict")))
+
+
+def highest_first(levels: Collection[str]) -> list[str]:
+    """Traffic levels from the highest, which is the least available."""
+    return sorted(levels, key=float, reverse=True)
+
+
+def pair_rows(analysis: AnalysisResult, directed: bool) -> list[tuple[str, str, Figure]]:
+    """Every pair with its figure, worst first. Unless `directed`, a pair is listed once."""
+    pairs: dict[tuple[str, str], Figure] = {}
+    for first, row in analysis.get("pairs", {}).items():
+        pairs |= {
+            (first, second): at for second, at in row.items() if directed or (second, first) not in pairs
+        }
+    ranked = sorted(pairs, key=lambda pair: -significant(pairs[pair]["unreliability"], 9))
+    return [(*pair, pairs[pair]) for pair in ranked]
+
+
+def measure(analyses: Analyses) -> str:
+    """The one word for every figure in a report: availability, or reliability if there is a mission."""
+    repaired = all("downtime_minutes_per_year" in analysis for analysis in analyses.values())
+    return "Availability" if repaired else "Reliability"
+
+
+def labelled(name: str, elements: Elements) -> str:
+    """An element's name, with its label if that says more: `P8 (submarine cable)`."""
+    label = elements[name].get("label", name) if name in elements else name
+    return name if _letters(label) == _letters(name) else f"{name} ({label})"
+
+
+def data_source(element: ElementResult) -> str:
+    """Where an element's failure data came from, in words."""
+    return _SOURCES.get(element["source"], element["source"])
+
+
+def _letters(text: str) -> str:
+    return "".join(filter(str.isalnum, text.casefold()))
+
+
+def shares(analysis: AnalysisResult) -> Mapping[str, Criticality]:
+    """Each element's share of the failures, as `criticality`. With `sites`, it is over all the users."""
+    if causes := sites.causes(analysis):
+        return {name: {"criticality": share} for name, share in causes}
+    return analysis.get("importance", {})
+
+
+def by_weight(elements: Elements, importance: Mapping[str, Criticality]) -> list[str]:
     """Element names, by their share of the failures and then by unavailability, highest first."""
-    shares = {name: significant(entry["criticality"] or 0, 9) for name, entry in importance.items()}
-    return sorted(elements, key=lambda name: (-shares.get(name, 0), -elements[name]["unavailability"]))
+    weights = {name: significant(entry["criticality"] or 0, 9) for name, entry in importance.items()}
+    return sorted(elements, key=lambda name: (-weights.get(name, 0), -elements[name]["unavailability"]))
 
 
 def assumptions(analyses: Analyses) -> dict[str, list[str]]:
@@ -118,6 +203,24 @@ def is_yearly(analysis: AnalysisResult, log: OutageLogResult | None) -> bool:
     """Whether the analysis supports a down time a year. A mission does not, nor a log's worst periods."""
     worst_periods = optional_field(log or {}, "estimator") == "longest-outage"
     return "downtime_minutes_per_year" in analysis and not worst_periods
+
+
+def any_yearly(analyses: Analyses, log: OutageLogResult | None) -> bool:
+    """Whether a table of these analyses needs a column for the down time a year."""
+    return any(is_yearly(analysis, log) for analysis in analyses.values())
+
+
+def scenario_is_yearly(name: str, scenario: ScenarioResult, log: OutageLogResult | None) -> bool:
+    """Like `is_yearly`, for one analysis of a scenario, which may have chosen another estimator."""
+    edits = {edit["key"]: edit["value"] for edit in scenario.get("edits", ())}
+    if "outages.estimator" in edits:
+        return is_yearly(scenario["analyses"][name], None) and edits["outages.estimator"] != "longest-outage"
+    return is_yearly(scenario["analyses"][name], log)
+
+
+def curve_is_compared(name: str, found: list[Comparison]) -> bool:
+    """Whether a comparison shows this analysis's capacity curve, so that it need not be shown again."""
+    return any(one.curves and name in pair for one in found for pair in one.pairs)
 
 
 def is_independent(analysis: AnalysisResult) -> bool:
@@ -164,6 +267,13 @@ def asked(analysis: AnalysisResult) -> Json:
         for name, entry in analysis.get("classes", {}).items()
     }
     return dict(analysis.get("settings", {}), pairs=pairs, traffic=traffic)
+
+
+def asks_otherwise(base: AnalysisResult, other: AnalysisResult) -> bool:
+    """Whether a scenario's question differs from the base's, in more than which site or pair is the worst."""
+    if sites.of(base) or "pairs" in base:
+        return asked(base) != asked(other) and base["question"] != other["question"]
+    return base["question"] != other["question"]
 
 
 def _question(analysis: AnalysisResult, without: Collection[str]) -> str:

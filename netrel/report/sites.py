@@ -5,7 +5,7 @@ from typing import Any
 
 from netrel.model.results.analysis import AnalysisResult
 from netrel.report import numbers
-from netrel.report.types import optional_field
+from netrel.report.types import ResultData, optional_field
 
 SiteResult = Mapping[str, Any]
 
@@ -27,6 +27,11 @@ def with_verdict(analysis: AnalysisResult, verdict: str) -> list[str]:
 def has_users(analysis: AnalysisResult) -> bool:
     """Whether the case counts users. If not, each site stands for one."""
     return any(site.get("users", 1) != 1 for site in of(analysis).values())
+
+
+def has_own_targets(analysis: AnalysisResult) -> bool:
+    """Whether any site's target differs from the analysis's."""
+    return any(site.get("target") != analysis.get("target") for site in of(analysis).values())
 
 
 def tally(analysis: AnalysisResult) -> str:
@@ -51,6 +56,23 @@ def main_cause(site: SiteResult) -> str:
     """A site's main cause with its share of the site's failures, as `BR7-mpls (92%)`, or nothing."""
     cause = site.get("main_cause")
     return f"{cause['element']} ({numbers.share(cause['criticality'])})" if cause else ""
+
+
+def single_points(name: str, site: SiteResult) -> list[str]:
+    """The elements whose failure alone cuts a site off, apart from the site's own node."""
+    return [element for element in site.get("single_points_of_failure", ()) if element != name]
+
+
+def missed_in_the_log(analysis: AnalysisResult, result: ResultData) -> list[str]:
+    """The sites that meet their target in the model, but were down for longer than it allows in the log."""
+    observed = log.get("observed_minutes", 0) if (log := result["outage_log"]) else 0
+    return [
+        name
+        for name, site in of(analysis).items()
+        if site.get("verdict") == "met"
+        and "replay" in site
+        and site["replay"]["downtime_minutes"] > observed * (1 - site["target"]) * (1 + 1e-9)
+    ]
 
 
 def causes(analysis: AnalysisResult) -> list[tuple[str, float]]:

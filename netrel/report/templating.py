@@ -8,7 +8,7 @@ from pathlib import Path
 import jinja2
 
 from netrel.model.problems import CaseError, SourceLocation, input_error, listing, nearest
-from netrel.report import advice, numbers, outline, text
+from netrel.report import advice, capacity, first_screen, numbers, outline, sites, text
 from netrel.report.diff import changes
 from netrel.runtime.shipped import shipped
 
@@ -18,6 +18,8 @@ def figures(headings: Iterable[str], suffix: str = "") -> list[str]:
     return [f">{heading}{suffix}" for heading in headings]
 
 
+# Templates call these modules' functions, as in `numbers.interval(...)`.
+_MODULES = (advice, capacity, changes, first_screen, numbers, outline, sites)
 _FILTERS = (
     figures,
     numbers.amount,
@@ -65,7 +67,7 @@ def _environment(overrides: Path | None, autoescape: bool) -> jinja2.Environment
         auto_reload=False,
     )
     environment.filters |= {function.__name__: function for function in _FILTERS}
-    environment.globals.update(numbers=numbers, outline=outline, advice=advice, changes=changes)
+    environment.globals |= {module.__name__.rpartition(".")[2]: module for module in _MODULES}
     return environment
 
 

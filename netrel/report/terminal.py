@@ -8,15 +8,14 @@ from rich.text import Text
 
 from netrel.model.result import Result
 from netrel.model.results.analysis import AnalysisResult
-from netrel.model.results.elements import ElementResult
-from netrel.model.results.figures import Figure
-from netrel.report import advice, numbers, outline
+from netrel.report import advice, first_screen, numbers, outline, sites
 from netrel.report.diff.changes import change
 from netrel.report.text import joined, one_line
-from netrel.report.types import result_data
+from netrel.report.types import AnyFigure, ResultData, result_data
 
 _COLOURS = {"met": "green", "missed": "bold red", "undecided": "bold yellow"}
-_FIGURES = {"Reliability", "Unreliability", "Down a year", "Target"}
+_RIGHT_ALIGNED = {"Availability", "Reliability", "Down time a year", "Result", "Target", "Users"}
+_MOST_SITES = 100  # rows; more would push the causes and the advice far off the screen
 _PIPE_WIDTH = 200  # a log or a pipe has no edge to wrap at
 
 Row = dict[str, str]
@@ -44,91 +43,145 @@ def safe_text(terminal: Console, words: str, style: str = "") -> Text:
 
 
 def print_summary(result: Result) -> None:
-    """Print every analysis and scenario, then the causes and advice for the leading analysis."""
-    terminal = console()
+    """Print the verdicts and every figure, then who is affected, why, and what to do."""
+    terminal, data = console(), result_data(result)
     terminal.print(safe_text(terminal, result.case.get("title", ""), "bold"))
     lead = outline.lead(result.analyses)
     if lead is None:
-        print_table(terminal, [_element_row(name, element) for name, element in result.elements.items()])
+        print_table(terminal, [_element_row(name, result) for name in outline.by_weight(result.elements, {})])
         terminal.print("This case has no analyses. Add one under `analyses` to get a figure for the network.")
         return
+    for alert in first_screen.alerts(data):
+        line = safe_text(terminal, f"{alert.headline} {alert.detail}")
+        line.stylize(_COLOURS[alert.tone], 0, len(alert.headline))
+        terminal.print(line)
     print_table(
-        terminal, [row for name, analysis in result.analyses.items() for row in _rows(name, analysis)]
+        terminal, [row for name in outline.worst_first(result.analyses) for row in _rows(name, result)]
     )
+    for name in outline.worst_first(result.analyses):
+        _print_sites(terminal, name, result)
     print_table(terminal, _scenario_rows(result))
-    steps = advice.advice(lead, result_data(result))
-    if shares := advice.every_cause(result.analyses[lead])[:3]:
-        steps.insert(
-            0, f"Main causes: {joined([f'{name} ({numbers.share(part)})' for name, part in shares])}."
-        )
-    steps += [
-        f"{name} meets its target in the model, but did not in the log."
-        for name, _ in advice.missed_in_the_log(result_data(result))
+    _print_paragraph(terminal, outline.title(lead, result.analyses[lead]), _explanation(lead, data))
+
+
+def _print_paragraph(terminal: Console, heading: str, lines: list[str]) -> None:
+    if lines:
+        terminal.print(safe_text(terminal, heading, "bold"))
+    for line in lines:
+        terminal.print(Padding.indent(safe_text(terminal, line), 2))
+
+
+def _explanation(name: str, result: ResultData) -> list[str]:
+    analysis = result["analyses"][name]
+    causes = [
+        f"{outline.labelled(names[0], result['elements'])} {numbers.share(share)}"
+        if len(names) == 1
+        else f"each of {joined(names, 2)} {numbers.share(share)}"
+        for names, share in advice.leading_causes(analysis)[:3]
     ]
-    if steps:
-        terminal.print(safe_text(terminal, outline.title(lead, result.analyses[lead]), "bold"))
-    for step in steps:
-        terminal.print(Padding.indent(safe_text(terminal, step), 2))
+    affected = "" if sites.of(analysis) else first_screen.affected(name, result)  # sites have their table
+    return [
+        *first_screen.findings(name, result),
+        *([f"Who is affected: {affected}"] if affected else []),
+        *([f"Main causes: {'; '.join(causes)}."] if causes else []),
+        *first_screen.steps(name, result),
+    ]
+
+
+def _print_sites(terminal: Console, name: str, result: Result) -> None:
+    analysis = result.analyses[name]
+    if not (by_site := sites.of(analysis)):
+        return
+    has_users = sites.has_users(analysis)
+    rows = [
+        {"Site": site, "Users": numbers.amount(figure.get("users", 1)) if has_users else ""}
+        | _figure_cells(figure, analysis, result)
+        | {"Main cause": sites.main_cause(figure)}
+        for site, figure in list(by_site.items())[:_MOST_SITES]
+    ]
+    if len({figure["accuracy"] for figure in by_site.values()}) == 1:
+        rows = [row | {"Accuracy": ""} for row in rows]  # the analysis's row has said it
+    terminal.print(safe_text(terminal, f"The sites of {name}, worst first", "bold"))
+    print_table(terminal, rows)
+    if len(by_site) > _MOST_SITES:
+        terminal.print(f"`netrel report` lists the other {len(by_site) - _MOST_SITES:,} sites too.")
 
 
 def print_table(terminal: Console, rows: list[Row]) -> None:
-    """Print rows as a table. Empty columns are left out, and so is a redundant one if space is short."""
+    """Print rows as a table, without the columns that are empty."""
     if not rows:
         return
     headings = [heading for heading in rows[0] if any(row[heading] for row in rows)]
-    needed = sum(max(len(heading), *(len(row[heading]) for row in rows)) + 2 for heading in headings)
-    if needed > terminal.width and "Unreliability" in headings:
-        headings.remove("Unreliability")
     table = Table(box=box.SIMPLE_HEAD, padding=(0, 0, 0, 1))
     for heading in headings:
-        table.add_column(heading, justify="right" if heading in _FIGURES else "left", overflow="fold")
+        table.add_column(heading, justify="right" if heading in _RIGHT_ALIGNED else "left", overflow="fold")
     for row in rows:
         styles = {"Verdict": _COLOURS.get(row.get("Verdict", ""), "")}
         table.add_row(*(safe_text(terminal, row[heading], styles.get(heading, "")) for heading in headings))
     terminal.print(table)
 
 
-def figure_cells(figure: Figure, yearly: bool) -> Row:
-    """A figure's table cells, by heading. `yearly` says whether it is a share of time."""
+def _figure_cells(figure: AnyFigure, analysis: AnalysisResult, result: Result) -> Row:
+    """The cells of an analysis's figure, or of one of its levels or sites."""
+    yearly = outline.is_yearly(analysis, result.outage_log)
     return {
-        "Reliability": numbers.percent(figure),
-        "Unreliability": numbers.unreliability(figure),
-        "Down a year": numbers.downtime(figure) if yearly else "",
-        "Accuracy": figure["accuracy"],
+        outline.measure(result.analyses): numbers.percent(figure),
+        "Down time a year": numbers.downtime(figure) if yearly else "",
         "Target": numbers.share_in_full(figure["target"]) if "target" in figure else "",
         "Verdict": figure.get("verdict", ""),
+        "Accuracy": figure["accuracy"],
     }
 
 
-def _rows(name: str, analysis: AnalysisResult) -> list[Row]:
-    yearly = "downtime_minutes_per_year" in analysis
+def _rows(name: str, result: Result) -> list[Row]:
+    analysis = result.analyses[name]
     if "levels" in analysis:
         levels = sorted(analysis["levels"].items(), key=lambda level: -float(level[0]))
         return [
-            {"Analysis": f"{name}, {level}% of traffic"} | figure_cells(at, yearly) for level, at in levels
+            {"Analysis": f"{name}, {level}% of traffic"} | _figure_cells(figure, analysis, result)
+            for level, figure in levels
         ]
-    return [{"Analysis": name} | figure_cells(analysis, yearly)]
+    cells = _figure_cells(analysis, analysis, result)
+    if sites.of(analysis):  # the verdict is that of all the sites, which may have targets of their own
+        return [{"Analysis": f"{name}, worst site"} | cells | {"Target": ""}]
+    return [{"Analysis": name} | cells]
 
 
 def _scenario_rows(result: Result) -> list[Row]:
     return [
         {
             "Scenario": key,
-            "Analysis": name,
-            "Reliability": numbers.percent(analysis),
-            "Change": change(result.analyses[name], analysis).text if name in result.analyses else "new",
-            "Verdict": outline.verdict(analysis) or "",
+            "Analysis": label,
+            outline.measure(result.analyses): numbers.percent(figure),
+            "Change": change(base, figure).text if base else "new",
+            "Verdict": verdict or "",
         }
         for key, scenario in result.scenarios.items()
         for name, analysis in scenario["analyses"].items()
+        for label, base, figure, verdict in _compared(name, result.analyses.get(name), analysis)
     ]
 
 
-def _element_row(name: str, element: ElementResult) -> Row:
+def _compared(
+    name: str, base: AnalysisResult | None, analysis: AnalysisResult
+) -> list[tuple[str, AnyFigure | None, AnyFigure, str | None]]:
+    """A scenario's figures for one analysis, each with its name, the base's figure and its verdict."""
+    if not sites.of(analysis):
+        return [(name, base, analysis, outline.verdict(analysis))]
+    base_mean = sites.mean(base) if base and sites.of(base) else None
+    return [
+        (f"{name}, worst site", base, analysis, outline.verdict(analysis)),
+        (f"{name}, mean of the sites", base_mean, sites.mean(analysis), None),
+    ]
+
+
+def _element_row(name: str, result: Result) -> Row:
+    element = result.elements[name]
+    worst_periods = result.outage_log and result.outage_log["estimator"] == "longest-outage"
     return {
         "Element": name,
         "Kind": element["kind"],
-        "Reliability": numbers.percent(element),
-        "Down a year": numbers.downtime(element),
-        "Figure from": element["source"],
+        "Availability": numbers.percent(element),
+        "Down time a year": "" if worst_periods else numbers.downtime(element),
+        "Data from": outline.data_source(element),
     }

@@ -17,6 +17,12 @@ AnyFigure = Mapping[str, Any]
 Drawing = dict[str, Any]
 
 
+class Criticality(TypedDict):
+    """The part of an element's importance that the map and the element table show."""
+
+    criticality: float | None
+
+
 class ResultData(TypedDict):
     """A result as templates see it, and as they pass it to functions."""
 

@@ -25,6 +25,31 @@ function showTips() {
   addEventListener("scroll", () => (tip.hidden = true));
 }
 
+// Folding goes by the rows as they now stand, so it is redone after each sort or filter.
+function refold(frame) {
+  const table = frame.querySelector("table[data-shown]");
+  if (!table) return;
+  const rows = [...table.tBodies[0].rows].filter((row) => !row.hidden);
+  const shown = Number(table.dataset.shown);
+  rows.forEach((row, index) => row.classList.toggle("extra", index >= shown));
+  const button = frame.querySelector(".unfold");
+  const folded = frame.classList.contains("folded");
+  button.hidden = rows.length <= shown;
+  button.ariaExpanded = String(!folded);
+  button.textContent = folded ? `Show all ${rows.length.toLocaleString("en")} rows` : `Show the first ${shown} rows`;
+}
+
+function makeFoldable(frame) {
+  frame.classList.add("foldable", "folded");
+  const button = frame.appendChild(make("button", { type: "button", className: "unfold" }));
+  button.addEventListener("click", () => {
+    const folded = frame.classList.toggle("folded");
+    refold(frame);
+    if (folded) button.scrollIntoView({ block: "nearest" });
+  });
+  refold(frame);
+}
+
 function makeSortable(frame) {
   const body = frame.querySelector("tbody");
   const headings = all("th", frame);
@@ -40,6 +65,7 @@ function makeSortable(frame) {
         "sort" in a.dataset ? a.dataset.sort - b.dataset.sort : alphabet.compare(a.textContent, b.textContent);
       const rows = [...body.rows].sort((a, b) => (ascending ? 1 : -1) * order(a.cells[column], b.cells[column]));
       body.append(...rows);
+      refold(frame);
     });
   });
   if (body.rows.length <= 25) return;
@@ -47,6 +73,7 @@ function makeSortable(frame) {
   filter.addEventListener("input", () => {
     const wanted = filter.value.trim().toLowerCase();
     for (const row of body.rows) row.hidden = !row.textContent.toLowerCase().includes(wanted);
+    refold(frame);
   });
   frame.before(filter);
 }
@@ -80,8 +107,8 @@ function makeZoomable(map) {
 
 function unfoldOnDemand() {
   function reveal(hash) {
-    const target = document.getElementById(hash.slice(1));
-    if (target?.tagName === "DETAILS") target.open = true;
+    let details = document.getElementById(hash.slice(1))?.closest("details");
+    for (; details; details = details.parentElement.closest("details")) details.open = true;
   }
   reveal(location.hash);
   for (const link of all('a[href^="#"]')) link.addEventListener("click", () => reveal(link.hash));
@@ -91,6 +118,7 @@ function unfoldOnDemand() {
 }
 
 showTips();
+all(".scroll.long").forEach(makeFoldable);
 all(".sortable").forEach(makeSortable);
 all(".network").filter((map) => all(".node", map).length > 20).forEach(makeZoomable);
 unfoldOnDemand();

@@ -67,10 +67,30 @@ def test_each_levels_target_counts(tmp_path):
 def test_junit(tmp_path):
     netrel_command("check", "met.yaml", "missed.yaml", "bad.yaml", "aimless.yaml", "--junit", "new/junit.xml")
     root = ElementTree.parse(tmp_path / "new" / "junit.xml").getroot()
-    assert [root.get(key) for key in ("tests", "failures", "errors", "skipped")] == ["4", "1", "1", "1"]
+    assert [root.get(key) for key in ("tests", "failures", "errors")] == ["4", "1", "1"]
+    assert root.find("testsuite[@name='aimless.yaml']").get("skipped") == "1"
     missed = root.find("testsuite[@name='missed.yaml']/testcase")
-    assert (missed.get("name"), missed.get("line")) == ("main", "7")
-    assert missed.find("failure").get("message") == "the target is missed: 99.00% (exact) against 99.5%"
+    assert missed.get("name") == "main"
+    assert missed.find("failure").get("message") == (
+        "missed.yaml:7: the target is missed: 99.00% (exact) against 99.5%. Main cause: east and west"
+    )
+
+
+def test_junit_has_only_what_jenkins_schema_allows(tmp_path):
+    """The required and the optional attributes of each element, as in the xUnit plugin's junit-10.xsd."""
+    outcome = (set(), {"type", "message"})
+    allowed = {
+        "testsuites": (set(), {"name", "time", "tests", "failures", "errors"}),
+        "testsuite": ({"name", "tests", "failures", "errors"}, {"skipped", "time", "file"}),
+        "testcase": ({"name"}, {"time", "classname", "group"}),
+        "system-out": (set(), set()),
+    } | dict.fromkeys(("failure", "error", "skipped"), outcome)
+    netrel_command("check", "met.yaml", "missed.yaml", "bad.yaml", "aimless.yaml", "--junit", "junit.xml")
+    elements = list(ElementTree.parse(tmp_path / "junit.xml").iter())
+    assert {element.tag for element in elements} == set(allowed)
+    for element in elements:
+        required, optional = allowed[element.tag]
+        assert required <= set(element.attrib) <= required | optional
 
 
 def test_under_github_actions_it_annotates_and_adds_to_the_summary(tmp_path, monkeypatch):
@@ -81,7 +101,7 @@ def test_under_github_actions_it_annotates_and_adds_to_the_summary(tmp_path, mon
     outcome = netrel_command("check", "met.yaml", "missed.yaml", "bad.yaml", "aimless.yaml")
     missed, bad, aimless = (line for line in outcome.stdout.splitlines() if line.startswith("::"))
     assert missed.startswith(f"::error file={tmp_path.name}/missed.yaml,line=7,col=")
-    assert missed.endswith("::main: the target is missed: 99.00%25 (exact) against 99.5%25")
+    assert "::main: the target is missed: 99.00%25 (exact) against 99.5%25" in missed
     assert bad.startswith(f"::error file={tmp_path.name}/bad.yaml,line=3,")
     assert aimless.startswith("::warning ")
     summary = on_github((tmp_path / "summary.md").read_text(encoding="utf-8"))

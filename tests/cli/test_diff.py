@@ -162,3 +162,73 @@ def test_a_result_opens_without_the_fields_that_are_not_compared(tmp_path):
         main.update(accuracy="a later word", importance="a later shape")
 
     assert "No figure changed." in diff(stored(tmp_path, "old.json", bare), stored(tmp_path, "new.json"))[1]
+
+
+HUB = """
+netrel: 1
+topology:
+  directed: %s
+  nodes: [hub, a, b]
+  links:
+    a1: {ends: [hub, a], availability: 0.9}
+    b1: {ends: [hub, b], availability: 0.99}
+    b2: {ends: [b, hub], availability: 0.99}
+analyses:
+  main: {evaluator: connectivity, pairs: [[hub, a], [hub, b], [b, hub]]}
+"""
+
+
+@pytest.mark.parametrize(
+    ("directed", "row"),
+    [("false", "main, b to hub 99.990% 99.950%"), ("true", "main, b to hub 99.00% 95.00%")],
+)
+def test_a_pair_that_is_not_the_worst_can_regress(tmp_path, directed, row):
+    old = write_case(tmp_path, HUB % directed, "old.yaml")
+    new = write_case(
+        tmp_path, (HUB % directed).replace("hub], availability: 0.99", "hub], availability: 0.95")
+    )
+    status, text = diff(old, new, "--fail-on-regression")
+    assert status == 1 and "1 figure got worse" in text and row in text
+    status, text = diff(new, old, "--fail-on-regression")
+    assert status == 0 and "1 figure got better" in text
+
+
+def test_an_application_can_regress_while_the_mean_improves(tmp_path):
+    case = """
+        netrel: 1
+        topology:
+          nodes: [A, B, C]
+          links: {b: {ends: [A, B], availability: %s}, c: {ends: [A, C], availability: %s}}
+        applications:
+          web: {users: 9, request: {from: A, hops: {A: {B: 1}}}}
+          mail: {users: 1, request: {from: A, hops: {A: {C: 1}}}}
+        analyses: {main: {evaluator: application}}
+    """
+    old, new = write_case(tmp_path, case % (0.9, 0.9), "old.yaml"), write_case(tmp_path, case % (0.99, 0.8))
+    status, text = diff(old, new, "--fail-on-regression")
+    assert status == 1 and "1 figure got worse, and 2 better" in text and "main, mail 81.00% 64.00%" in text
+
+
+def test_a_class_can_regress_while_its_level_stays(tmp_path):
+    case = """
+        netrel: 1
+        topology:
+          defaults: {link: {availability: 0.9, capacity: 10}}
+          nodes: [A, B]
+          links: {east: {ends: [A, B]}, west: {ends: [A, B]}}
+        demands: {gold: {matrix: [[A, B, %s]]}, bulk: {matrix: [[A, B, %s]]}}
+        analyses: {main: {evaluator: survivability, classes: [gold, bulk], shedding: priority, levels: [100]}}
+    """
+    old, new = write_case(tmp_path, case % (10, 10), "old.yaml"), write_case(tmp_path, case % (15, 5))
+    status, text = diff(old, new, "--fail-on-regression")
+    assert status == 1 and "main, gold, 100% of traffic 99.00% 81.00%" in text  # it needs both links now
+
+
+def test_a_change_in_the_outages_a_year_alone_is_shown(tmp_path):
+    old, new = (
+        write_case(tmp_path, two_links().replace("availability: 0.9", data), name)
+        for name, data in (("old.yaml", "mtbf: 9 d, mttr: 1 d"), ("new.yaml", "mtbf: 90 d, mttr: 10 d"))
+    )
+    status, text = diff(old, new, "--fail-on-regression")
+    # Each link fails 36.5 times a year, and the other is down a tenth of the time.
+    assert status == 0 and "No figure changed" not in text and "main, outages a year 7.3 0.73" in text

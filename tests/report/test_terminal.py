@@ -10,8 +10,8 @@ from tests.support import netrel_command, run_case, write_case
 
 def test_run_prints_the_figure_the_verdict_and_what_to_do(tmp_path):
     text = netrel_command("run", write_case(tmp_path, samples.two_links(analysis="target: 0.995"))).stdout
-    assert re.search(r"main +99\.00% +0\.01 +3\.65 d +exact +99\.5% +missed", text)
-    assert "Improve any of east and west" in text
+    assert re.search(r"main +99\.00% +3\.65 d +99\.5% +missed +exact", text)
+    assert "Improve east or west" in text
 
 
 def test_names_are_not_markup_or_control_codes(tmp_path):

@@ -75,7 +75,9 @@ def parameter_name(variation: VariationResult) -> str:
     return f"{key.replace('max_delay', 'delay limit')} of {whose}"
 
 
-def variation_columns(variation: VariationResult) -> Mapping[str, Sequence[AnyFigure]]:
+def variation_columns(
+    variation: VariationResult, measure: str = "Reliability"
+) -> Mapping[str, Sequence[AnyFigure]]:
     """The figures of a sweep: the analysis's own, then those of its levels or applications."""
     points = variation["points"]
     levels, applications = points[0].get("levels", {}), points[0].get("applications", {})
@@ -83,7 +85,7 @@ def variation_columns(variation: VariationResult) -> Mapping[str, Sequence[AnyFi
         highest_first = sorted(levels, key=float, reverse=True)
         return {f"{level}% carried": [at["levels"][level] for at in points] for level in highest_first}
     if len(applications) < 2:
-        return {"Reliability": points}
+        return {measure: points}
     return {"Weighted mean": points} | {
         name: [at["applications"][name] for at in points] for name in applications
     }

@@ -10,8 +10,15 @@ from netrel.report import numbers, text
 from netrel.report.types import Drawing
 
 MOST_NODES = 50
+_FEWEST_NODES = 4  # fewer have so few pairs that a table says it all
 _SHADES = 5
 _FONT = 12
+
+
+def suits_heat_map(pairs: Mapping[str, Mapping[str, Figure]]) -> bool:
+    """Whether the pairs would fill much of the grid. A hub and its spokes fill only one row and column."""
+    count = len({*pairs, *(other for row in pairs.values() for other in row)})
+    return count >= _FEWEST_NODES and sum(map(len, pairs.values())) > count * (count - 1) / 2
 
 
 def heat_map(pairs: Mapping[str, Mapping[str, Figure]]) -> Drawing:

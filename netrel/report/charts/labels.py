@@ -65,8 +65,8 @@ def map_labels(
 
 
 def _label(name: str, element: ElementResult) -> str:
-    """A label that is really a description gives way to the name."""
-    label = element.get("label", name)
+    """Links and risks go by name, as in the tables. So does a node whose label is really a description."""
+    label = element.get("label", name) if element["kind"] == "node" else name
     return text.shortened(label if len(label) <= _LONGEST else min(label, name, key=len), _LONGEST)
 
 

@@ -7,11 +7,10 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 from netrel.model.results.elements import ElementResult
-from netrel.model.results.insights import Importance
 from netrel.report import numbers, outline, text
 from netrel.report.charts.labels import map_labels
 from netrel.report.charts.layout import place_nodes
-from netrel.report.types import Drawing, Elements, ResultData
+from netrel.report.types import Criticality, Drawing, Elements, ResultData
 
 WIDTH = 1000
 MOST_NODES = 2000
@@ -37,7 +36,7 @@ class _Curve:
 
 
 def network_map(
-    elements: Elements, importance: Mapping[str, Importance], result: ResultData
+    elements: Elements, importance: Mapping[str, Criticality], result: ResultData
 ) -> Drawing | None:
     """Lay out the map. Returns None for a network with no nodes, or too many to draw."""
     nodes = [name for name, element in elements.items() if element["kind"] == "node"]

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from netrel.model.result import Json
+from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.elements import ElementResult
-from netrel.report import numbers
+from netrel.report import numbers, sites
 from netrel.report.diff.result_schema import element_defaults
 from netrel.report.types import AnyFigure, Elements
 
@@ -74,6 +75,16 @@ def _size(old: AnyFigure, new: AnyFigure) -> str:
         return f"fails {about}{numbers.number(before / after, digits)} times less"
     percentage = numbers.number(100 * abs(after - before) / before, digits)
     return f"fails {about}{percentage}% {'more' if after > before else 'less'}"
+
+
+def changed_sites(base: AnalysisResult, scenario: AnalysisResult) -> list[tuple[str, sites.SiteResult]]:
+    """A scenario's sites that are new, better or worse, in the order of its table of sites."""
+    before = sites.of(base)
+    return [
+        (name, site)
+        for name, site in sites.of(scenario).items()
+        if name not in before or change(before[name], site).direction in ("better", "worse")
+    ]
 
 
 def element_changes(

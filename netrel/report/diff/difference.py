@@ -64,7 +64,7 @@ class Difference:
 
     @property
     def regressions(self) -> list[Row]:
-        """The figures that got worse beyond their bounds. Curves and scenarios are what-ifs, and do not count."""
+        """The figures that got worse beyond their bounds. Curves and scenarios do not count."""
         return [row for row in self.figures + self.parts if row.direction == "worse"]
 
     def count(self, direction: str) -> int:

@@ -1,4 +1,4 @@
-"""Every verdict in an analysis, as `netrel check` states it: for the analysis, a level, a site or a forecast."""
+"""The verdicts of an analysis and of its levels, sites and forecasts, as `netrel check` states them."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass

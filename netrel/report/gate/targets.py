@@ -4,8 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from netrel.model.case import Case
+from netrel.model.case import Analysis, Case
 from netrel.model.problems import CaseError, Problem, SourceLocation
+from netrel.model.questions import ConnectivityQuestion
 from netrel.model.result import Result
 from netrel.report import numbers
 from netrel.report.gate.findings import Finding, findings
@@ -112,14 +113,18 @@ def check_cases(paths: Sequence[Path], load: Load, evaluate: Evaluate, require_t
 
 
 def _targets_only(case: Case) -> Case:
-    """Scenarios, plans and sweeps are what-ifs, and no verdict rests on them."""
-    site_targets = any(getattr(node, "target", None) is not None for node in case.network.nodes.values())
+    """Scenarios, maintenance windows, plans and sweeps are what-ifs, and no verdict rests on them."""
     analyses = {
         name: replace(analysis, plan=None, vary=())
         for name, analysis in case.analyses.items()
-        if analysis.target is not None or analysis.level_targets or site_targets
+        if analysis.target is not None or analysis.level_targets or _has_site_targets(case, analysis)
     }
-    return replace(case, analyses=analyses, scenarios={})
+    return replace(case, analyses=analyses, scenarios={}, maintenance={})
+
+
+def _has_site_targets(case: Case, analysis: Analysis) -> bool:
+    sites = analysis.question.sites if isinstance(analysis.question, ConnectivityQuestion) else ()
+    return any(case.network.nodes[site].target is not None for site in sites)
 
 
 def _checked(path: Path, case: Case, result: Result) -> CheckedCase:

@@ -8,19 +8,24 @@ from pathlib import Path
 
 from netrel.model.problems import input_error
 from netrel.model.result import Result
+from netrel.report.types import result_data
 
 
 def write_report(result: Result, folder: Path, templates: Path | None = None) -> list[Path]:
     """Write a report into a folder, and return the paths of report.html, report.md and result.json."""
+    from netrel.report.pages.csv_tables import csv_tables, table_headers
     from netrel.report.pages.render import IMAGES, image_header, render
 
-    files = render(result, templates) | {"result.json": result.to_json()}
+    files = render(result, templates) | csv_tables(result_data(result)) | {"result.json": result.to_json()}
     written = {folder / name: content for name, content in files.items()}
     _write_together(written)
-    for image in (folder / IMAGES).glob("*.svg"):
+    # An earlier run's files that this one did not write are stale. Their first line shows that they are ours.
+    headers = {image: image_header(image.name) for image in (folder / IMAGES).glob("*.svg")}
+    headers |= {folder / name: header for name, header in table_headers().items()}
+    for path, header in headers.items():
         with suppress(OSError):
-            if image not in written and image.read_bytes().startswith(os.fsencode(image_header(image.name))):
-                image.unlink()
+            if path not in written and path.read_bytes().startswith(header.encode("utf-8", "replace")):
+                path.unlink()
     return [folder / name for name in ("report.html", "report.md", "result.json")]
 
 

@@ -111,12 +111,20 @@ def _terms(node: _Node) -> str:
 
 
 def _table(node: _Node) -> str:
+    """The rows past a table's `data-shown` are folded."""
     rows = [list(row.find("th", "td")) for row in node.find("tr")]
     if not rows:
         return ""
     lines = [[_words(cell) for cell in row] for row in rows]
     lines.insert(1, ["--:" if cell.has("n") else "---" for cell in rows[0]])
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+    written = [f"| {' | '.join(line)} |" for line in lines]
+    heading, body = written[:2], written[2:]
+    shown = int(node.attributes.get("data-shown") or len(body))
+    table = "\n".join(heading + body[:shown])
+    if not body[shown:]:
+        return table
+    rest = "\n".join(heading + body[shown:])
+    return f"{table}\n\n<details><summary>{len(body) - shown:,} more rows</summary>\n\n{rest}\n\n</details>"
 
 
 def _details(node: _Node) -> str:

@@ -10,7 +10,7 @@ from netrel.model.result import Result
 from netrel.report import outline, text
 from netrel.report.charts import curves
 from netrel.report.charts.flow_diagram import flow_diagram
-from netrel.report.charts.heat_map import heat_map
+from netrel.report.charts.heat_map import heat_map, suits_heat_map
 from netrel.report.charts.network_map import network_map
 from netrel.report.charts.timeline import moment, timeline
 from netrel.report.pages.markdown import to_markdown
@@ -39,8 +39,14 @@ def render(result: Result, overrides: Path | None = None) -> dict[str, str]:
     if overrides is not None:
         check_overrides(overrides)
     data = result.to_dict()
-    context = data | {"result": data, "lead": outline.lead(result.analyses)}
+    context = data | {
+        "result": data,
+        "lead": outline.lead(result.analyses),
+        "measure": outline.measure(result.analyses),
+        "capacity_unit": outline.capacity_unit(result.topology),
+    }
     html = html_environment(overrides)
+    html.filters["labelled"] = lambda name: outline.labelled(name, result.elements)
     images: dict[str, str] = {}
 
     def chart(drawing: Drawing, name: str, description: str) -> Markup:
@@ -50,6 +56,8 @@ def render(result: Result, overrides: Path | None = None) -> dict[str, str]:
 
     @cache
     def section(name: str) -> Markup:
+        if name == "maintenance" and not data.get(name):
+            return Markup()
         return Markup(html.get_template(f"sections/{name}.html.j2").render())
 
     def save(found: re.Match[str]) -> str:
@@ -67,6 +75,7 @@ def render(result: Result, overrides: Path | None = None) -> dict[str, str]:
     html.globals.update(
         flow_diagram=flow_diagram, heat_map=heat_map, network_map=network_map, timeline=timeline
     )
+    html.globals.update(suits_heat_map=suits_heat_map)
     with template_errors(overrides):
         page = html.get_template("report.html.j2").render()
         markdown = markdown_environment(overrides).get_template("report.md.j2")

@@ -27,7 +27,7 @@ def test_the_everyday_example_tells_its_story_on_the_first_screen(example):
     text = first_screen(example("branch_wan")[1])
     # The two single-homed circuits have 860 and 426 minutes of tickets; with the carriers' 75 and
     # six routers at 4 h in 15 y, that is 1,457 minutes, or 24.3 h.
-    for answer in ("1 of 2 targets is missed", "Availability 99.72%", "Nines 2.5", "Down time a year 24.3 h"):
+    for answer in ("1 of 2 targets is missed", "Availability 99.72%", "Down time a year 24.3 h"):
         assert answer in text
     assert "swansea-a (link, single point of failure) 59%" in text
     assert "Find what hq-a and hq-b share" in text
@@ -38,8 +38,8 @@ def test_the_everyday_example_tells_its_story_on_the_first_screen(example):
 def test_twaren_sets_the_two_models_side_by_side_without_a_wall_of_sections(example):
     _, files = example("twaren_two_source")
     for html in (files["report.html"], on_github(files["report.md"])):
-        assert "0.5473 0.4140" in words(html)
-        assert re.search(r"0\.9763 0\.9999\d* 312", words(html))
+        assert "54.73% 41.40%" in words(html)
+        assert re.search(r"97\.63% 99\.99\d*% 312", words(html))
     _, eight_analyses = example("twaren_single_source")
     for html in (eight_analyses["report.html"], on_github(eight_analyses["report.md"])):
         assert len(re.findall(r"<details[^>]* open>\s*<summary>\s*<h3", html)) == 1
@@ -65,7 +65,7 @@ def test_markdown_has_the_same_tables_and_pictures_as_html(example, name):
     html, markdown = files["report.html"], on_github(files["report.md"])
 
     def cells(page):
-        return [words(cell) for cell in re.findall(r"<t[dh]\b[^>]*>(.*?)</t[dh]>", page, re.DOTALL)]
+        return [words(cell) for cell in re.findall(r"<td\b[^>]*>(.*?)</td>", page, re.DOTALL)]
 
     assert cells(markdown) == cells(html)
     images = re.findall(r'<img src="([^"]+)"', markdown)
@@ -100,7 +100,7 @@ def test_a_users_text_stays_text(tmp_path):
     [
         (two_links(1), ["Availability 100%", "it cannot fail"]),
         (two_links(0), ["Availability 0%", "target is missed"]),
-        (two_links("0.99999999999999"), ["Availability > 99.9999999%", "Nines 28.0"]),
+        (two_links("0.99999999999999"), ["Availability > 99.9999999%"]),
         (two_links(analysis="explain: false"), ["has no target", "explain: false"]),
         (two_links(analysis="target: 0.99999, plan: {target: 0.995}"), ["meets the plan's target of 99.5%"]),
         (two_links(analysis="plan: {target: 0.9999999}"), ["does not reach", "which gives 99.990%"]),
@@ -128,8 +128,8 @@ def test_wide_bounds_are_shown_as_a_range_and_worded_apart_from_doubt_about_the_
     files = render(Result.from_dict(data))
     assert "1 of 2 targets is undecided" in first_screen(files)
     assert "Availability 99.20–99.98%" in first_screen(files)
-    assert "the probability of failure is 0.0002 to 0.008. Raise effort" in words(files["report.html"])
-    assert "doubt about the data, not the numerical bounds" in words(files["report.html"])
+    assert "so some are ranges. Raise effort" in words(files["report.html"])
+    assert "The log is short, so the true figure could be anywhere from 99." in words(files["report.html"])
 
 
 def test_scenarios_stand_beside_the_base(tmp_path):
