@@ -85,7 +85,7 @@ def compare(old: Result, new: Result) -> Difference:
         figures=_rows(main_figures(old.analyses), main_figures(new.analyses)),
         parts=_changed(_part_rows(old, new)),
         curves=_changed([row for row in curves if row.change]),
-        scenarios=_changed(_rows(_scenario_figures(old), _scenario_figures(new))),
+        scenarios=_changed(_rows(_scenario_figures(old, new), _scenario_figures(new, old))),
         measures=[
             (", ".join(key), before, after)
             for key, before, after in _side_by_side(measures(old.analyses), measures(new.analyses))
@@ -145,15 +145,16 @@ def _part_rows(old: Result, new: Result) -> list[Row]:
     return _rows(before, after)
 
 
-def _scenario_figures(result: Result) -> Figures:
-    directed = bool(result.topology.get("directed"))
-    return {
-        (name, *key): figure
-        for name, scenario in result.scenarios.items()
-        for key, figure in (
-            main_figures(scenario["analyses"]) | part_figures(scenario["analyses"], directed)
-        ).items()
-    }
+def _scenario_figures(result: Result, other: Result) -> Figures:
+    """Each scenario's figures, with their parts only if the other result has that scenario too."""
+    directed = any(side.topology.get("directed") for side in (result, other))
+    found: Figures = {}
+    for name, scenario in result.scenarios.items():
+        figures = main_figures(scenario["analyses"])
+        if name in other.scenarios:
+            figures |= part_figures(scenario["analyses"], directed)
+        found |= {(name, *key): figure for key, figure in figures.items()}
+    return found
 
 
 def _question_changes(old: Result, new: Result) -> Iterator[tuple[str, str]]:
