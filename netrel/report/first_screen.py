@@ -103,7 +103,15 @@ def _breach_verdicts(analyses: Analyses) -> list[Alert]:
         if named:
             headline = f"The chance of a breach in the next period {words} its limit:"
             found.append(Alert(verdict, headline, f"{joined(named, _MOST_NAMED)}."))
-    return found
+    return found + [
+        Alert(
+            "undecided",
+            "The chance of a breach was not checked.",
+            f"In {outline.title(name, analysis)}, {reason}.",
+        )
+        for name, analysis in analyses.items()
+        if (reason := outline.unchecked_breach_limit(analysis))
+    ]
 
 
 def _ideal_routing(result: ResultData) -> list[Alert]:

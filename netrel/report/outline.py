@@ -80,6 +80,16 @@ def verdict(analysis: AnalysisResult) -> str | None:
     return min((target.verdict for target in targets({"": analysis})), key=WORST_FIRST.index, default=None)
 
 
+def unchecked_breach_limit(analysis: AnalysisResult) -> str | None:
+    """Why `max_breach_probability` has no verdict, for the analysis or for a site with a target; else None."""
+    if optional_field(analysis, "settings", "max_breach_probability") is None:
+        return None
+    judged = [site for site in sites.of(analysis).values() if "target" in site] or [analysis]
+    if all(optional_field(fields, "forecast", "verdict") for fields in judged):
+        return None
+    return analysis.get("omitted", {}).get("forecast", "there is no forecast").rstrip(".")
+
+
 def lead(analyses: Analyses) -> str | None:
     """The analysis that the report opens with: the one with the worst verdict."""
 

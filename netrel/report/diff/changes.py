@@ -27,6 +27,7 @@ COSMETIC_FIELDS = frozenset(
             "downtime_minutes",
             "unavailability_interval",
         ),  # where its data came from
+        "stated_unavailability",  # under pooling, a change in it shows in `unavailability`
         *("availability", "mtbf_hours"),  # these follow from `unavailability` and `mttr_hours`
     }
 )

@@ -26,6 +26,12 @@ class Finding:
 
 def findings(name: str, analysis: AnalysisResult, location: SourceLocation) -> Iterator[Finding]:
     """With `sites`, each site's targets stand in place of the analysis's."""
+    if reason := outline.unchecked_breach_limit(analysis):
+        limit = numbers.share_in_full(optional_field(analysis, "settings", "max_breach_probability"))
+        message = f"the target is undecided: 'max_breach_probability' could not be checked, as {reason}"
+        yield Finding(
+            f"{name}, next period", "undecided", "no forecast", f"≤ {limit}", "", "", message, location
+        )
     if by_site := sites.of(analysis):
         for site, figure in by_site.items():
             label = f"{name}, site {site}"
