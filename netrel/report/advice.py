@@ -58,7 +58,7 @@ def main_cause(analysis: AnalysisResult) -> str:
 
 def single_points(analysis: AnalysisResult) -> list[str]:
     """The single points of failure, without the nodes whose failure stops only their own traffic."""
-    own = set(optional_field(analysis, "own_traffic_only") or ())
+    own = set(analysis.get("own_traffic_only", ()))
     return [name for name in analysis.get("single_points_of_failure", ()) if name not in own]
 
 
@@ -127,8 +127,12 @@ def how_to_narrow(analysis: AnalysisResult) -> str:
 
 def _hidden_risk(analysis: AnalysisResult, result: ResultData) -> str | None:
     """Advice on elements that were down together in the log, where that bears on this analysis."""
-    services: list[AnyFigure] = [analysis, *sites.of(analysis).values()]
-    cuts = [set(cut["elements"]) for service in services for cut in service.get("cuts", ())]
+    cuts = [set(cut["elements"]) for cut in analysis.get("cuts", ())]
+    # A site lists no cuts. Its causes that are not single points of failure back each other up.
+    cuts += [
+        {cause["element"] for cause in site.get("causes", ())} - set(site.get("single_points_of_failure", ()))
+        for site in sites.of(analysis).values()
+    ]
     replay = analysis.get("replay")
     if replay and replay["downtime_minutes"] > replay["predicted_downtime_minutes"]:
         cuts.append({name for name, _ in causes(analysis)})

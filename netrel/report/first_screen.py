@@ -86,9 +86,9 @@ def _verdicts(analyses: Analyses) -> list[Alert]:
 def _breach_verdicts(analyses: Analyses) -> list[Alert]:
     """Forecasts that fail the gate on `max_breach_probability`."""
     forecasts = [
-        (name, forecast)
+        (name or outline.title(key, analysis), forecast)
         for key, analysis in analyses.items()
-        for name, fields in (sites.of(analysis) or {outline.title(key, analysis): analysis}).items()
+        for name, fields in sites.services(analysis).items()
         if (forecast := optional_field(fields, "forecast"))
     ]
     forecasts.sort(key=lambda entry: -entry[1].get("breach_probability", 0))

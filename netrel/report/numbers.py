@@ -13,6 +13,7 @@ NOTHING = "–"
 _FEWEST_PLACES = 4  # of a probability, as the literature prints it
 _MOST_PLACES = 10  # nobody counts more nines than these
 _TIME_UNITS = ((72 * 60, 24 * 60, "d"), (100, 60, "h"), (1, 1, "min"), (1 / 60, 1 / 60, "s"))
+_TIE = Decimal("1e-9")  # relative; a figure this close to its target differs only by rounding
 _MILLISECOND = 1 / 60_000  # in minutes
 
 
@@ -65,16 +66,27 @@ def _reliability(figure: AnyFigure, shift: int, unit: str) -> str:
         return f"{lower.removesuffix(unit)}–{upper}"
     middle = (least + most) / 2
     places = min(supported, max(_FEWEST_PLACES, needed))
-    if figure.get("verdict") in ("met", "missed") and "target" in figure:
+    if (met := _meets_target(figure, least, most)) is not None:
         # Rounding must not carry a figure across its target.
-        # The verdict may be another site's or level's, so this figure's own bounds have the last word.
         target = _decimal(figure["target"])
-        met = figure["verdict"] == "met" or least > target
         sound = range(places, min(supported, _MOST_PLACES) + 1)
         places = next((count for count in sound if (_rounded(middle, count) >= target) == met), 0)
         if not places:
             return ("≥ " if met else "< ") + share_in_full(figure["target"], shift, unit)
     return show(middle, places)
+
+
+def _meets_target(figure: AnyFigure, least: Decimal, most: Decimal) -> bool | None:
+    """Which side of its target a figure is on, or None if that is open.
+
+    An analysis's verdict may be that of another site or level, so it settles only a tie.
+    """
+    if "target" not in figure or "verdict" not in figure:
+        return None
+    target = _decimal(figure["target"])
+    if max(abs(least - target), abs(most - target)) <= (1 - target) * _TIE:
+        return bool(figure["verdict"] == "met")
+    return True if least >= target else False if most < target else None
 
 
 def percent_range(low: float, high: float) -> str:

@@ -81,10 +81,10 @@ def verdict(analysis: AnalysisResult) -> str | None:
 
 
 def unchecked_breach_limit(analysis: AnalysisResult) -> str | None:
-    """Why `max_breach_probability` has no verdict, for the analysis or for a site with a target; else None."""
+    """Why `max_breach_probability` has no verdict for the analysis or for a site, if that is so."""
     if optional_field(analysis, "settings", "max_breach_probability") is None:
         return None
-    judged = [site for site in sites.of(analysis).values() if "target" in site] or [analysis]
+    judged = [fields for name, fields in sites.services(analysis).items() if not name or "target" in fields]
     if all(optional_field(fields, "forecast", "verdict") for fields in judged):
         return None
     return analysis.get("omitted", {}).get("forecast", "there is no forecast").rstrip(".")
@@ -206,7 +206,7 @@ def any_has(entries: Mapping[str, Mapping[str, object]], key: str) -> bool:
 def capacity_unit(topology: TopologySummary) -> numbers.Unit:
     """The unit in which to print capacities, for `numbers.amount`."""
     size: float | None = optional_field(topology, "unit", "bits_per_second")
-    return size or topology.get("capacity_unit")
+    return topology.get("capacity_unit") or size
 
 
 def is_yearly(analysis: AnalysisResult, log: OutageLogResult | None) -> bool:

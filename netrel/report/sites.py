@@ -1,22 +1,26 @@
 """An analysis with `sites`: which sites miss their targets, how many users that affects, and why."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from netrel.model.results.analysis import AnalysisResult
+from netrel.model.results.figures import Figure
+from netrel.model.results.sites import SiteResult
 from netrel.report import numbers
-from netrel.report.types import ResultData, optional_field
-
-SiteResult = Mapping[str, Any]
+from netrel.report.types import ResultData
 
 _VERDICT_ORDER = {"missed": 0, "undecided": 1}
 
 
 def of(analysis: AnalysisResult) -> dict[str, SiteResult]:
     """The sites, worst first: those that miss, then the undecided, each group from the least available."""
-    found: dict[str, SiteResult] = optional_field(analysis, "sites") or {}
+    found = analysis.get("sites", {})
     # The sort is stable, and the result already lists the sites from the least available.
     return dict(sorted(found.items(), key=lambda site: _VERDICT_ORDER.get(site[1].get("verdict", ""), 2)))
+
+
+def services(analysis: AnalysisResult) -> Mapping[str, SiteResult | AnalysisResult]:
+    """Whatever has a history and a forecast of its own: each site, or else the analysis, under no name."""
+    return of(analysis) or {"": analysis}
 
 
 def with_verdict(analysis: AnalysisResult, verdict: str) -> list[str]:
@@ -77,18 +81,15 @@ def missed_in_the_log(analysis: AnalysisResult, result: ResultData) -> list[str]
 
 def causes(analysis: AnalysisResult) -> list[tuple[str, float]]:
     """Elements by their share of the down time of all the sites' users."""
-    ranked = optional_field(analysis, "site_causes") or []
+    ranked = analysis.get("site_causes", [])
     return [(cause["element"], cause["share"]) for cause in ranked if cause["share"]]
 
 
-def mean(analysis: AnalysisResult) -> dict[str, Any]:
-    """The sites' mean, weighted by users, as a figure with bounds."""
-    sites = of(analysis).values()
-    weights = [site.get("users", 1) for site in sites]
-    weights = weights if sum(weights) else [1] * len(weights)
-    low, high = (
-        sum(weight * site["unreliability_bounds"][end] for weight, site in zip(weights, sites, strict=True))
-        / sum(weights)
-        for end in (0, 1)
-    )
-    return {"reliability": 1 - (low + high) / 2, "unreliability_bounds": [low, high]}
+def mean(analysis: AnalysisResult) -> Figure:
+    """The sites' mean, weighted by users."""
+    return {
+        "accuracy": analysis["mean_accuracy"],
+        "reliability": 1 - analysis["mean_unreliability"],
+        "unreliability": analysis["mean_unreliability"],
+        "unreliability_bounds": analysis["mean_unreliability_bounds"],
+    }

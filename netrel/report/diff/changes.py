@@ -1,15 +1,16 @@
 """How one figure, or one element, differs from another: for scenarios and for `netrel diff`."""
 
-import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 from netrel.model.result import Json
 from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.elements import ElementResult
+from netrel.model.results.sites import SiteResult
 from netrel.report import numbers, sites
 from netrel.report.diff.result_schema import element_defaults
+from netrel.report.element_keys import field_name, field_text, rules
 from netrel.report.types import AnyFigure, Elements
 
 Direction = Literal["better", "worse", "same", "within bounds"]
@@ -31,7 +32,8 @@ COSMETIC_FIELDS = frozenset(
         *("availability", "mtbf_hours"),  # these follow from `unavailability` and `mttr_hours`
     }
 )
-_LISTED_FIRST = (
+# The compared fields that every release has written, in the order in which changes are listed.
+ORIGINAL_FIELDS = (
     "kind",
     "unavailability",
     "capacity",
@@ -78,7 +80,7 @@ def _size(old: AnyFigure, new: AnyFigure) -> str:
     return f"fails {about}{percentage}% {'more' if after > before else 'less'}"
 
 
-def changed_sites(base: AnalysisResult, scenario: AnalysisResult) -> list[tuple[str, sites.SiteResult]]:
+def changed_sites(base: AnalysisResult, scenario: AnalysisResult) -> list[tuple[str, SiteResult]]:
     """A scenario's sites that are new, better or worse, in the order of its table of sites."""
     before = sites.of(base)
     return [
@@ -97,16 +99,22 @@ def element_changes(
     ]
 
 
-def element_change(old: ElementResult | None, new: ElementResult | None, unit: numbers.Unit) -> str:
+def element_change(
+    old: ElementResult | None, new: ElementResult | None, unit: numbers.Unit, ignored: Collection[str] = ()
+) -> str:
     """Describe how an element changed. The text is empty if only cosmetic fields differ."""
     if new is None:
         return "removed"
     if old is None:
         ends = f" from {' to '.join(new['ends'])}" if "ends" in new else ""
         figure = f", availability {numbers.percent(new)}" if new["unavailability"] else ""
-        return f"new {new['kind']}{ends}{figure}"
+        return f"new {new['kind']}{ends}{figure}" + "".join(f", {rule}" for rule in rules(new))
     before, after = ({**element_defaults(), **element} for element in (old, new))
-    keys = [key for key in dict.fromkeys([*_LISTED_FIRST, *after, *before]) if key not in COSMETIC_FIELDS]
+    keys = [
+        key
+        for key in dict.fromkeys([*ORIGINAL_FIELDS, *after, *before])
+        if key not in COSMETIC_FIELDS and key not in ignored
+    ]
     return "; ".join(
         _field_change(key, before, after, unit) for key in keys if before.get(key, []) != after.get(key, [])
     )
@@ -117,25 +125,4 @@ def _field_change(key: str, old: Json, new: Json, unit: numbers.Unit) -> str:
         before, after = numbers.percent(old), numbers.percent(new)
         if before != after:
             return f"availability {before} → {after}"
-    name = {"mttr_hours": "repair time", "length_km": "length"}.get(key, key)
-    return f"{name} {_field_text(key, old.get(key), unit)} → {_field_text(key, new.get(key), unit)}"
-
-
-def _field_text(key: str, value: Any, unit: numbers.Unit) -> str:
-    """A field's value for a reader. It may be of any JSON type, as a later release may have written it."""
-    if value is None or value == []:
-        return "none"
-    if key == "states":
-        return ", ".join(
-            f"{numbers.amount(state.get('capacity', 0), unit)}: {state.get('probability', 0):.6g}"
-            for state in value
-        )
-    if key == "mttr_hours":
-        return numbers.duration(60 * value)
-    if key == "capacity":
-        return numbers.amount(value, unit)
-    if isinstance(value, float):
-        return numbers.number(value, 6) + (" km" if key == "length_km" else "")
-    if isinstance(value, list):
-        return ", ".join(item if isinstance(item, str) else json.dumps(item) for item in value)
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    return f"{field_name(key)} {field_text(key, old.get(key), unit)} → {field_text(key, new.get(key), unit)}"

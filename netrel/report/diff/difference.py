@@ -11,7 +11,7 @@ from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.figures import Figure
 from netrel.model.rounding import significant
 from netrel.report import numbers, outline
-from netrel.report.diff.changes import Change, change, element_change
+from netrel.report.diff.changes import COSMETIC_FIELDS, ORIGINAL_FIELDS, Change, change, element_change
 from netrel.report.diff.figures import (
     Figures,
     class_figures,
@@ -20,9 +20,11 @@ from netrel.report.diff.figures import (
     measures,
     part_figures,
 )
+from netrel.report.diff.result_schema import element_properties
+from netrel.report.element_keys import field_name
 from netrel.report.templating import markdown_environment
-from netrel.report.text import shortened
-from netrel.report.types import AnyFigure
+from netrel.report.text import joined, shortened
+from netrel.report.types import AnyFigure, optional_field
 
 Entry = TypeVar("Entry")
 
@@ -160,6 +162,13 @@ def _scenario_figures(result: Result, other: Result) -> Figures:
 def _question_changes(old: Result, new: Result) -> Iterator[tuple[str, str]]:
     if old.topology.get("directed") != new.topology.get("directed"):
         yield "Topology", "now directed" if new.topology.get("directed") else "no longer directed"
+    if (sizes := [optional_field(side.topology, "unit", "bits_per_second") for side in (old, new)])[
+        0
+    ] != sizes[1]:
+        yield (
+            "Topology",
+            "unit " + " → ".join(numbers.amount(size, "bit/s") if size else "none" for size in sizes),
+        )
     for name, before, after in _side_by_side(old.analyses, new.analyses):
         if before and after:
             for key, was, now in _side_by_side(_asked(before), _asked(after)):
@@ -186,10 +195,31 @@ def _setting(value: Any) -> str:
 
 
 def _element_changes(old: Result, new: Result) -> Iterator[tuple[str, str]]:
+    unit, unrecorded = outline.capacity_unit(new.topology), _unrecorded_fields(old, new)
+    if unrecorded:
+        yield "Elements", f"only one result records {joined([field_name(key) for key in unrecorded], 10)}"
+    candidates = [side.topology.get("candidates", {}) for side in (old, new)]
     for name, before, after in _side_by_side(old.elements, new.elements):
-        if text := element_change(before, after, outline.capacity_unit(new.topology)):
-            kind = (after or old.elements[name])["kind"]
-            yield f"{kind.capitalize()} {name}", text
+        if not before and name in candidates[0]:
+            yield f"Link {name}", "built; it was a candidate"
+        elif text := element_change(before, after, unit, unrecorded):
+            yield f"{(after or old.elements[name])['kind'].capitalize()} {name}", text
+    for name, before, after in _side_by_side(*candidates):
+        if (after or name not in new.elements) and (text := element_change(before, after, unit)):
+            yield f"Candidate {name}", text
+
+
+def _unrecorded_fields(old: Result, new: Result) -> list[str]:
+    """Fields that one result lacks altogether, where an earlier release may not have written them.
+
+    An earlier release passed over a `metric` column, say. That every link now has a metric is no change.
+    """
+    same_files = bool(old.inputs) and sorted(old.inputs.values()) == sorted(new.inputs.values())
+    if old.version == new.version and not same_files:
+        return []
+    before, after = ({key for element in side.elements.values() for key in element} for side in (old, new))
+    later_fields = element_properties().keys() - COSMETIC_FIELDS - set(ORIGINAL_FIELDS)
+    return sorted((before ^ after) & later_fields)
 
 
 def _file_changes(old: Result, new: Result) -> Iterator[tuple[str, str]]:

@@ -24,7 +24,7 @@ _REMEDY = "give a case, or a result.json from `netrel report` or `netrel run --j
 _COMPARED = {
     *("netrel", "version", "case", "title", "inputs", "topology", "elements", "analyses", "scenarios"),
     *("warnings", "settings", "levels", "pairs", "applications", "availability", "probability"),
-    *("sites", "flows", "classes", "curve", "amount", "links", "unit", "bits_per_second"),
+    *("sites", "flows", "classes", "curve", "amount", "links", "unit", "bits_per_second", "candidates"),
     *("accuracy", "reliability", "unreliability", "unreliability_bounds", "target", "verdict"),
 }
 

@@ -77,7 +77,7 @@ def _site_rows(result: ResultData) -> Iterator[Row]:
 
 
 def _link_rows(result: ResultData) -> Iterator[Row]:
-    analyses, elements = result["analyses"], result["elements"]
+    analyses, elements = result["analyses"], result["elements"] | result["topology"].get("candidates", {})
     lead = outline.lead(analyses)
     shares = dict(advice.causes(analyses[lead])) if lead is not None else {}
     routed = {
@@ -96,7 +96,7 @@ def _link_rows(result: ResultData) -> Iterator[Row]:
             "label": link.get("label"),
             "from": link["ends"][0],
             "to": link["ends"][1],
-            "candidate": bool(link.get("candidate")),
+            "candidate": name not in result["elements"],
             "capacity_bits_per_second" if unit else "capacity": link["capacity"] * scale
             if "capacity" in link
             else None,
@@ -115,7 +115,7 @@ def _link_rows(result: ResultData) -> Iterator[Row]:
 
 def _period_rows(result: ResultData) -> Iterator[Row]:
     for name, analysis in result["analyses"].items():
-        for site, fields in (sites.of(analysis) or {"": analysis}).items():
+        for site, fields in sites.services(analysis).items():
             for period in optional_field(fields, "replay", "periods") or ():
                 yield {
                     "analysis": name,

@@ -59,6 +59,9 @@ def test_each_example_answers_on_the_first_screen_and_fits_a_phone(show, example
     page = show(example(name)[1])
     card = page.locator(".card").bounding_box()
     assert card["y"] + card["height"] < 800
+    page.evaluate("document.querySelectorAll('details').forEach(one => one.open = true)")
+    clipped = "frames => frames.filter(frame => frame.scrollWidth > frame.clientWidth + 1).map(frame => frame.innerText)"
+    assert page.locator(".scroll").evaluate_all(clipped) == []
     assert width_on_a_phone(page) <= 375
 
 
@@ -98,6 +101,15 @@ def test_a_large_network_zooms_and_filters(show, tmp_path):
     assert page.evaluate("document.querySelector('.network').viewBox.baseVal.width") == 500
     page.get_by_label("Filter").fill("l17")
     assert page.locator("#elements tbody tr:visible").count() == 1
+
+
+def test_a_long_table_folds_again_after_sorting_and_unfolds_on_demand(show, example):
+    page = show(example("campus_dual_ring")[1])
+    rows = page.locator("#elements tbody tr:visible")
+    page.locator("#elements th", has_text="Element").click()
+    assert rows.count() == 20
+    page.locator("#elements .unfold").click()
+    assert rows.count() == len(example("campus_dual_ring")[0].elements)
 
 
 def test_dark_mode_and_print(show, example):

@@ -44,7 +44,22 @@ def test_twaren_sets_the_two_models_side_by_side_without_a_wall_of_sections(exam
     for html in (eight_analyses["report.html"], on_github(eight_analyses["report.md"])):
         assert len(re.findall(r"<details[^>]* open>\s*<summary>\s*<h3", html)) == 1
     assert files["report-images/shared-risks.svg"].count('<g class="series') == 4  # two curves and their keys
-    assert re.search(r"TP: 8, HC: 12 24 8 .* TP: 12, HC: 8 30 9 ", words(files["report.html"]))
+    assert re.search(
+        r"TP: 1.24 Gb/s, HC: 1.86 Gb/s 24 8 .* TP: 1.86 Gb/s, HC: 1.24 Gb/s 30 9 ",
+        words(files["report.html"]),
+    )
+
+
+def test_twaren_leads_with_its_dependable_traffic_in_real_units(example):
+    files = example("twaren_two_source")[1]
+    text = first_screen(files)
+    assert (
+        "Dependable traffic 1.24 Gb/s Availability of 1.24 Gb/s 97.39% Availability of all 3.1 Gb/s 54.73%"
+        in text
+    )
+    assert "P8 (submarine cable to Los Angeles, single point of failure) 25%" in text
+    assert not re.search("units|[Nn]ines|Birnbaum", text)
+    assert not re.search("time a year|0\\.5473", words(files["report.html"]).lower())
 
 
 def test_a_scenario_that_only_rereads_the_log_is_not_offered_as_a_fix(tmp_path):

@@ -1,0 +1,104 @@
+"""Each site is named in the terminal, the report, the gate, the CSV tables and `diff`."""
+
+import csv
+import re
+from xml.etree import ElementTree
+
+import pytest
+
+from tests.report.samples import on_github, words
+from tests.support import netrel_command, write_case
+
+# leeds has one circuit (99%), york has two (1 − 0.005 × 0.04 = 99.98%) and hull has one (99.5%).
+WAN = """
+netrel: 1
+topology:
+  nodes: {dc: {}, leeds: {users: 10}, york: {users: 40}, hull: {users: 50, target: %(hull)s}}
+  links:
+    leeds-a: {ends: [leeds, dc], availability: 0.99}
+    hull-a: {ends: [hull, dc], availability: 0.995}
+    york-a: {ends: [york, dc], availability: 0.995}
+    york-b: {ends: [york, dc], availability: 0.96}
+analyses:
+  sla: {evaluator: connectivity, sites: [leeds, york, hull], any_of: [dc], %(target)s}
+"""
+
+
+def wan(hull=0.999, target="target: 0.999"):
+    return WAN % {"hull": hull, "target": target}
+
+
+def report(folder, case):
+    assert netrel_command("report", write_case(folder, case), "--out", folder / "out").exit_code == 0
+    html, markdown = ((folder / "out" / f"report.{kind}").read_text("utf-8") for kind in ("html", "md"))
+    return words(html), words(on_github(markdown))
+
+
+def test_the_terminal_counts_the_sites_that_miss_and_lists_them_worst_first(tmp_path):
+    text = netrel_command("run", write_case(tmp_path, wan())).stdout
+    assert "2 of 3 sites miss their target (60 of 100 users)." in text
+    assert re.findall(r"^ +(\w+) +\d+ +([\d.]+%)", text, re.MULTILINE) == [
+        ("leeds", "99.00%"),
+        ("hull", "99.50%"),
+        ("york", "99.980%"),
+    ]
+
+
+def test_causes_are_ranked_by_users_and_not_by_the_worst_site(tmp_path):
+    # Users down on average: 0.25 at hull, 0.1 at leeds and 0.008 at york.
+    for text in report(tmp_path, wan()):
+        assert "hull-a (link) 70% leeds-a (link) 28%" in text
+        assert "leeds ✗ missed 99.00% 99.9% 3.65 d 10 leeds-a (100%) leeds-a" in text
+        assert "Give leeds and hull a second path" in text
+    with (tmp_path / "out" / "report-tables" / "sites.csv").open(encoding="utf-8-sig") as file:
+        rows = list(csv.DictReader(file))
+    assert [row["site"] for row in rows] == ["leeds", "hull", "york"]
+    assert float(rows[0]["downtime_minutes_per_year"]) == pytest.approx(5256)
+
+
+@pytest.mark.parametrize(
+    ("case", "verdict"),
+    [
+        (wan(target="target: 0.98"), "1 of 3 sites misses its target"),  # hull, which is not the worst
+        (wan(hull=0.9).replace("users: 10", "target: 0.9"), "All 3 sites meet their target"),
+    ],
+)
+def test_the_worst_sites_figure_is_not_bent_by_another_sites_verdict(tmp_path, case, verdict):
+    text, _ = report(tmp_path, case)
+    assert verdict in text and "of the worst site 99.00%" in text
+
+
+def test_the_gate_names_each_site_that_misses_with_its_main_cause(tmp_path):
+    outcome = netrel_command("check", write_case(tmp_path, wan()), "--junit", tmp_path / "junit.xml")
+    assert outcome.exit_code == 1 and "2 targets missed, 1 target met" in outcome.stdout
+    assert (
+        "site hull: the target is missed: 99.50% (exact) against 99.9%. Main cause: hull-a" in outcome.stdout
+    )
+    tests = ElementTree.parse(tmp_path / "junit.xml").iter("testcase")
+    assert {test.get("name"): test[0].tag for test in tests} == {
+        "sla, site leeds": "failure",
+        "sla, site hull": "failure",
+        "sla, site york": "system-out",
+    }
+
+
+@pytest.mark.parametrize(("hull", "status"), [(0.999, 1), (0.99, 0)])
+def test_a_sites_own_target_counts_where_the_analysis_has_none(tmp_path, hull, status):
+    outcome = netrel_command("check", write_case(tmp_path, wan(hull, target="")), "--require-target")
+    assert outcome.exit_code == status and "site hull" in outcome.stdout and "leeds" not in outcome.stdout
+
+
+def test_removing_a_backup_is_a_regression_though_the_worst_site_stays(tmp_path):
+    old = write_case(tmp_path, wan(), "old.yaml")
+    new = write_case(tmp_path, re.sub(r" +york-b.*\n", "", wan()))
+    outcome = netrel_command("diff", old, new, "--fail-on-regression")
+    assert outcome.exit_code == 1 and "sla, site york" in outcome.stderr
+    assert "sla, site york 99.980% 99.50% 🔻 worse: fails 25 times as much" in words(
+        on_github(outcome.stdout)
+    )
+
+
+def test_a_scenario_shows_the_sites_that_it_changes(tmp_path):
+    text, _ = report(tmp_path, wan() + "scenarios: {cheap: {topology: {links: {york-b: null}}}}")
+    assert "sla, site york 99.980% 99.50%" in text and "sla, site hull" not in text
+    assert "3 of 3 sites miss their target" in text
