@@ -4,16 +4,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from netrel.model.results.analysis import AnalysisResult
-from netrel.report import advice, capacity, numbers, outline, sites
+from netrel.report import advice, capacity, forecast, numbers, outline, sites
 from netrel.report.diff.figures import part_figures
 from netrel.report.text import joined
-from netrel.report.types import Analyses, AnyFigure, ResultData, optional_field
+from netrel.report.types import Analyses, AnyFigure, ResultData
 
 Sentences = Callable[[str, ResultData], list[str]]  # given an analysis's name
 
 # What each feature has to say of an analysis. A function returns nothing where its feature is not in use.
-_FINDINGS: tuple[Sentences, ...] = (capacity.findings,)
-_ADVICE: tuple[Sentences, ...] = (advice.advice,)
+_FINDINGS: tuple[Sentences, ...] = (capacity.findings, forecast.findings)
+_ADVICE: tuple[Sentences, ...] = (advice.advice, forecast.advice)
 
 _MOST_NAMED = 3  # in one sentence
 _IDEAL_ROUTING = ("survivability", "capacity")  # evaluators that let traffic take any path
@@ -86,22 +86,21 @@ def _verdicts(analyses: Analyses) -> list[Alert]:
 def _breach_verdicts(analyses: Analyses) -> list[Alert]:
     """Forecasts that fail the gate on `max_breach_probability`."""
     forecasts = [
-        (name or outline.title(key, analysis), forecast)
+        (name or outline.title(key, analysis), fields["forecast"])
         for key, analysis in analyses.items()
         for name, fields in sites.services(analysis).items()
-        if (forecast := optional_field(fields, "forecast"))
+        if "forecast" in fields
     ]
     forecasts.sort(key=lambda entry: -entry[1].get("breach_probability", 0))
     found = []
     for verdict, words in (("missed", "is over"), ("undecided", "may be over")):
+        group = [(name, own) for name, own in forecasts if own.get("verdict") == verdict]
         named = [
-            f"{name} ({numbers.share(forecast['breach_probability'])} against "
-            f"{numbers.share_in_full(forecast['max_breach_probability'])})"
-            for name, forecast in forecasts
-            if forecast.get("verdict") == verdict
+            f"{name} ({forecast.chance(own)} against {numbers.share_in_full(own['max_breach_probability'])})"
+            for name, own in group
         ]
         if named:
-            headline = f"The chance of a breach in the next period {words} its limit:"
+            headline = f"The chance of a breach in the next {group[0][1]['period']} {words} its limit:"
             found.append(Alert(verdict, headline, f"{joined(named, _MOST_NAMED)}."))
     return found + [
         Alert(

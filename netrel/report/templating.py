@@ -8,7 +8,17 @@ from pathlib import Path
 import jinja2
 
 from netrel.model.problems import CaseError, SourceLocation, input_error, listing, nearest
-from netrel.report import advice, capacity, element_keys, first_screen, numbers, outline, sites, text
+from netrel.report import (
+    advice,
+    capacity,
+    element_keys,
+    first_screen,
+    forecast,
+    numbers,
+    outline,
+    sites,
+    text,
+)
 from netrel.report.diff import changes
 from netrel.runtime.shipped import shipped
 
@@ -19,7 +29,7 @@ def figures(headings: Iterable[str], suffix: str = "") -> list[str]:
 
 
 # Templates call these modules' functions, as in `numbers.interval(...)`.
-_MODULES = (advice, capacity, changes, element_keys, first_screen, numbers, outline, sites)
+_MODULES = (advice, capacity, changes, element_keys, first_screen, forecast, numbers, outline, sites)
 _FILTERS = (
     figures,
     numbers.amount,

@@ -9,7 +9,7 @@ from rich.text import Text
 from netrel.model.result import Result
 from netrel.model.results.analysis import AnalysisResult
 from netrel.report import advice, first_screen, numbers, outline, sites
-from netrel.report.diff.changes import change
+from netrel.report.diff.changes import caveats, change
 from netrel.report.text import joined, one_line
 from netrel.report.types import AnyFigure, ResultData, result_data
 
@@ -61,6 +61,9 @@ def print_summary(result: Result) -> None:
     for name in outline.worst_first(result.analyses):
         _print_sites(terminal, name, result)
     print_table(terminal, _scenario_rows(result))
+    for key, scenario in result.scenarios.items():
+        for caveat in caveats(result.analyses, scenario["analyses"])[:1]:
+            terminal.print(safe_text(terminal, f"In {key}, {caveat}"))
     _print_paragraph(terminal, outline.title(lead, result.analyses[lead]), _explanation(lead, data))
 
 

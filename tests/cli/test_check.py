@@ -125,3 +125,27 @@ def test_names_stay_text_in_every_output(tmp_path):
         .startswith("::warning::a|<b>")
     )
     assert "::warning::a|<b>" in words(on_github((tmp_path / "summary.md").read_text(encoding="utf-8")))
+
+
+ONE_LINK = """
+netrel: 1
+topology:
+  nodes: [A, B]
+  links: {only: {ends: [A, B], %s}}
+analyses:
+  main: {evaluator: connectivity, terminals: all, target: 0.995, period: month, max_breach_probability: %s}
+"""
+
+
+@pytest.mark.parametrize(
+    ("data", "limit", "status", "said"),
+    [
+        # A failure in a month has a chance of 8%, and 70% of repairs take over the 3.65 h allowed.
+        ("mtbf: 1 y, mttr: 10 h", 0.01, 1, "main, next month: the target is missed: the chance of a breach"),
+        ("mtbf: 1 y, mttr: 10 h", 0.2, 0, "Passed: 2 targets met."),
+        ("availability: 0.999", 0.2, 1, "'max_breach_probability' could not be checked"),
+    ],
+)
+def test_the_chance_of_a_breach_is_a_target_too(tmp_path, data, limit, status, said):
+    outcome = netrel_command("check", write_case(tmp_path, ONE_LINK % (data, limit)))
+    assert outcome.exit_code == status and said in outcome.stdout

@@ -8,10 +8,10 @@ from netrel.model.result import Json
 from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.elements import ElementResult
 from netrel.model.results.sites import SiteResult
-from netrel.report import numbers, sites
+from netrel.report import forecast, numbers, sites
 from netrel.report.diff.result_schema import element_defaults
 from netrel.report.element_keys import field_name, field_text, rules
-from netrel.report.types import AnyFigure, Elements
+from netrel.report.types import Analyses, AnyFigure, Elements
 
 Direction = Literal["better", "worse", "same", "within bounds"]
 
@@ -88,6 +88,17 @@ def changed_sites(base: AnalysisResult, scenario: AnalysisResult) -> list[tuple[
         for name, site in sites.of(scenario).items()
         if name not in before or change(before[name], site).direction in ("better", "worse")
     ]
+
+
+def caveats(old: Analyses, new: Analyses) -> list[str]:
+    """Warnings on the changes that rest on an element being perfect because the log shows no outage of it."""
+    found = []
+    for name in (name for name in new if name in old):
+        before = sites.services(old[name])
+        for site, fields in sites.services(new[name]).items():
+            if site in before and (caveat := forecast.outage_free_caveat(before[site], fields)):
+                found.append(f"{name}{site and f', site {site}'}: {caveat}")
+    return found
 
 
 def element_changes(

@@ -11,7 +11,14 @@ from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.figures import Figure
 from netrel.model.rounding import significant
 from netrel.report import numbers, outline
-from netrel.report.diff.changes import COSMETIC_FIELDS, ORIGINAL_FIELDS, Change, change, element_change
+from netrel.report.diff.changes import (
+    COSMETIC_FIELDS,
+    ORIGINAL_FIELDS,
+    Change,
+    caveats,
+    change,
+    element_change,
+)
 from netrel.report.diff.figures import (
     Figures,
     class_figures,
@@ -61,6 +68,7 @@ class Difference:
     scenarios: list[Row]
     measures: list[tuple[str, str, str]]  # any other number that changed: its name, before and after
     inputs: list[tuple[str, str]]  # what, and how it changed
+    caveats: list[str]  # reasons to doubt a change
     warnings: list[str]  # those that are new
     yearly: bool  # whether every figure is a share of a typical year
 
@@ -94,6 +102,7 @@ def compare(old: Result, new: Result) -> Difference:
             if before and after and before != after
         ],
         inputs=[*_question_changes(old, new), *_element_changes(old, new), *_file_changes(old, new)],
+        caveats=caveats(old.analyses, new.analyses),
         warnings=[warning for warning in new.warnings if warning not in old.warnings],
         yearly=all(
             outline.is_yearly(analysis, side.outage_log)

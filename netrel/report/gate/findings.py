@@ -1,11 +1,12 @@
 """The verdicts of an analysis and of its levels, sites and forecasts, as `netrel check` states them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from netrel.model.problems import SourceLocation
 from netrel.model.results.analysis import AnalysisResult
-from netrel.report import advice, numbers, outline, sites
+from netrel.model.results.sites import SiteResult
+from netrel.report import advice, forecast, numbers, outline, sites
 from netrel.report.types import AnyFigure, optional_field
 
 
@@ -68,21 +69,21 @@ def _availability(
 
 
 def _breach(
-    name: str, fields: Mapping[str, object], location: SourceLocation, site_of: str | None
+    name: str, fields: AnalysisResult | SiteResult, location: SourceLocation, site_of: str | None
 ) -> Iterator[Finding]:
     """The finding for `max_breach_probability`, if the case sets one."""
-    forecast = optional_field(fields, "forecast")
-    if not forecast or "verdict" not in forecast:
+    own = fields.get("forecast")
+    if not own or "verdict" not in own:
         return
-    verdict, chance = forecast["verdict"], numbers.share(forecast["breach_probability"])
-    limit = numbers.share_in_full(forecast["max_breach_probability"])
+    verdict, chance, when = own["verdict"], forecast.chance(own), f"next {own['period']}"
+    limit = numbers.share_in_full(own["max_breach_probability"])
     message = (
-        f"the target is {verdict}: the chance of a breach in the next period is {chance} (sampled) "
+        f"the target is {verdict}: the chance of a breach in the {when} is {chance} ({own['accuracy']}) "
         f"against a limit of {limit}"
     )
     if verdict == "undecided":
         message += ". The sample is too small to tell them apart. Raise 'effort' to settle it"
     found = f"{chance} chance of a breach"
     yield Finding(
-        f"{name}, next period", verdict, found, f"≤ {limit}", "sampled", "", message, location, site_of
+        f"{name}, {when}", verdict, found, f"≤ {limit}", own["accuracy"], "", message, location, site_of
     )

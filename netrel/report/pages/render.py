@@ -12,6 +12,7 @@ from netrel.report.charts import curves
 from netrel.report.charts.flow_diagram import flow_diagram
 from netrel.report.charts.heat_map import heat_map, suits_heat_map
 from netrel.report.charts.network_map import network_map
+from netrel.report.charts.period_grid import period_grid
 from netrel.report.charts.timeline import moment, timeline
 from netrel.report.pages.markdown import to_markdown
 from netrel.report.templating import (
@@ -25,6 +26,7 @@ from netrel.report.types import Drawing
 
 IMAGES = "report-images"
 
+_CHART_FUNCTIONS = (flow_diagram, heat_map, moment, network_map, period_grid, suits_heat_map, timeline)
 _CHART = re.compile(r'<svg data-name="([^"]*)" aria-label="([^"]*)"(.*?)</svg>', re.DOTALL)
 _IMAGE_WIDTH = 'width="860"'  # for a chart that takes the page's width
 
@@ -71,11 +73,8 @@ def render(result: Result, overrides: Path | None = None) -> dict[str, str]:
         )
         return f'<img src="{IMAGES}/{name}" alt="{found[2]}">'
 
-    html.globals.update(context, section=section, chart=chart, curves=curves, moment=moment)
-    html.globals.update(
-        flow_diagram=flow_diagram, heat_map=heat_map, network_map=network_map, timeline=timeline
-    )
-    html.globals.update(suits_heat_map=suits_heat_map)
+    html.globals.update(context, section=section, chart=chart, curves=curves)
+    html.globals |= {function.__name__: function for function in _CHART_FUNCTIONS}
     with template_errors(overrides):
         page = html.get_template("report.html.j2").render()
         markdown = markdown_environment(overrides).get_template("report.md.j2")
