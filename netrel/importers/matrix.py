@@ -2,13 +2,21 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import islice
 from pathlib import Path
 
+from netrel.importers.graphs.column_use import NOTES, left_out_warning, table_uses
 from netrel.importers.headings import find_column, folded, heading, is_blank, is_total, synonyms
-from netrel.importers.quantities import decimal_mark_of, parse_capacity, rate_unit, with_decimal_point
-from netrel.importers.records import DemandRecord
-from netrel.importers.tables import RowErrors, Source, Table, is_a_comment
+from netrel.importers.quantities import (
+    as_decimal,
+    decimal_mark_of,
+    parse_capacity,
+    parse_share,
+    rate_unit,
+    with_decimal_point,
+)
+from netrel.importers.records import DemandRecord, MatrixRecords
+from netrel.importers.tables import Row, RowErrors, Source, Table, is_a_comment
 from netrel.model.problems import Problem, SourceLocation, input_error
 
 _FROM = synonyms(
@@ -25,24 +33,34 @@ _AMOUNT = synonyms(
 
 def read_matrix(path: Path, warnings: list[Problem] | None = None) -> tuple[DemandRecord, ...]:
     """Read the demands in a file. What is doubtful about it is added to `warnings`."""
-    source = Source(path, [] if warnings is None else warnings)
+    return read_matrix_records(Source(path, [] if warnings is None else warnings)).demands
+
+
+def read_matrix_records(source: Source) -> MatrixRecords:
+    """Read the demands, with the layout that they were found in and the use of each column."""
+    meanings: dict[int, str] = {}
+    layout = "rows of demands"
     if table := source.table(_names_both_ends):
-        cells = list(_row_demands(table))
+        cells = list(_row_demands(table, meanings))
     elif table := _unlabelled_square(source) or _square_table(source):
-        cells = list(_square_demands(table))
+        table, layout = _with_corner(table), "square matrix"
+        cells = list(_square_demands(table, meanings))
     elif table := source.table(_is_a_demand):
-        rows = chain([(table.line, table.header)], table.below())
-        cells = list(_row_demands(replace(table, header=["from", "to", "amount"], below=lambda: rows)))
+        rows = [(table.line, table.header), *table.below()]
+        table = replace(table, header=["from", "to", "amount"], below=rows.__iter__)
+        cells = list(_row_demands(table, meanings))
     else:
         location, found = source.likely_header()
         remedy = "give it the columns from, to and amount, or the same nodes along the top and down the side"
         raise input_error(location, f"this is not a demand matrix: {found}; {remedy}")
     mark = decimal_mark_of(cell.amount for cell in cells)
-    errors = RowErrors(path)
+    errors = RowErrors(source.path)
     demands = []
     for cell in cells:
         amount = cell.amount
         try:
+            if table.sheet and amount.endswith("%"):  # a cell's format, which leaves its value as it is
+                amount = as_decimal(parse_share(amount))
             amount = with_decimal_point(amount, mark, table.delimiter)
             if not (cell.source and cell.target and amount):
                 raise ValueError("a demand needs a source, a destination and an amount; fill in the row")
@@ -53,7 +71,9 @@ def read_matrix(path: Path, warnings: list[Problem] | None = None) -> tuple[Dema
     errors.stop()
     if not demands:
         raise input_error(table.location, "this matrix has no demands; add some below the header")
-    return tuple(demands)
+    columns = table_uses(table, list(table.rows()), meanings)
+    source.warnings += left_out_warning(table, columns)
+    return MatrixRecords(f"{layout}, in a {table.format}", tuple(demands), columns)
 
 
 def _names_both_ends(header: list[str]) -> bool:
@@ -62,17 +82,19 @@ def _names_both_ends(header: list[str]) -> bool:
 
 def _is_a_demand(cells: list[str]) -> bool:
     """The first row of a file with no header."""
-    return len(cells) == 3 and all(cells) and cells[2].lstrip("-+.")[:1].isdigit()
+    return len(cells) == 3 and all(cells) and _is_an_amount(cells[2])
 
 
-def _row_demands(table: Table) -> Iterator[DemandRecord]:
+def _row_demands(table: Table, meanings: dict[int, str]) -> Iterator[DemandRecord]:
     header = table.header
     source, target, amount = (find_column(header, names) for names in (_FROM, _TO, _AMOUNT))
     assert source is not None and target is not None
     unit_column = find_column(header, ("unit", "units"))
     if amount is None:
         others = [
-            index for index, name in enumerate(header) if name and index not in (source, target, unit_column)
+            index
+            for index, name in enumerate(header)
+            if name and index not in (source, target, unit_column) and heading(name).key not in NOTES
         ]
         if len(others) != 1:
             raise input_error(
@@ -80,6 +102,8 @@ def _row_demands(table: Table) -> Iterator[DemandRecord]:
             )
         amount = others[0]
     unit = _unit_in(header[amount])
+    meanings |= {source: "from", target: "to", amount: "amount"}
+    meanings |= {} if unit_column is None else {unit_column: "unit"}
     for line, cells in table.rows():
         text = _with_unit(cells[amount], unit if unit_column is None else cells[unit_column])
         if (cells[source] and cells[target]) or not any(map(is_total, cells)):
@@ -123,14 +147,42 @@ def _square_table(source: Source) -> Table | None:
     return None
 
 
-def _square_demands(table: Table) -> Iterator[DemandRecord]:
+def _with_corner(table: Table) -> Table:
+    """R leaves the corner out of the header."""
     top = [name for name in table.header if name]
     rows = list(table.below())
     if table.header[0] and [cells[0] for _, cells in rows] == top and len(rows[0][1]) > len(table.header):
-        table = replace(table, header=["", *table.header])  # R leaves the corner out
-    corner, *targets = table.header
+        return replace(table, header=["", *table.header])
+    return table
+
+
+def _text_columns(table: Table, rows: list[Row]) -> set[int]:
+    """A square table's columns of notes or labels: no row has their name, and no cell a number."""
+    side = {folded(cells[0]) for _, cells in rows}
+    return {
+        index
+        for index, name in enumerate(table.header[1:], 1)
+        if folded(name) not in side
+        and (
+            heading(name).key in NOTES
+            or not any(_is_an_amount(cells[index]) for _, cells in rows if index < len(cells))
+        )
+    }
+
+
+def _is_an_amount(cell: str) -> bool:
+    return cell.lstrip("-+.,")[:1].isdigit()
+
+
+def _square_demands(table: Table, meanings: dict[int, str]) -> Iterator[DemandRecord]:
+    rows = list(table.below())
+    text = _text_columns(table, rows)
+    corner, *targets = header = ["" if index in text else name for index, name in enumerate(table.header)]
+    meanings |= {index: "total" if is_total(name) else "to" for index, name in enumerate(header) if name} | {
+        0: "from"
+    }
     for line, cells in rows:
-        if any(table.header[len(cells) :]) and not is_a_comment(cells):
+        if any(header[len(cells) :]) and not is_a_comment(cells):
             message = (
                 f"this row has {len(cells)} cells, and the header has {len(table.header)}; fill it up with 0"
             )
@@ -142,9 +194,9 @@ def _square_demands(table: Table) -> Iterator[DemandRecord]:
     sources = {folded(name): name for name in sources} | sources  # a header is often in capitals
     targets = [sources.get(name) or sources.get(folded(name), name) for name in targets]
     for line, (source, *amounts) in table.rows():
-        for target, amount in zip(targets, amounts, strict=True):
+        for index, (target, amount) in enumerate(zip(targets, amounts, strict=True), 1):
             is_empty = not amount.strip("-–—") or (source == target and (is_blank(amount) or amount in "xX"))
-            if not (is_empty or is_total(source) or is_total(target)):
+            if not (is_empty or index in text or is_total(source) or is_total(target)):
                 yield DemandRecord(source, target, _with_unit(amount, unit), SourceLocation(table.file, line))
 
 

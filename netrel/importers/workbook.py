@@ -8,6 +8,7 @@ import zlib
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from netrel.importers.percent_cells import percent_cells
 from netrel.importers.text import MAX_BYTES
 from netrel.model.problems import Problem, SourceLocation, input_error
 
@@ -27,18 +28,28 @@ def read_sheets(data: bytes, path: Path, warnings: list[Problem]) -> dict[str, l
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
+        percents: dict[str, list[str]] = {}
         if data.startswith(b"PK"):
             _check_archive(data, path, warnings)
+            percents = percent_cells(zipfile.ZipFile(io.BytesIO(data)))
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
-        return {name: _rows(sheet) for name, sheet in sheets.items()}
+        return {name: _rows(sheet, percents.get(name, [])) for name, sheet in sheets.items()}
     except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
         message = "this is not a spreadsheet that can be opened; save it as .xlsx with no password, or as CSV"
         raise input_error(SourceLocation(path), message) from None
 
 
-def _rows(sheet: "CalamineSheet") -> list[list[str]]:
-    rows = [[_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
+def _rows(sheet: "CalamineSheet", percents: list[str]) -> list[list[str]]:
+    values = sheet.to_python(skip_empty_area=False)
+    rows = [[_text(cell) for cell in row] for row in values]
+    for reference in percents:
+        letters = reference.rstrip("0123456789")
+        top, column = int(reference[len(letters) :]) - 1, _column_number(letters.encode()) - 1
+        if 0 <= top < len(rows) and 0 <= column < len(rows[top]):
+            value = values[top][column]
+            if isinstance(value, int | float) and not isinstance(value, bool):
+                rows[top][column] = f"{100 * value:.15g}%"
     # A cell that is merged downwards speaks for each row beside it.
     for (top, column), (bottom, right) in sheet.merged_cell_ranges or ():
         if column == right and top < len(rows) and column < len(rows[top]):

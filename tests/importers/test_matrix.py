@@ -66,3 +66,18 @@ def test_a_short_row_of_a_square_table_is_refused_though_its_node_starts_with_a_
     assert read(tmp_path, whole) == {("#1", "#2"): 5, ("#1", "#3"): 7, ("#2", "#1"): 3, ("#3", "#1"): 1}
     with pytest.raises(CaseError, match="this row has 3 cells, and the header has 4"):
         read(tmp_path, whole.replace("#1,0,5,7", "#1,5,7"))
+
+
+@pytest.mark.parametrize(
+    ("content", "warnings"),
+    [
+        ("site,A,B,Notes\nA,0,5,9 am\nB,2,0,", []),
+        ("site,Region,A,B\nA,north,0,5\nB,south,2,0", ["the column 'Region' is not read"]),
+        ("from,to,amount,class\nA,B,5,voice\nB,A,2,data", ["the column 'class' is not read"]),
+    ],
+)
+def test_columns_that_hold_no_traffic_are_left_out_and_named(tmp_path, content, warnings):
+    assert read(tmp_path, content) == {("A", "B"): 5, ("B", "A"): 2}
+    said = []
+    read_matrix(tmp_path / "matrix", said)
+    assert [warning.message for warning in said] == warnings

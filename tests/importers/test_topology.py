@@ -67,7 +67,7 @@ def test_names_risks_and_what_an_edge_list_leaves_out(tmp_path):
     }
     assert sorted(keys(topology.risks)) == ["bridge", "duct"]
     for words in (
-        "1: the column 'availabilty' is not read",
+        "1: the columns 'vlan', 'availabilty' are not read; if 'availabilty' gives `availability`",
         "5: 'b' is read as the node 'B'",
         "6: a link from",
     ):
@@ -77,7 +77,9 @@ def test_names_risks_and_what_an_edge_list_leaves_out(tmp_path):
 def test_columns_that_may_not_mean_what_they_are_read_as(tmp_path):
     topology = read(tmp_path, "from,to,cost,status\nA,B,10,live\nA,B,20,Planned")
     assert [link.keys["cost"] for link in topology.links] == ["10", "20"]
-    assert "routing metric" in warned(topology) and "3: this link is 'Planned'" in warned(topology)
+    assert "routing metric" in warned(
+        topology
+    ) and "3: a link counts as in service whatever its status ('Planned')" in warned(topology)
 
 
 def test_pairs_with_no_header_and_links_listed_from_both_ends(tmp_path):
@@ -230,9 +232,8 @@ def test_netbox_cable_list(tmp_path):
 
 def test_netbox_import_form_and_api(tmp_path):
     form = "side_a_device,side_a_type,side_a_name,side_b_device,side_b_type,side_b_name,length,length_unit\n"
-    topology = read(tmp_path, form + "r1,dcim.interface,e1,panel,dcim.frontport,1,3,ft")
-    assert keys(topology.links) == {"r1--panel": {"ends": ("r1", "panel"), "length": "3 ft"}}
-    assert "patch panel" in warned(topology)
+    topology = read(tmp_path, form + "r1,dcim.interface,e1,r2,dcim.interface,1,3,ft")
+    assert keys(topology.links) == {"r1--r2": {"ends": ("r1", "r2"), "length": "3 ft"}}
     cable = {
         f"{side}_terminations": [
             {"object_type": "dcim.interface", "object": {"display": "e1", "device": {"name": name}}}

@@ -90,7 +90,7 @@ def recognised_keys(names: tuple[str, ...], link: bool) -> dict[str, str]:
 def element_keys(attributes: Mapping[str, str], link: bool) -> Keys:
     """The case keys that these attributes give, each with the unit that its header states."""
     keys: Keys = {
-        key: _value(key, attributes[name], heading(name).unit)
+        key: _value(key, attributes[name], _unit(attributes, name, key))
         for key, name in recognised_keys(tuple(attributes), link).items()
         if not is_blank(attributes[name])
     }
@@ -101,6 +101,19 @@ def element_keys(attributes: Mapping[str, str], link: bool) -> Keys:
     if link and (speed := attributes.get("LinkSpeedRaw")):  # the Topology Zoo's, in bit/s
         keys["capacity"] = _rate(speed)
     return keys
+
+
+@lru_cache(maxsize=256)
+def unit_attributes(names: tuple[str, ...], name: str) -> tuple[str, ...]:
+    """Where the unit of an attribute may be: `LinkSpeedUnits` for `LinkSpeed`, or a plain `unit`."""
+    key = heading(name).key
+    wanted = (f"{key}unit", f"{key}units", f"{key}uom", "unit", "units")
+    return tuple(names[index] for each in wanted if (index := find_column(names, (each,))) is not None)
+
+
+def _unit(attributes: Mapping[str, str], name: str, key: str) -> str:
+    units = (attributes[other] for other in unit_attributes(tuple(attributes), name))
+    return next((unit for unit in units if is_unit_of(unit, key)), heading(name).unit)
 
 
 def _value(key: str, text: str, unit: str) -> str | tuple[str, ...]:
@@ -134,13 +147,20 @@ def _rate(bits_per_second: str) -> str:
     return f"{float(rate / Fraction(size)):.15g} {unit}"
 
 
-def position_of(attributes: Mapping[str, str]) -> tuple[tuple[str, str], bool] | None:
-    """The position, and whether it claims to be in degrees."""
-    names = list(attributes)
+@lru_cache(maxsize=256)
+def position_attributes(names: tuple[str, ...]) -> tuple[tuple[str, str, bool], ...]:
+    """Each pair of attributes that gives a position, best first, and whether it claims to be in degrees."""
+    pairs = []
     for across, up, degrees in ((_LONGITUDE, _LATITUDE, True), (("x",), ("y",), False)):
         x, y = find_column(names, across), find_column(names, up)
         if x is not None and y is not None:
-            pair = attributes[names[x]], attributes[names[y]]
-            if not any(map(is_blank, pair)):
-                return pair, degrees
+            pairs.append((names[x], names[y], degrees))
+    return tuple(pairs)
+
+
+def position_of(attributes: Mapping[str, str]) -> tuple[tuple[str, str], bool] | None:
+    """The position, and whether it claims to be in degrees."""
+    for x, y, degrees in position_attributes(tuple(attributes)):
+        if not (is_blank(attributes[x]) or is_blank(attributes[y])):
+            return (attributes[x], attributes[y]), degrees
     return None

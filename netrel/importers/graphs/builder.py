@@ -8,11 +8,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from netrel.importers.graphs.attributes import Keys, element_keys, position_of
-from netrel.importers.records import DemandRecord, ElementRecord, TopologyRecords
+from netrel.importers.graphs.column_use import attribute_uses, lookalike_hints
+from netrel.importers.records import ColumnUse, DemandRecord, ElementRecord, TopologyRecords
 from netrel.importers.tables import RowErrors
 from netrel.model.problems import CaseError, Problem, SourceLocation, input_error, listing
 
 MAX_ELEMENTS = 200_000
+SHOWN_EXAMPLES = 5  # in a warning that stands for many
 
 _SERIAL = re.compile(r"e?[0-9]*")
 
@@ -23,6 +25,7 @@ class _Entry:
     line: int
     keys: Keys
     ends: tuple[str, ...] = ()  # node ids
+    is_reverse: bool = False  # the way back of the link before it
 
 
 class TopologyBuilder:
@@ -38,10 +41,19 @@ class TopologyBuilder:
         self.nodes: dict[str, _Entry] = {}
         self.links: list[_Entry] = []
         self.demands: list[DemandRecord] = []
+        self.columns: tuple[ColumnUse, ...] | None = None  # a table's; a graph's follow from its attributes
+        self._shared: list[_Entry] = []
+        self._notes: dict[str, dict[tuple[int, str], None]] = {}
+        # Each set of attribute names, with the line of its first use, for nodes and for links.
+        self._attribute_names: dict[bool, dict[tuple[str, ...], int]] = {False: {}, True: {}}
 
     def warn(self, line: int, message: str) -> None:
         """Add a warning about a line of the file."""
         self.warnings.append(Problem(SourceLocation(self.file, line), message))
+
+    def note(self, line: int, message: str, example: str) -> None:
+        """Count one more case of a kind. Each kind gives one warning, with the cases in place of `{}`."""
+        self._notes.setdefault(message, {})[line, example] = None
 
     def add_node(self, id: str, line: int, label: str = "", attributes: Mapping[str, str] = {}) -> None:
         """Add a node. It is named by its label, or by its id if it has none."""
@@ -50,6 +62,7 @@ class TopologyBuilder:
             self.errors.add(line, "this node has no id; give it one")
         elif id in self.nodes:
             self.errors.add(line, f"the node '{id}' is already on line {self.nodes[id].line}; remove one")
+        self._attribute_names[False].setdefault(tuple(attributes), line)
         keys = element_keys(attributes, link=False)
         if found := position_of(attributes):
             try:
@@ -63,11 +76,32 @@ class TopologyBuilder:
                 self.errors.add(line, f"the position {', '.join(found[0])} is not two numbers; correct it")
         self.nodes[id] = _Entry(" ".join(label.split()) or id, line, keys)
 
+    def describe_node(self, id: str, line: int, attributes: Mapping[str, str]) -> None:
+        """Add to a node's keys, in a table that repeats them on each of its rows. The first value wins."""
+        node = self.nodes[id]
+        for key, value in element_keys(attributes, link=False).items():
+            if node.keys.setdefault(key, value) != value:
+                message = "the rows of a node disagree, and the first is used ({}); make them the same"
+                self.note(line, message, f"the {key} of {node.name}")
+
     def add_link(self, a: str, b: str, line: int, name: str = "", attributes: Mapping[str, str] = {}) -> Keys:
         """Add a link between two node ids, and return its keys for the reader to add to."""
         self._check_size(line)
+        self._attribute_names[True].setdefault(tuple(attributes), line)
         self.links.append(_Entry(" ".join(name.split()), line, element_keys(attributes, link=True), (a, b)))
         return self.links[-1].keys
+
+    def add_way_back(self, line: int, name: str = "", attributes: Mapping[str, str] | None = None) -> None:
+        """Make the last link two-way. A directed case gets a second link, by default with the same keys."""
+        link = self.links[-1]
+        keys = dict(link.keys) if attributes is None else element_keys(attributes, link=True)
+        if isinstance(metric := link.keys.get("metric"), tuple):
+            keys["metric"] = metric[::-1]
+        self.links.append(_Entry(" ".join(name.split()), line, keys, link.ends[::-1], is_reverse=True))
+
+    def add_shared(self, name: str, line: int, kind: str, keys: Keys) -> None:
+        """Add a risk for a node or a link that several paths share. The paths name it in their `via`."""
+        self._shared.append(_Entry(name, line, keys | {"stands_for": kind}))
 
     def add_edge(self, a: str, b: str, line: int, attributes: Mapping[str, str], id: str = "") -> None:
         """A link of a graph file, named by the most meaningful of its name, its id and its label.
@@ -105,18 +139,20 @@ class TopologyBuilder:
         taken = _UniqueNames()
         names = self._node_names(taken)
         nodes = tuple(self._record(names[id], node) for id, node in self.nodes.items())
-        links = self._named_links(names, taken)
+        taken.names |= {entry.name for entry in self._shared}
+        links, reverse_links = self._named_links(names, taken)
         risks = {
             risk: ElementRecord(risk, record.location)
             for record in reversed(nodes + links)
             for risk in reversed(record.keys.get("via", ()))
             if risk not in taken.names
-        }
+        } | {entry.name: self._record(entry.name, entry) for entry in self._shared}
         demands = tuple(
             DemandRecord(names[demand.source], names[demand.target], demand.amount, demand.location)
             for demand in self.demands
         )
         in_order = tuple(sorted(risks.values(), key=lambda risk: (risk.location.line, risk.name)))
+        columns = self._graph_columns() if self.columns is None else self.columns
         return TopologyRecords(
             self.format,
             nodes,
@@ -125,9 +161,34 @@ class TopologyBuilder:
             self.directed,
             demands,
             self.geographic,
-            tuple(self.warnings),
+            self._all_warnings(),
             _mirrored_link_warning(links),
+            reverse_links,
+            columns,
         )
+
+    def _all_warnings(self) -> tuple[Problem, ...]:
+        noted = []
+        for message, cases in self._notes.items():
+            examples = listing(dict.fromkeys(example for _, example in cases), SHOWN_EXAMPLES)
+            text = message.replace("{}", examples if len(cases) == 1 else f"{len(cases):,} such: {examples}")
+            noted.append(Problem(SourceLocation(self.file, min(line for line, _ in cases)), text))
+        return (*self.warnings, *noted)
+
+    def _graph_columns(self) -> tuple[ColumnUse, ...]:
+        """Graph files carry much that is only for drawing, so only what looks like a key gets a warning."""
+        columns: list[ColumnUse] = []
+        for link, kind in ((False, "node"), (True, "link")):
+            first_lines = self._attribute_names[link]
+            uses = attribute_uses(first_lines, link)
+            if hints := lookalike_hints(uses, link):
+                line = min(line for names, line in first_lines.items() if not hints.keys().isdisjoint(names))
+                self.warn(
+                    line,
+                    f"{kind} attributes that are not read: {listing(hints)}; {'; '.join(hints.values())}",
+                )
+            columns += [ColumnUse(f"{use.name} ({kind})", use.meaning) for use in uses]
+        return tuple(columns)
 
     def _check_size(self, line: int) -> None:
         if len(self.nodes) + len(self.links) >= MAX_ELEMENTS:
@@ -147,9 +208,9 @@ class TopologyBuilder:
                     self.errors.add(line, what)
         self.errors.stop()
         if not self.nodes:
-            raise input_error(
-                SourceLocation(self.file), f"this {self.format} has no nodes or links; export it again"
-            )
+            reasons = [warning.message.partition(";")[0] for warning in self._all_warnings()]
+            message = "; ".join([f"this {self.format} has no nodes or links", *reasons, "export it again"])
+            raise input_error(SourceLocation(self.file), message)
 
     def _node_names(self, taken: "_UniqueNames") -> dict[str, str]:
         counts = Counter(node.name for node in self.nodes.values())
@@ -158,7 +219,10 @@ class TopologyBuilder:
             id: taken.claim(f"{node.name}#{id}") for id, node in self.nodes.items() if id not in names
         }
 
-    def _named_links(self, nodes: Mapping[str, str], taken: "_UniqueNames") -> tuple[ElementRecord, ...]:
+    def _named_links(
+        self, nodes: Mapping[str, str], taken: "_UniqueNames"
+    ) -> tuple[tuple[ElementRecord, ...], tuple[ElementRecord, ...]]:
+        """The links, and those that only a directed case has."""
         if loops := [link for link in self.links if link.ends[0] == link.ends[1]]:
             where = listing(dict.fromkeys(nodes[link.ends[0]] for link in loops))
             self.warn(
@@ -168,15 +232,15 @@ class TopologyBuilder:
         counts = Counter(link.name for link in links)
         own = {link.name for link in links if link.name and counts[link.name] == 1} - taken.names
         taken.names |= own
-        records = []
-        for link in links:
+        records: dict[bool, list[ElementRecord]] = {False: [], True: []}
+        for link in sorted(links, key=lambda link: link.is_reverse):
             ends = link.keys["ends"] = tuple(nodes[end] for end in link.ends)
             if link.name and link.name not in own:  # a node or another link has it too
                 link.keys.setdefault("label", link.name)
-            records.append(
+            records[link.is_reverse].append(
                 self._record(link.name if link.name in own else taken.claim("--".join(ends)), link)
             )
-        return tuple(records)
+        return tuple(records[False]), tuple(records[True])
 
     def _record(self, name: str, entry: _Entry) -> ElementRecord:
         return ElementRecord(name, SourceLocation(self.file, entry.line), entry.keys)

@@ -9,6 +9,9 @@ from netrel.model.problems import input_error
 
 _OPENING = re.compile(r"""^["']?topology["']?[ \t]*:[ \t]*(?:[{#&]|$)""", re.MULTILINE)
 _OUTSIDE = ("host", "mgmt-net", "macvlan")  # ends that are not nodes of the lab
+_HOST_KINDS = ("linux", "host", "ext-container", "k8s-kind", "generic_vm")
+# A Linux node is a router if its image or its group says so.
+_RELAYS = re.compile(r"frr|bird|quagga|gobgp|vyos|openwrt|vpp|holo|rout|switch|spine|leaf|core|firewall")
 
 
 def is_containerlab(text: str) -> bool:
@@ -31,7 +34,7 @@ def read_containerlab(text: str, file: Path) -> TopologyBuilder:
         raise input_error(links.head, "containerlab's links are a list; start each with '- endpoints:'")
     builder = TopologyBuilder(file, "containerlab file")
     for name, node in nodes.entries.items():
-        builder.add_node(name, node.head.line, attributes=_labels(node))
+        builder.add_node(name, node.head.line, attributes=_node_attributes(node, topology))
     leaving = []
     for link in links.items if links else ():
         line = link.location.line
@@ -47,6 +50,27 @@ def read_containerlab(text: str, file: Path) -> TopologyBuilder:
             leaving[0], f"links that join no two nodes of the lab are left out: {len(leaving)}, from here on"
         )
     return builder
+
+
+def _node_attributes(node: Value, topology: Value) -> dict[str, str]:
+    """A node inherits from its group, then from its kind, then from the defaults."""
+    defaults = topology.get("defaults")
+    group_name = _setting("group", [node, defaults])
+    group = _entry(topology.get("groups"), group_name)
+    kind = _setting("kind", [node, group, defaults])
+    levels = [node, group, _entry(topology.get("kinds"), kind), defaults]
+    labels = {key: text for level in reversed(levels) if level for key, text in _labels(level).items()}
+    is_host = kind in _HOST_KINDS and not _RELAYS.search(f"{_setting('image', levels)} {group_name}".lower())
+    role = "host" if is_host else group_name
+    return ({"role": role} if role else {}) | labels
+
+
+def _entry(section: Value | None, name: str) -> Value | None:
+    return section.get(name) if section else None
+
+
+def _setting(key: str, levels: list[Value | None]) -> str:
+    return next((level[key].text for level in levels if level and level.get(key)), "")
 
 
 def _node_of(end: Value) -> str:

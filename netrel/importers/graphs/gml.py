@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from netrel.importers.graphs.arrows import DrawnEdge, add_drawn_edges
 from netrel.importers.graphs.builder import TopologyBuilder, first_attribute
 from netrel.importers.graphs.xml_tree import MAX_TAGS
 from netrel.importers.text import MAX_DEPTH
@@ -36,7 +37,8 @@ def is_gml(text: str) -> bool:
 
 def read_gml(text: str, file: Path) -> TopologyBuilder:
     """Read the one graph of a GML file."""
-    graphs = _parse(text, file).named("graph")
+    root = _parse(text, file)
+    graphs = root.named("graph")
     if len(graphs) != 1:
         location = SourceLocation(file, graphs[1].line if graphs else 1)
         raise input_error(location, f"this GML file has {len(graphs)} graphs; keep exactly one")
@@ -49,12 +51,23 @@ def read_gml(text: str, file: Path) -> TopologyBuilder:
             continue  # a box that yEd drew around other nodes
         drawn = {key: shape.values.get(key, "") for shape in node.named("graphics") for key in "xy"}
         builder.add_node(id, node.line, first_attribute(node.values, "label", "name"), drawn | node.values)
-    for edge in graph.named("edge"):
-        values = edge.values
-        builder.add_edge(
-            first_attribute(values, "source"), first_attribute(values, "target"), edge.line, values
-        )
+    by_yed = "yfiles" in first_attribute(root.values, "creator").lower()
+    add_drawn_edges(builder, [_edge(edge, bool(builder.directed), by_yed) for edge in graph.named("edge")])
     return builder
+
+
+def _edge(edge: _Block, directed: bool, by_yed: bool) -> DrawnEdge:
+    """yEd calls every graph directed, and names an arrowhead only where one was drawn."""
+    at_source, at_target = False, directed
+    for shape in edge.named("graphics") if directed else ():
+        if arrow := shape.values.get("arrow"):
+            at_source, at_target = arrow in ("first", "both"), arrow in ("last", "both")
+        elif by_yed or {"sourceArrow", "targetArrow"} & shape.values.keys():
+            at_source, at_target = (
+                shape.values.get(key, "none") != "none" for key in ("sourceArrow", "targetArrow")
+            )
+    source, target = (first_attribute(edge.values, end) for end in ("source", "target"))
+    return DrawnEdge(source, target, edge.line, edge.values, at_source, at_target)
 
 
 def _parse(text: str, file: Path) -> _Block:

@@ -1,7 +1,9 @@
 """GraphML, with the labels and positions that yEd keeps in its own tags."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
+from netrel.importers.graphs.arrows import DrawnEdge, add_drawn_edges
 from netrel.importers.graphs.builder import TopologyBuilder, first_attribute
 from netrel.importers.graphs.xml_tree import Tag
 from netrel.model.problems import SourceLocation, input_error
@@ -20,9 +22,9 @@ def read_graphml(root: Tag, file: Path) -> TopologyBuilder:
             "a hyperedge is not read; draw it as a node with a link to each end",
         )
     keys = {key.get("id"): key for key in root.named("key")}
-    edges = list(graph.below("edge"))
-    builder = TopologyBuilder(file, "GraphML file", _is_directed(graph, edges, file))
-    ends = {edge.get(end) for edge in edges for end in ("source", "target")}
+    edges = list(_edges(graph, keys, False))
+    builder = TopologyBuilder(file, "GraphML file", graph.get("edgedefault") == "directed")
+    ends = {end for edge in edges for end in (edge.source, edge.target)}
     for node in graph.below("node"):
         if node.named("graph") and node.get("id") not in ends:
             continue  # a box drawn around other nodes
@@ -32,22 +34,31 @@ def read_graphml(root: Tag, file: Path) -> TopologyBuilder:
             attributes = {"x": shape.get("x"), "y": shape.get("y")} | attributes
         label = first_attribute(attributes, "label", "name") or drawn.text_below("NodeLabel")
         builder.add_node(node.get("id"), node.line, label, attributes)
-    for edge in edges:
-        attributes = _attributes(edge, keys)
-        attributes.setdefault("label", edge.text_below("EdgeLabel"))
-        builder.add_edge(edge.get("source"), edge.get("target"), edge.line, attributes, edge.get("id"))
+    add_drawn_edges(builder, edges)
     return builder
 
 
-def _is_directed(graph: Tag, edges: list[Tag], file: Path) -> bool:
-    default = graph.get("edgedefault") == "directed"
-    kinds = [edge.get("directed") in ("true", "1") if edge.get("directed") else default for edge in edges]
-    if len(set(kinds)) > 1:
-        location = SourceLocation(file, edges[kinds.index(not kinds[0])].line)
-        raise input_error(
-            location, "this graph mixes directed and undirected edges; make them all of one kind"
-        )
-    return kinds[0] if kinds else default
+def _edges(graph: Tag, keys: dict[str, Tag], directed: bool) -> Iterator[DrawnEdge]:
+    """A nested graph may have a default direction of its own."""
+    directed = graph.get("edgedefault") == "directed" if graph.get("edgedefault") else directed
+    for child in graph.children:
+        if child.name == "edge":
+            attributes = _attributes(child, keys)
+            attributes.setdefault("label", child.text_below("EdgeLabel"))
+            at_source, at_target = _arrowheads(child, directed)
+            ends = child.get("source"), child.get("target")
+            yield DrawnEdge(*ends, child.line, attributes, at_source, at_target, child.get("id"))
+        if child.children:
+            yield from _edges(child, keys, directed)
+
+
+def _arrowheads(edge: Tag, default: bool) -> tuple[bool, bool]:
+    """yEd calls every graph directed, and keeps what was drawn in its own tag."""
+    directed = edge.get("directed") in ("true", "1") if edge.get("directed") else default
+    arrows = next(edge.below("Arrows"), None)
+    if arrows is None or not directed:
+        return False, directed
+    return arrows.get("source") not in ("", "none"), arrows.get("target") not in ("", "none")
 
 
 def _attributes(tag: Tag, keys: dict[str, Tag]) -> dict[str, str]:

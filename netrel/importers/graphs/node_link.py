@@ -5,7 +5,7 @@ from typing import Any
 
 from netrel.importers.graphs.builder import TopologyBuilder, first_attribute
 from netrel.importers.json_file import JsonList, as_text, flattened
-from netrel.model.problems import SourceLocation
+from netrel.model.problems import SourceLocation, listing
 
 
 def is_node_link(root: object) -> bool:
@@ -16,6 +16,12 @@ def is_node_link(root: object) -> bool:
 def _links(root: dict[str, Any]) -> JsonList | None:
     lists = [root[key] for key in ("links", "edges") if isinstance(root.get(key), JsonList)]
     return max(lists, key=lambda items: len(items.offsets), default=None)
+
+
+def warn_of_unread_lists(builder: TopologyBuilder, names: list[str]) -> None:
+    """Name the lists of records in a JSON file that were left out."""
+    if names:
+        builder.warn(1, f"lists that are not read: {listing(names)}; give what they hold in the case")
 
 
 def read_node_link(root: dict[str, Any], file: Path) -> TopologyBuilder:
@@ -46,6 +52,8 @@ def read_node_link(root: dict[str, Any], file: Path) -> TopologyBuilder:
         ids = (as_text(end.get("id") if isinstance(end, dict) else end) for end in ends)
         a, b = (id if id in builder.nodes else by_index.get(id, id) for id in ids)
         builder.add_edge(a, b, line, attributes, first_attribute(attributes, "id", "key"))
+    lists = ((name, each) for name, each in root.items() if isinstance(each, JsonList) and each.keys)
+    warn_of_unread_lists(builder, [name for name, each in lists if name != "nodes" and each is not links])
     graph = root.get("graph")
     demands = graph.get("demands") if isinstance(graph, dict) else None
     for source, row in demands.items() if isinstance(demands, dict) else ():

@@ -8,10 +8,11 @@ from pathlib import Path
 
 from netrel.importers.graphs.builder import TopologyBuilder
 from netrel.importers.graphs.xml_tree import Tag
+from netrel.importers.quantities import as_decimal, parse_number
 
 _OPENING = re.compile(r"^\?SNDlib native format|^[ \t]*NODES[ \t]*\(", re.MULTILINE)
 _SECTION = re.compile(r"([A-Z_]+)\s*\(")
-_NODE = re.compile(r"([^\s()]+)(?:\s*\(\s*(?:([^\s()]+)\s+([^\s()]+)\s*)?\))?")
+_NODE = re.compile(r"([^\s()]+)(?:\s*\(\s*(?:([^\s()]+)\s+([^\s()]+)\s*)?\)(?:\s*\([^()]*\)){0,2})?")
 _PAIR = re.compile(r"([^\s()]+)\s*\(\s*([^\s()]+)\s+([^\s()]+)\s*\)([^()]*)(?:\([^()]*\))?")
 _SHAPES = {
     "NODES": "name ( longitude latitude )",
@@ -62,7 +63,7 @@ def _add_entry(builder: TopologyBuilder, section: str, entry: str, line: int) ->
     if section == "LINKS":
         builder.add_link(match[2], match[3], line, match[1], _installed(numbers[0] if numbers else ""))
     elif len(numbers) > 1:
-        builder.add_demand(match[2], match[3], numbers[1], line)
+        builder.add_demand(match[2], match[3], _traffic(numbers[0], numbers[1]), line)
     return section == "LINKS" or len(numbers) > 1
 
 
@@ -80,8 +81,17 @@ def read_sndlib_xml(root: Tag, file: Path) -> TopologyBuilder:
         builder.add_link(a, b, link.line, link.get("id"), _installed(capacity))
     for demand in root.below("demand"):
         source, target, amount = (demand.text_below(name) for name in ("source", "target", "demandValue"))
-        builder.add_demand(source, target, amount, demand.line)
+        builder.add_demand(source, target, _traffic(demand.text_below("routingUnit"), amount), demand.line)
     return builder
+
+
+def _traffic(routing_unit: str, value: str) -> str:
+    """A demand's value counts routing units, each of which takes that much of a link's capacity."""
+    try:
+        unit = parse_number(routing_unit or "1")
+        return value if unit == 1 else as_decimal(unit * parse_number(value))
+    except ValueError:
+        return f"{routing_unit} x {value}"  # refused by the case that uses the demands
 
 
 def _installed(capacity: str) -> dict[str, str]:
