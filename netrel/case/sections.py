@@ -11,7 +11,7 @@ from netrel.case.reading.reader import Reader, entries_of
 from netrel.case.reading.schema import schema_problems
 from netrel.case.topology.candidate_rules import add_candidates
 from netrel.case.topology.element_tables import element_tables
-from netrel.case.topology.network import read_network
+from netrel.case.topology.network import is_directed, read_network
 from netrel.case.traffic.applications import read_applications
 from netrel.case.traffic.demands import read_demand
 from netrel.importers.records import TopologyRecords
@@ -50,6 +50,9 @@ def read_sections(layers: Sequence[Value], files: FileCache, reader: Reader) -> 
         imported = files.topology(topology, reader)
     except CaseError as error:
         raise CaseError(*reader.errors, *error.problems) from None
+
+    if imported and is_directed(topology, imported):
+        imported = imported.as_directed()
 
     errors_before = len(reader.errors)
     tables = element_tables(layers, imported, reader)

@@ -85,6 +85,11 @@ class ElementReader:
     def _add(self, stand_in: Element, entry: Value, elements: dict[str, Element]) -> None:
         name, kind = stand_in.name, stand_in.kind
         defaults = entries_of(self.defaults, kind) if self.defaults else {}
+        if "stands_for" in entry.entries:  # an imported cable or panel that several paths share
+            of_kind = entries_of(self.defaults, entry["stands_for"].text) if self.defaults else {}
+            defaults = {key: value for key, value in of_kind.items() if key in FAILURE_DATA_KEYS}
+            length = entry.get("length")
+            stand_in = replace(stand_in, length_km=float(parsed(parse_length, length)) if length else None)
         of_groups = self.groups.keys_for(name, kind)
         keys = over_defaults(entry.entries, over_defaults(of_groups, defaults) if of_groups else defaults)
         element = self._with_common_keys(replace(stand_in, capacity=None), keys)
@@ -168,11 +173,12 @@ class ElementReader:
             stated = {key: value for key, value in keys.items() if key in FAILURE_DATA_KEYS}
             source: Source = "given" if own else "defaults"
             return read_failure_data(stated, name, entry.head, source, self.reader, element.length_km)
-        if element.kind == "node" or element.via or element.of:
+        kind = entry["stands_for"].text if "stands_for" in entry.entries else element.kind
+        if kind == "node" or element.via or element.of:
             return NEVER_FAILS
         if self.log:
             return OUTAGE_FREE
-        remedy = f"give it an 'availability', set topology.defaults.{element.kind}, or add an outage log"
+        remedy = f"give it an 'availability', set topology.defaults.{kind}, or add an outage log"
         raise input_error(entry.head, f"the {element.kind} '{name}' has no figure; {remedy}")
 
     def _with_capacity(self, link: Element, keys: Mapping[str, Value], stated: Value | None) -> Element:

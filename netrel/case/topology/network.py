@@ -27,8 +27,7 @@ def read_network(
     reader: Reader,
 ) -> Network:
     """`topology` is the merged section, and `tables` holds the imported and inline elements by kind."""
-    stated: bool | None = topology["directed"].plain() if "directed" in topology.entries else None
-    directed = bool(imported and imported.directed) if stated is None else stated
+    directed = is_directed(topology, imported)
     if imported and not directed:
         reader.warnings += imported.if_undirected
     declared = _ever_declared(layers, imported) if "groups" in topology.entries else set()
@@ -47,6 +46,12 @@ def read_network(
         if unit := topology.get("unit"):
             network = replace(network, unit_bits_per_second=_unit(unit, network))
     return network
+
+
+def is_directed(topology: Value, imported: TopologyRecords | None) -> bool:
+    """What the case says, or else what its file says."""
+    stated: bool | None = topology["directed"].plain() if "directed" in topology.entries else None
+    return bool(imported and imported.directed) if stated is None else stated
 
 
 def _ever_declared(layers: Sequence[Value], imported: TopologyRecords | None) -> set[str]:
