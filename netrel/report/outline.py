@@ -15,6 +15,7 @@ from netrel.model.results.figures import Figure
 from netrel.model.results.outage_log import OutageLogResult
 from netrel.model.rounding import significant
 from netrel.report import numbers, sites
+from netrel.report.text import joined
 from netrel.report.types import Analyses, AnyFigure, Criticality, Elements, optional_field
 
 WORST_FIRST = ("missed", "undecided", "met", None)
@@ -24,6 +25,7 @@ _SOURCES = {
     "outage-free": "no outage in the log",
     "never-fails": "no data: never fails",
 }
+_RELAY_NOTICE = "This figure lets one terminal relay"  # how the connectivity evaluator starts that assumption
 # How a figure was reached, as opposed to what was asked.
 _NOT_THE_QUESTION = {"shared_risks", "tolerance", "effort", "seed", "method", "demand"}
 
@@ -196,6 +198,15 @@ def assumptions(analyses: Analyses) -> dict[str, list[str]]:
         for assumption in analysis.get("assumptions", ()):
             found.setdefault(assumption, []).append(name)
     return found
+
+
+def relay_notices(analyses: Analyses) -> list[str]:
+    """The assumption that one terminal relays for another. It flatters a figure, so it is shown beside it."""
+    return [
+        f"{joined(names, 3)}: {assumption}" if len(analyses) > 1 else assumption
+        for assumption, names in assumptions(analyses).items()
+        if assumption.startswith(_RELAY_NOTICE)
+    ]
 
 
 def any_has(entries: Mapping[str, Mapping[str, object]], key: str) -> bool:

@@ -58,6 +58,8 @@ def print_summary(result: Result) -> None:
     print_table(
         terminal, [row for name in outline.worst_first(result.analyses) for row in _rows(name, result)]
     )
+    for notice in outline.relay_notices(result.analyses):
+        terminal.print(safe_text(terminal, notice, "yellow"))
     for name in outline.worst_first(result.analyses):
         _print_sites(terminal, name, result)
     print_table(terminal, _scenario_rows(result))

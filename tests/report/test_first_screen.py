@@ -95,3 +95,11 @@ def test_the_traffic_that_meets_the_target_is_named(tmp_path, target, said):
         "A demand of up to 10 Gb/s meets the target (99.00%). Above that, the figure falls to 81.00% or less."
     )
     assert first_screen.findings("main", run_case(tmp_path, CAPACITY % target)) == [sentence] * said
+
+
+def test_a_node_that_loses_only_its_own_traffic_is_no_single_point_of_failure(tmp_path):
+    case = star(2, "main: {evaluator: connectivity, terminals: all}").replace(
+        "topology: {", "topology: {defaults: {node: {availability: 0.9}}, "
+    )
+    text = words(render(Result.from_dict(run_case(tmp_path, case)))["report.html"])
+    assert "3 single points of failure: hub, l2 and l1." in text and "s1 and s2 each lose their own" in text

@@ -102,3 +102,11 @@ def test_a_scenario_shows_the_sites_that_it_changes(tmp_path):
     text, _ = report(tmp_path, wan() + "scenarios: {cheap: {topology: {links: {york-b: null}}}}")
     assert "sla, site york 99.980% 99.50%" in text and "sla, site hull" not in text
     assert "3 of 3 sites miss their target" in text
+
+
+def test_a_site_that_relays_for_another_is_pointed_out_everywhere(tmp_path):
+    case = wan().replace("york-b: {ends: [york, dc]", "york-b: {ends: [york, hull]")
+    path = write_case(tmp_path, case)
+    first_screen = report(tmp_path, case)[0].split("Heavier marks")[0]
+    for text in (first_screen, netrel_command("run", path).stdout, netrel_command("check", path).stderr):
+        assert "Give 'transit: false' to each node" in " ".join(text.split())

@@ -8,7 +8,8 @@ from netrel.model.case import Analysis, Case
 from netrel.model.problems import CaseError, Problem, SourceLocation
 from netrel.model.questions import ConnectivityQuestion
 from netrel.model.result import Result
-from netrel.report import numbers
+from netrel.report import numbers, outline
+from netrel.report.first_screen import split_warnings
 from netrel.report.gate.findings import Finding, findings
 
 Load = Callable[[Path], Case]
@@ -133,4 +134,11 @@ def _checked(path: Path, case: Case, result: Result) -> CheckedCase:
         for name, analysis in result.analyses.items()
         for finding in findings(name, analysis, case.analyses[name].location or SourceLocation(path))
     )
-    return CheckedCase(path, tuple(found), warnings=tuple(result.warnings))
+    return CheckedCase(
+        path,
+        tuple(found),
+        warnings=(
+            *split_warnings(result.warnings, result.analyses)[0],
+            *outline.relay_notices(result.analyses),
+        ),
+    )
