@@ -232,3 +232,28 @@ def test_a_change_in_the_outages_a_year_alone_is_shown(tmp_path):
     status, text = diff(old, new, "--fail-on-regression")
     # Each link fails 36.5 times a year, and the other is down a tenth of the time.
     assert status == 0 and "No figure changed" not in text and "main, outages a year 7.3 0.73" in text
+
+
+def flows(omitted, **unreliabilities):
+    listed = {end: samples.figure(down, accuracy="exact", amount=1) for end, down in unreliabilities.items()}
+    return lambda result: result["analyses"]["main"].update(
+        flows={"data": {"A": listed}}, flows_omitted=omitted
+    )
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "status"),
+    [
+        (flows(0, B=0.02, C=0.01), flows(0, B=0.02, C=0.015), 1),
+        (flows(0, B=0.02), flows(0, B=0.02, C=0.015), 0),  # a new flow
+        (
+            flows(5, B=0.02, C=0.01),
+            flows(5, B=0.02, D=0.015),
+            1,
+        ),  # D was better than C, or it would be listed
+        (flows(5, B=0.02, C=0.01), flows(5, B=0.02, D=0.009), 0),
+    ],
+)
+def test_a_routed_flow_can_regress_even_from_outside_the_list_of_the_worst(tmp_path, before, after, status):
+    old, new = stored(tmp_path, "old.json", before), stored(tmp_path, "new.json", after)
+    assert diff(old, new, "--fail-on-regression")[0] == status

@@ -23,9 +23,11 @@ from netrel.report.diff.figures import (
     Figures,
     class_figures,
     curve_figures,
+    flow_figures,
     main_figures,
     measures,
     part_figures,
+    unlisted_flow,
 )
 from netrel.report.diff.result_schema import element_properties
 from netrel.report.element_keys import field_name
@@ -102,7 +104,7 @@ def compare(old: Result, new: Result) -> Difference:
             if before and after and before != after
         ],
         inputs=[*_question_changes(old, new), *_element_changes(old, new), *_file_changes(old, new)],
-        caveats=caveats(old.analyses, new.analyses),
+        caveats=[*_unlisted_flows(new), *caveats(old.analyses, new.analyses)],
         warnings=[warning for warning in new.warnings if warning not in old.warnings],
         yearly=all(
             outline.is_yearly(analysis, side.outage_log)
@@ -142,6 +144,13 @@ def _part_rows(old: Result, new: Result) -> list[Row]:
     common = [name for name in new.analyses if name in old.analyses]
     sides = [{name: side.analyses[name] for name in common} for side in (old, new)]
     before, after = (part_figures(analyses, directed) for analyses in sides)
+    # A flow that joins or leaves the list of the worst is compared with the bounds on the unlisted ones.
+    for name in common:
+        for parts, own, other in ((before, old, new), (after, new, old)):
+            if unlisted := unlisted_flow(own.analyses[name]):
+                parts |= {
+                    key: unlisted for key in flow_figures(name, other.analyses[name]) if key not in parts
+                }
     # Unless traffic is shed by priority, a class's figure only repeats that of its level.
     classes = [(class_figures(analyses), main_figures(analyses)) for analyses in sides]
     distinct = {
@@ -154,6 +163,14 @@ def _part_rows(old: Result, new: Result) -> list[Row]:
     for parts, (by_class, _) in zip((before, after), classes, strict=True):
         parts |= {key: figure for key, figure in by_class.items() if key in distinct}
     return _rows(before, after)
+
+
+def _unlisted_flows(result: Result) -> list[str]:
+    return [
+        f"{name}: only the worst flows are compared, not the other {count:,}."
+        for name, analysis in result.analyses.items()
+        if (count := analysis.get("flows_omitted"))
+    ]
 
 
 def _scenario_figures(result: Result, other: Result) -> Figures:

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator, Mapping
 
+from netrel.model.results.analysis import AnalysisResult
+from netrel.model.results.figures import Figure
 from netrel.report import numbers, sites
 from netrel.report.types import Analyses, AnyFigure, optional_field
 
@@ -31,11 +33,32 @@ def part_figures(analyses: Analyses, directed: bool) -> Figures:
         for first, second, figure in _cells(pairs):
             if directed or first <= second or first not in pairs.get(second, {}):
                 parts[name, f"{first} to {second}"] = figure
-        for traffic_class, flows in (optional_field(analysis, "flows") or {}).items():
-            parts |= {
-                (name, traffic_class, f"{first} to {second}"): at for first, second, at in _cells(flows)
-            }
+        parts |= flow_figures(name, analysis)
     return parts
+
+
+def flow_figures(name: str, analysis: AnalysisResult) -> Figures:
+    """The figure of each routed flow that an analysis lists."""
+    return {
+        (name, traffic_class, f"{first} to {second}"): figure
+        for traffic_class, flows in analysis.get("flows", {}).items()
+        for first, second, figure in _cells(flows)
+    }
+
+
+def unlisted_flow(analysis: AnalysisResult) -> Figure | None:
+    """Bounds on any flow that is left out because only the worst are listed. None if all are listed."""
+    listed = flow_figures("", analysis).values()
+    if not listed or not analysis.get("flows_omitted"):
+        return None
+    widest = max(high - low for low, high in map(numbers.bounds, listed))
+    most = min(1.0, min(flow["unreliability"] for flow in listed) + widest)
+    return {
+        "accuracy": "bounded",
+        "reliability": 1 - most / 2,
+        "unreliability": most / 2,
+        "unreliability_bounds": [0, most],
+    }
 
 
 def class_figures(analyses: Analyses) -> Figures:
@@ -81,6 +104,7 @@ _MEASURES: tuple[tuple[str, Key, Formatter], ...] = (
     ("utilisation", ("utilization",), _percentage),
     ("utilisation after the worst single failure", ("worst_utilization",), _percentage),
     ("probability of overload", ("overload_probability",), numbers.number),
+    ("growth that meets the target", ("growth", "max_factor"), lambda value: f"× {numbers.number(value)}"),
     ("cost of the plan", ("plan", "cost"), numbers.amount),
     (
         "availability with the plan",
@@ -96,7 +120,7 @@ def measures(analyses: Analyses) -> dict[Key, str]:
     for name, analysis in analyses.items():
         subjects: dict[Key, Mapping[str, object]] = {(name,): analysis}
         subjects |= {(name, f"site {site}"): entry for site, entry in sites.of(analysis).items()}
-        links = optional_field(analysis, "links") or {}
+        links = analysis.get("links", {})
         subjects |= {(name, f"link {link}"): entry for link, entry in links.items()}
         for key, fields in subjects.items():
             for words, path, formatter in _MEASURES:

@@ -25,7 +25,7 @@ _COMPARED = {
     *("netrel", "version", "case", "title", "inputs", "topology", "elements", "analyses", "scenarios"),
     *("warnings", "settings", "levels", "pairs", "applications", "availability", "probability"),
     *("sites", "flows", "classes", "curve", "amount", "links", "unit", "bits_per_second", "candidates"),
-    *("outage_free", "pooled_unreliability"),
+    *("outage_free", "pooled_unreliability", "flows_omitted"),
     *("accuracy", "reliability", "unreliability", "unreliability_bounds", "target", "verdict"),
 }
 

@@ -19,7 +19,13 @@ _FORMULA = re.compile(r"""(^|;)(?=[\s"]*[=+\-@＝＋－＠])""")
 _BYTE_ORDER_MARK = "\ufeff"  # without it, Excel does not read the file as UTF-8
 _DIGITS = 15  # as many as a spreadsheet keeps
 _PERIOD_FIELDS = ("from", "to", "downtime_minutes", "allowed_minutes", "breached", "observed_share")
-_ROUTING_FIELDS = ("utilization", "worst_utilization", "worst_failure", "overload_probability")
+_ROUTING_FIELDS = (
+    "utilization",
+    "worst_utilization",
+    "worst_failure",
+    "capacity_needed",
+    "overload_probability",
+)
 # How each file starts, which tells it from a user's own file of that name.
 _FIRST_COLUMNS = {"sites": '"analysis","site",', "links": '"link","label",', "months": '"analysis","site",'}
 
@@ -80,9 +86,7 @@ def _link_rows(result: ResultData) -> Iterator[Row]:
     analyses, elements = result["analyses"], result["elements"] | result["topology"].get("candidates", {})
     lead = outline.lead(analyses)
     shares = dict(advice.causes(analyses[lead])) if lead is not None else {}
-    routed = {
-        name: links for name, analysis in analyses.items() if (links := optional_field(analysis, "links"))
-    }
+    routed = {name: links for name, analysis in analyses.items() if (links := analysis.get("links"))}
     unit = outline.capacity_unit(result["topology"])
     scale = unit if isinstance(unit, int | float) else 1
     for name in sorted(
