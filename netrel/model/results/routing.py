@@ -75,5 +75,6 @@ class RoutingDetails(TypedDict, total=False):
     failing_states_complete: bool
     single_failures: dict[str, SingleFailure]
     single_points_of_failure: list[str]
+    own_traffic_only: list[str]
     states_examined: int
     states_sampled: int
