@@ -19,6 +19,8 @@ from netrel.model.network import FailureData, Network
 from netrel.model.time_intervals import Floats, as_spans
 from netrel.outages.estimators import duration_text
 
+LOGGED_SOURCES = ("outages", "outage-free", "pooled")  # of failure data that comes from the log
+
 PRIOR_OUTAGES = 0.5  # added to a pool's count (Jeffreys' prior), so that a quiet pool is not perfect
 # The prior's gamma shape is how many outages it is worth. A few counts cannot fix it more closely.
 WEAKEST_PRIOR, STRONGEST_PRIOR = 0.3, 10.0
@@ -49,6 +51,9 @@ class Outages:
         return float((self.weights * self.lengths).sum())
 
 
+NO_OUTAGES = Outages(*np.empty((3, 0)))
+
+
 @dataclass(frozen=True)
 class Exposure:
     """An element's observed seconds under the recency weights, and under their squares."""
@@ -66,7 +71,7 @@ class PooledEstimate:
     own: Outages
     exposure: Exposure
     pool: Outages
-    pool_name: str  # "links", or "group 'lte'"
+    pool_name: str  # "links", or "links of 'lte'"
     pool_size: int
     stated: FailureData | None  # the prior, where the case states a figure
 
@@ -105,16 +110,28 @@ def pooled_estimates(
     """
     if log.window is None:
         return {}
-    group_of = {name: group for group, members in reversed(list(network.groups.items())) for name in members}
-    pools: dict[tuple[str | None, str], list[str]] = defaultdict(list)
-    for name, element in network.elements.items():
-        if _is_covered(name, element.failure_data, log):
-            pools[group_of.get(name), element.kind].append(name)
     estimates: dict[str, PooledEstimate] = {}
-    for (group, kind), names in pools.items():
-        pool_name = f"{kind}s" if group is None else f"{kind}s of '{group}'"
+    for pool_name, names in pools(network, log).items():
         estimates |= _estimate_pool(pool_name, names, network.failure_data, log, half_life)
     return {name: estimates[name] for name in network.elements if name in estimates}
+
+
+def pools(network: Network, log: OutageLog) -> dict[str, list[str]]:
+    """The elements that the log covers, by the name of their pool."""
+    found: dict[str, list[str]] = defaultdict(list)
+    for name, pool_name in pool_names(network).items():
+        if _is_covered(name, network.failure_data[name], log):
+            found[pool_name].append(name)
+    return found
+
+
+def pool_names(network: Network) -> dict[str, str]:
+    """Each element's pool, which is its kind within its first group: "links", or "links of 'lte'"."""
+    group_of = {name: group for group, members in reversed(list(network.groups.items())) for name in members}
+    return {
+        name: f"{element.kind}s of '{group_of[name]}'" if name in group_of else f"{element.kind}s"
+        for name, element in network.elements.items()
+    }
 
 
 def _is_covered(name: str, data: FailureData, log: OutageLog) -> bool:
@@ -196,7 +213,7 @@ def _pool_mean_length(pool: Outages) -> float:
 def _outages(log: OutageLog, name: str, half_life: float) -> Outages:
     history = log.histories.get(name)
     if history is None or log.window is None:
-        return _together([])
+        return NO_OUTAGES
     spans, lengths = as_spans(history.down), np.array([length for length in history.lengths if length])
     first = np.arange(len(lengths))
     if len(spans) > len(lengths):  # a monitoring gap has split an outage; it starts with its first part

@@ -85,6 +85,11 @@ def parallel(down):
     return down.prod(axis=0)
 
 
+def first_pair(down):
+    """The other elements are only in the log."""
+    return parallel(down[:2])
+
+
 def ring(down):
     """Fails when two or more are down."""
     none, one, more = 1.0, 0.0, 0.0
@@ -106,6 +111,8 @@ NETWORKS = {
     "parallel pair, 0.5 each": (parallel, [0.5] * 2),
     "parallel pair, 2 each": (parallel, [2] * 2),
     "parallel pair, 1 and 30": (parallel, [1, 30]),
+    "pair, 0.5 each, among 40 alike": (first_pair, [0.5] * 42),
+    "pair, 2 each, among 40 of 0.1": (first_pair, [2] * 2 + [0.1] * 40),
     "series of 100, 0.03 each": (series, [0.03] * 100),
     "series of 100, 2 each": (series, [2] * 100),
     "ring of 20, 1 each": (ring, [1] * 20),

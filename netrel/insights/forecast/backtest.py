@@ -10,7 +10,7 @@ import numpy as np
 
 from netrel import evaluators
 from netrel.insights.forecast.next_period import NoForecast, forecast
-from netrel.insights.forecast.outage_model import LOGGED_SOURCES, OutageModel
+from netrel.insights.forecast.outage_model import OutageModel
 from netrel.insights.forecast.services import NOT_BY_STATE
 from netrel.insights.forecast.sla import NOT_A_RECORD, budget_for
 from netrel.insights.history.periods import LoggedPeriods, logged_periods, period_name
@@ -23,6 +23,7 @@ from netrel.model.problems import SourceLocation, input_error
 from netrel.model.results.forecast import Backtest, BacktestResult, BacktestScores, ReplayedPeriod
 from netrel.model.time_intervals import inside, seconds_in
 from netrel.outages.estimators import downtime_estimate
+from netrel.outages.pooling import LOGGED_SOURCES
 from netrel.runtime import progress
 from netrel.runtime.workers import parallel_map
 

@@ -53,7 +53,9 @@ def forecast(model: OutageModel, service: Service, analysis: Analysis, budget: B
         for name, own in data.items()
         if name in model.logged or (own.unavailability and own.availability)
     }
-    _check_repair_times({name: own for name, own in data.items() if name not in model.logged})
+    _check_repair_times(
+        {name: own for name, own in data.items() if name not in model.logged and name not in model.borrowed}
+    )
 
     def is_down(sets: Sequence[Collection[str]]) -> list[bool]:
         return service.is_down([frozenset((*always_down, *own)) for own in sets] if always_down else sets)
@@ -161,15 +163,20 @@ def _basis(model: OutageModel, data: Mapping[str, FailureData], processes: Seque
     parts = []
     if logged:
         outages = sum(len(own.own.lengths) for own in logged)
-        prior = "their stated figures" if all(own.stated for own in logged) else "similar elements"
-        text = (
-            f"{counted(outages, 'logged outage')} of {counted(len(logged), 'element')}, "
-            f"with recent ones counting more, pooled with {prior}"
-        )
+        text = f"{counted(outages, 'logged outage')} of {counted(len(logged), 'element')}"
+        text += ", with recent ones counting more" if outages else ""
+        priors = ["stated figures"] if any(own.stated for own in logged) else []
+        priors += ["similar elements"] if any(own.pool_size > 1 for own in logged) else []
+        text += f", pooled with {' and '.join(priors)}" if priors else ""
         if any(len(process.elements) > 1 for process in processes):
             text += ", and allowing for elements that fail together as the log shows"
         parts.append(text)
-    if stated := len(data) - len(logged):
+    if borrowed := [name for name in data if name in model.borrowed]:
+        parts.append(
+            f"the stated availability of {listing(borrowed, 3)}, with the repair times of similar elements "
+            "in the log"
+        )
+    if stated := len(data) - len(logged) - len(borrowed):
         parts.append(
             f"the stated figures of {counted(stated, 'element')}, taken to fail independently "
             "with exponential up and repair times"

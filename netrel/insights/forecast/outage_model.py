@@ -13,14 +13,12 @@ from netrel.insights.forecast.processes import LoggedProcess, OngoingOutage, Pro
 from netrel.model.log import OutageLog
 from netrel.model.network import FailureData, Network
 from netrel.outages import pooling
-from netrel.outages.pooling import Outages, PooledEstimate
+from netrel.outages.pooling import LOGGED_SOURCES, NO_OUTAGES, Outages, PooledEstimate
 
 HALF_LIFE = 90.0 * DAY  # of an outage's weight: networks change, so recent outages say more
 DRIFT_SHAPE = 4.0  # however long the log, next period's rate is uncertain by 1 / √4 of itself
 LENGTH_SPREAD = 0.5  # σ of a log-normal factor on each past length, so that a new record can be set
 LENGTHS = 2000  # the equally likely lengths that stand for one distribution
-
-LOGGED_SOURCES = ("outages", "outage-free", "pooled")
 
 
 class OutageModel:
@@ -34,6 +32,8 @@ class OutageModel:
             for name, own in estimates.items()
             if network.failure_data[name].source in LOGGED_SOURCES
         }
+        # Under pooling, an element with only an availability takes its repair times from its pool's outages.
+        self.borrowed = _borrowed_repairs(network, estimates) if log and log.estimator == "pooled" else {}
         self._causes = CommonCauses(network, log, self.logged) if log and self.logged else None
         self.open_since: Mapping[str, float] = _open_outages(log, self.logged) if log else {}
         self._now = log.window[1] if log and log.window else 0.0
@@ -50,7 +50,7 @@ class OutageModel:
         return data.unavailability
 
     def processes(self, data: Mapping[str, FailureData], cuts: Sequence[frozenset[str]]) -> list[Process]:
-        """Of a service with these elements and likely cuts. Each stated figure must have a repair time."""
+        """Of a service with these elements and likely cuts. Each element must have repair times."""
         causes = self._causes.of(data, cuts) if self._causes else []
         shared: dict[str, float] = defaultdict(float)
         for cause in causes:
@@ -59,7 +59,11 @@ class OutageModel:
         processes: list[Process] = []
         open_together: dict[float, list[str]] = defaultdict(list)
         for name, own in data.items():
-            if name not in self.logged:
+            if name in self.borrowed:
+                lengths = self._future_lengths(NO_OUTAGES, self._of_pool(self.borrowed[name]))
+                outages = -math.log(own.availability) / float(lengths.mean())
+                processes.append(LoggedProcess(frozenset([name]), outages, DRIFT_SHAPE, lengths))
+            elif name not in self.logged:
                 mean_down = (own.mttr_hours or 0.0) * HOUR / self.seconds
                 mean_up = mean_down * own.availability / own.unavailability
                 processes.append(RepairableProcess(frozenset([name]), mean_up, mean_down))
@@ -107,6 +111,19 @@ class OutageModel:
         passed = np.cumsum(weights[order])
         quantiles: Floats = lengths[order[np.searchsorted(passed, self._levels * passed[-1])]]
         return quantiles
+
+
+def _borrowed_repairs(network: Network, estimates: Mapping[str, PooledEstimate]) -> dict[str, Outages]:
+    """For each element with neither a log nor a repair time, the outages of its pool, if that has any."""
+    seen = {own.pool_name: own.pool for own in estimates.values() if own.pool.count}
+    return {
+        name: seen[pool_name]
+        for name, pool_name in pooling.pool_names(network).items()
+        if pool_name in seen
+        and name not in estimates
+        and network.failure_data[name].repaired
+        and not network.failure_data[name].mttr_hours
+    }
 
 
 def _drifted(shape: float) -> float:

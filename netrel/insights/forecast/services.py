@@ -9,13 +9,12 @@ from netrel.evaluators.common.answer import Answer, SiteAnswer, Structure
 from netrel.evaluators.registry import evaluator_of
 from netrel.insights.forecast.next_period import NoForecast
 from netrel.insights.forecast.outage_free import perfect_elements
-from netrel.insights.forecast.outage_model import LOGGED_SOURCES
 from netrel.insights.history.service import Service, site_target
 from netrel.insights.importance import unavailabilities
 from netrel.model.case import Analysis, Case
 from netrel.model.network import FailureData, Network
 from netrel.model.problems import listing
-from netrel.outages.pooling import pooled_network
+from netrel.outages.pooling import LOGGED_SOURCES, pooled_network
 
 KNOWN_CUTS = 50  # taken from the answer's structure
 NEGLIGIBLE = 0.01  # reduced capacity that adds less than this share to the unreliability is passed over

@@ -3,10 +3,11 @@
 An element's down time is a sum of outages that arrive at random. For the lower limit, that sum is
 replaced by a gamma variable with its mean and variance. The upper limit adds one outage that the log may
 have just missed, as the exact Poisson interval does, and makes it a long one. Adding one to every element
-would pile up along a series, so a network shares out as many as its cuts have elements.
+would pile up along a series, so a network shares out as many as its cuts have elements. An element with
+no outage gets as little as half of one, where the rest of its pool is quiet too.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -17,12 +18,15 @@ from netrel.evaluators.common.answer import Structure
 from netrel.insights.importance import unavailabilities
 from netrel.model.case import Analysis, Case
 from netrel.model.log import OutageLog
+from netrel.model.network import Network
 from netrel.model.results.insights import Uncertainty
+from netrel.outages.pooling import LOGGED_SOURCES, OUT_OF_SERVICE, pools
 
 CONFIDENCE = 0.9
 TAIL = 0.05
 DEFAULT_REPAIR = 4 * 3600.0  # seconds, for a log that shows no repair at all
 SHORT_BY_CHANCE = 0.2  # the missed outage allows for seen repairs that were as short as this quantile
+FEWEST_MISSED = 0.5  # outages; with less, the interval misses an element that is worse than its pool
 
 DRAWS = 2000  # for each limit
 FEWEST_DRAWS = 200
@@ -39,6 +43,7 @@ class _Evidence:
     down: Floats
     typical: Floats  # Σ length² / Σ length: the outage in which a typical minute of down time falls
     missed: Floats  # the length of the outage that the log may have just missed
+    most_missed: Floats  # how many such outages the element's pool makes plausible, up to 1
     assumed_repair_seconds: float  # that length, for an element with no outage
 
     @property
@@ -50,7 +55,8 @@ class _Evidence:
         from scipy.special import gammaincinv
 
         low = self.typical * gammaincinv(np.maximum(self.shape, 1.0), TAIL)
-        mean, variance = self.down + self.missed, self.down * self.typical + self.missed**2
+        mean = self.down + self.most_missed * self.missed
+        variance = self.down * self.typical + self.most_missed * self.missed**2
         high = variance / mean * gammaincinv(mean**2 / variance, 1 - TAIL)
         return np.minimum(low, 1.0), np.minimum(high, 1.0)
 
@@ -61,6 +67,8 @@ def element_intervals(case: Case) -> dict[str, tuple[float, float]]:
     if evidence is None:
         return {}
     low, high = evidence.limits()
+    own = np.array([case.network.failure_data[name].unavailability for name in evidence.names])
+    low, high = np.minimum(low, own), np.maximum(high, own)  # a pooled figure may lie outside them
     return dict(zip(evidence.names, zip(low.tolist(), high.tolist(), strict=True), strict=True))
 
 
@@ -71,6 +79,7 @@ def uncertainty(case: Case, analysis: Analysis, structure: Structure) -> Uncerta
         return None
     model = _Model(case, structure, evidence.names)
     shares, birnbaum = _missed_shares(model, evidence)
+    shares = np.minimum(shares, evidence.most_missed)
     if not birnbaum.any():
         return None
     draws = max(FEWEST_DRAWS, min(DRAWS, MOST_NUMBERS // len(structure.elements)))
@@ -86,7 +95,7 @@ def uncertainty(case: Case, analysis: Analysis, structure: Structure) -> Uncerta
         )
     # Screened draws all stand near the limit; their outer quartile allows for the screen's own error.
     tail = 0.25 if screened else TAIL
-    lows, highs = model.failure(np.column_stack([seen, evidence.down, with_missed]))
+    lows, highs = model.failure(np.column_stack([seen, model.own[model.rows], with_missed]))
     own = seen.shape[1]
     low = min(float(np.quantile(lows[:own], tail)), float(lows[own]))
     high = max(float(np.quantile(highs[own + 1 :], 1 - tail)), float(highs[own]))
@@ -163,15 +172,35 @@ def _evidence(case: Case, names: Sequence[str]) -> _Evidence | None:
     log, elements = case.log, case.network.elements
     if log is None or log.estimator == "longest-outage" or log.observed_seconds <= 0:
         return None
-    logged = [name for name in names if elements[name].failure_data.source in ("outages", "outage-free")]
+    logged = [
+        name
+        for name in names
+        if elements[name].failure_data.source in LOGGED_SOURCES and log.observed_seconds_of(name) > 0
+    ]
     if not logged:
         return None
     sums = {name: _sums(history.lengths) for name, history in log.histories.items()}
-    assumed = _assumed_repair(log, [entry for entry in sums.values() if entry.outages])
+    assumed = _assumed_repair(log, {name: own for name, own in sums.items() if own.outages})
     count, seconds, typical, longest = np.array([sums.get(name, _Sums()) for name in logged]).T
+    observed = np.array([log.observed_seconds_of(name) for name in logged])
+    other_outages, other_seconds = _rest_of_pool(case.network, log, sums, logged)
     missed = np.maximum(longest * _allowance(np.maximum(count, 1)), assumed)
-    observed = log.observed_seconds
-    return _Evidence(logged, seconds / observed, typical / observed, missed / observed, assumed)
+    # The posterior mean count of a quiet element, if the rest of its pool is a prior worth only one outage.
+    expected = 1 / (1 + other_seconds / (other_outages + 1) / observed)
+    most_missed = np.where(count > 0, 1.0, np.maximum(FEWEST_MISSED, expected))
+    return _Evidence(logged, seconds / observed, typical / observed, missed / observed, most_missed, assumed)
+
+
+def _rest_of_pool(
+    network: Network, log: OutageLog, sums: Mapping[str, "_Sums"], names: Sequence[str]
+) -> tuple[Floats, Floats]:
+    """For each element, the outages and the observed seconds of the others in its pool."""
+    others: dict[str, Floats] = {}
+    for members in pools(network, log).values():
+        own = np.array([(sums.get(name, _Sums()).outages, log.observed_seconds_of(name)) for name in members])
+        others.update(zip(members, own.sum(axis=0) - own, strict=True))
+    outages, seconds = np.array([others.get(name, np.zeros(2)) for name in names]).T
+    return outages, seconds
 
 
 class _Sums(NamedTuple):
@@ -189,9 +218,13 @@ def _sums(lengths: Sequence[float]) -> _Sums:
     return _Sums(int(np.count_nonzero(seconds)), total, float((seconds**2).sum()) / total, seconds.max())
 
 
-def _assumed_repair(log: OutageLog, sums: Sequence[_Sums]) -> float:
+def _assumed_repair(log: OutageLog, sums: Mapping[str, _Sums]) -> float:
     """From the whole log. An element that was mostly down is out of service, and says nothing of repairs."""
-    repaired = [(own.outages, own.typical) for own in sums if own.seconds < log.observed_seconds / 2]
+    repaired = [
+        (own.outages, own.typical)
+        for name, own in sums.items()
+        if own.seconds < OUT_OF_SERVICE * log.observed_seconds_of(name)
+    ]
     if not repaired:
         return DEFAULT_REPAIR
     counts, typical = np.array(repaired).T

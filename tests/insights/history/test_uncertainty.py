@@ -5,6 +5,7 @@ import pytest
 from netrel.insights.history import uncertainty as module
 from netrel.insights.history.uncertainty import element_intervals, uncertainty
 from netrel.model.network import FailureData
+from netrel.outages.pooling import pooled_network
 from tests.insights.simulated_logs import (
     ANALYSIS,
     DAY,
@@ -61,9 +62,26 @@ def test_a_series_with_no_outages_is_as_uncertain_as_one_element():
 
 
 def test_a_parallel_pair_with_no_outages_is_not_perfect():
-    # The product of two unit exponentials exceeds 3.996 one time in twenty.
+    # Each quiet element halves the other's missed outage. A gamma of shape ½ is Z² / 2, and the product of
+    # two normal variables exceeds 2.182 in size one time in twenty.
     found = uncertainty(logged_case({"e0": [], "e1": []}), ANALYSIS, Formula(parallel, 2))
-    assert found["unreliability_interval"] == [0, pytest.approx(4 * (4 * HOUR / YEAR) ** 2, rel=0.15)]
+    assert found["unreliability_interval"] == [
+        0,
+        pytest.approx(2.182**2 / 4 * (4 * HOUR / YEAR) ** 2, rel=0.15),
+    ]
+
+
+def test_a_quiet_pool_narrows_an_elements_interval_to_half_a_missed_outage():
+    case = logged_case({f"e{number}": [] for number in range(30)})
+    assert element_intervals(case)["e0"] == (0, pytest.approx(1.96**2 / 2 * 4 * HOUR / YEAR, rel=1e-3))
+
+
+def test_a_pooled_figure_lies_inside_its_interval():
+    case = logged_case({"e0": [], "e1": hourly(200), "e2": hourly(200)}, estimator="pooled")
+    case = replace(case, network=pooled_network(case.network, case.log))
+    low, high = uncertainty(case, ANALYSIS, Formula(series, 1))["unreliability_interval"]
+    assert low <= case.network.failure_data["e0"].unavailability <= high
+    assert element_intervals(case)["e0"][1] >= case.network.failure_data["e0"].unavailability > 0
 
 
 def test_many_redundant_elements_do_not_hide_a_spur():
