@@ -15,17 +15,26 @@ def init(
         str | None, typer.Option(metavar="NAME", help="A case that comes with netrel.")
     ] = None,
     topology: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="An edge list or another topology file.")
+        Path | None,
+        typer.Option(metavar="FILE", help="An edge list, a list of sites or circuits, or a graph file."),
     ] = None,
     outages: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="An outage log. May be repeated.")
     ] = None,
+    traffic: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A demand matrix, for a routing analysis.")
+    ] = None,
+    instance: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The IS-IS instance or OSPF process, in a capture of several."),
+    ] = None,
 ) -> None:
     """Write a case that runs as it stands. No existing file is overwritten."""
     from netrel.case.scaffold.case_folder import start_case
+    from netrel.case.scaffold.case_text import OwnFiles
 
     with command_context():
-        started = start_case(folder, example, topology, outages or [])
+        started = start_case(folder, example, OwnFiles(topology, outages or [], traffic, instance))
     for assumption in started.assumptions:
         warn(f"assumed: {assumption}")
     for problem in started.warnings:

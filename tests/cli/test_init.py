@@ -43,8 +43,13 @@ def test_a_topology_with_its_log(tmp_path):
         "topology": "name,from,to\nwan,A,B\nlan,B,C",
         "outages": f"link,start,end\nwan,{HOUR}\nlann,{HOUR}",
     }
-    _, unreliability, _ = start(tmp_path, **files)
-    assert unreliability == pytest.approx(1 / 24)
+    case, _, _ = start(tmp_path, **files)
+    assert case.log.estimator == "pooled" and case.analyses["connected"].period.seconds == 365 * 86400 / 12
+    assert (
+        case.network.links["wan"].failure_data.unavailability
+        > case.network.links["lan"].failure_data.unavailability
+        > 0
+    )
     assert "#   lann: lan" in (tmp_path / "new" / "case.yaml").read_text()
 
 

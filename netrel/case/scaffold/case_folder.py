@@ -2,12 +2,12 @@
 
 import shutil
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from netrel.case.loader import load_case
-from netrel.case.scaffold.case_text import CaseText
+from netrel.case.scaffold.case_text import OwnFiles, case_text
 from netrel.model.problems import CaseError, Problem, input_error, listing
 from netrel.runtime.shipped import shipped
 
@@ -19,20 +19,24 @@ Content = Path | str  # a file to copy, or text to write
 
 @dataclass(frozen=True)
 class WrittenCase:
+    """Where the case is, what it assumes, and what loading it warns of."""
+
     path: Path
     assumptions: tuple[str, ...]
     warnings: tuple[Problem, ...]
 
 
-def start_case(folder: Path, example: str | None, topology: Path | None, logs: Sequence[Path]) -> WrittenCase:
+def start_case(folder: Path, example: str | None, own: OwnFiles) -> WrittenCase:
     """Write a case into `folder`, from a shipped example or from the user's files."""
-    if (example is None) == (topology is None and not logs):
+    if (example is None) == (own.topology is None and not own.logs):
         choice = "give either --example NAME, or --topology FILE and/or --outages FILE"
         raise input_error(None, f"{choice}; the examples are {listing(_examples(), 50)}")
+    if own.topology is None and (own.traffic or own.instance):
+        raise input_error(None, "--traffic and --instance go with a topology; add --topology FILE")
     assumptions: list[str] = []
     warnings: list[Problem] = []
     if example is None:
-        files, assumptions = _own_files(folder, topology, logs)
+        files, assumptions = _own_files(folder, own)
         warnings = _load_for_warnings(files)
     else:
         files = _example_files(example)
@@ -62,22 +66,20 @@ def _with_schema_line(case: Path) -> str:
     return SCHEMA_LINE + (text.partition("\n")[2] if text.startswith("# yaml-language-server") else text)
 
 
-def _own_files(
-    folder: Path, topology: Path | None, logs: Sequence[Path]
-) -> tuple[dict[str, Content], list[str]]:
-    logs = list({log.resolve(): log for log in logs}.values())
+def _own_files(folder: Path, own: OwnFiles) -> tuple[dict[str, Content], list[str]]:
+    own = replace(own, logs=list({log.resolve(): log for log in own.logs}.values()))
     copies: dict[Path, str] = {}
-    for file in filter(None, [topology, *logs]):
+    for file in filter(None, [own.topology, *own.logs, own.traffic]):
         if not file.is_file():
             raise input_error(None, f"{file}: there is no such file; check the path")
         name = file.name
         while name.lower() in (CASE, SCHEMA, *map(str.lower, copies.values())):
             name = f"{len(copies) + 1}-{name}"
         copies.setdefault(file, name)
-    case = CaseText(folder.resolve().name or "Network", topology, logs, copies)
+    text = case_text(folder.resolve().name or "Network", own, copies)
     files: dict[str, Content] = {name: file for file, name in copies.items()}
-    files[CASE] = SCHEMA_LINE + case.text()
-    return files, case.assumptions
+    files[CASE] = SCHEMA_LINE + "\n".join(text.lines) + "\n"
+    return files, text.assumptions
 
 
 def _load_for_warnings(files: Mapping[str, Content]) -> list[Problem]:
