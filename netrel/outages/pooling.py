@@ -101,6 +101,22 @@ def pooled_network(network: Network, log: OutageLog, only: Collection[str] | Non
     return replace(network, elements=elements)
 
 
+def left_as_stated(network: Network, log: OutageLog) -> list[str]:
+    """Elements with a stated figure that the log does not name, though it names most of their pool.
+
+    They probably had no outage. They may also be new or unwatched, so only the case can say.
+    """
+    covered = pools(network, log)
+    unnamed: dict[str, list[str]] = defaultdict(list)
+    for name, pool_name in pool_names(network).items():
+        data = network.failure_data[name]
+        if name not in log.histories and data.source in ("given", "defaults") and 0 < data.unavailability < 1:
+            unnamed[pool_name].append(name)
+    return [
+        name for pool, names in unnamed.items() if len(names) < len(covered.get(pool, ())) for name in names
+    ]
+
+
 def pooled_estimates(
     network: Network, log: OutageLog, half_life: float = math.inf
 ) -> dict[str, PooledEstimate]:

@@ -1,0 +1,36 @@
+"""`outages.covers`: the elements that a log watches, so that having no row means having had no outage."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from fnmatch import fnmatchcase
+
+from netrel.case.reading.reader import Reader
+from netrel.importers.yaml_tree import Value
+from netrel.model.log import History, OutageLog
+from netrel.model.network import Network
+from netrel.model.problems import listing
+from netrel.outages.estimators import downtime_estimate
+from netrel.outages.pooling import left_as_stated
+
+
+def with_covered(log: OutageLog, covers: Value, names: Collection[str], reader: Reader) -> OutageLog:
+    """The log with a history of no outages for each element that `covers` matches and no row names."""
+    covered: set[str] = set()
+    for pattern in covers.one_or_many():
+        matched = [name for name in names if name == pattern.text or fnmatchcase(name, pattern.text)]
+        if not matched:
+            reader.error(pattern.location, f"'{pattern.text}' matches no element; give a name, or a glob")
+        covered.update(matched)
+    quiet = History(downtime_estimate((), log.observed_seconds), (), ())
+    added = {name: quiet for name in names if name in covered and name not in log.histories}
+    return replace(log, histories={**log.histories, **added})
+
+
+def warn_of_uncovered(network: Network, log: OutageLog, topology: Value, reader: Reader) -> None:
+    """Under pooling, a circuit with no ticket would otherwise look worse than one with a few, unexplained."""
+    if names := left_as_stated(network, log):
+        reader.warn(
+            topology.head,
+            f"the log does not name {listing(names, 5)}, so the stated availability is not updated; if the "
+            "log would have shown their outages, list them in 'covers' under 'outages'",
+        )
