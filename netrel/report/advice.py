@@ -52,8 +52,7 @@ def leading_causes(analysis: AnalysisResult) -> list[tuple[list[str], float]]:
 
 def main_cause(analysis: AnalysisResult) -> str:
     """The cause with the greatest share, and how many tie with it."""
-    worst = _tied_for_first(every_cause(analysis))
-    return joined(worst, 2 if len(worst) == 2 else 1)
+    return joined(_tied_for_first(every_cause(analysis)), 1)
 
 
 def single_points(analysis: AnalysisResult) -> list[str]:
@@ -77,8 +76,8 @@ def advice(name: str, result: ResultData) -> list[str]:
     steps = [
         _never_works(analysis, result),
         _undecided(analysis),
-        hidden,
         backup,
+        hidden,
         fix,
         _best_scenario(name, result),
     ]
@@ -139,9 +138,10 @@ def _hidden_risk(analysis: AnalysisResult, result: ResultData) -> str | None:
     log = result["outage_log"]
     for pair in log.get("coincidences", []) if log else []:
         if any(set(pair["elements"]) <= cut for cut in cuts):
+            times = "twice" if pair["times"] == 2 else numbers.counted(pair["times"], "time")
             return (
                 f"Find what {joined(pair['elements'])} share, such as a duct. They were down together "
-                f"{numbers.counted(pair['times'], 'time')}, far more than chance allows, and these figures "
+                f"{times}, far more than chance allows, and these figures "
                 "take them as independent."
             )
     return None

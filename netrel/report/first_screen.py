@@ -102,15 +102,12 @@ def _breach_verdicts(analyses: Analyses) -> list[Alert]:
         if named:
             headline = f"The chance of a breach in the next {group[0][1]['period']} {words} its limit:"
             found.append(Alert(verdict, headline, f"{joined(named, _MOST_NAMED)}."))
-    return found + [
-        Alert(
-            "undecided",
-            "The chance of a breach was not checked.",
-            f"In {outline.title(name, analysis)}, {reason}.",
-        )
-        for name, analysis in analyses.items()
-        if (reason := outline.unchecked_breach_limit(analysis))
-    ]
+    if unchecked := [
+        outline.title(*named) for named in analyses.items() if outline.unchecked_breach_limit(named[1])
+    ]:
+        detail = f"A forecast is missing in {joined(unchecked, _MOST_NAMED)}; the warnings say why."
+        found.append(Alert("undecided", "The chance of a breach was not checked.", detail))
+    return found
 
 
 def _ideal_routing(result: ResultData) -> list[Alert]:
@@ -137,8 +134,14 @@ def _missed_in_the_log(result: ResultData) -> list[Alert]:
     if names := [
         site for analysis in analyses.values() for site in sites.missed_in_the_log(analysis, result)
     ]:
-        headline = f"{numbers.counted(len(names), 'site')} met in the model, but not in the log:"
-        found.append(Alert("undecided", headline, f"{joined(names, _MOST_NAMED)}."))
+        headline = "Met in the model, but not in the log:"
+        found.append(
+            Alert(
+                "undecided",
+                headline,
+                f"{'site' if len(names) == 1 else 'sites'} {joined(names, 2 * _MOST_NAMED)}.",
+            )
+        )
     return found
 
 
@@ -158,7 +161,9 @@ def affected(name: str, result: ResultData) -> str:
     failing = [part for part in outline.least_available_first(parts) if numbers.bounds(parts[part])[1]]
     if len(parts) < 2 or not failing:
         return ""
-    named = [f"{part} ({numbers.percent(parts[part])})" for part in failing[:_MOST_NAMED]]
+    named = [
+        f"{part} ({numbers.percent(parts[part])})" for part in failing[: min(_MOST_NAMED, len(parts) // 2)]
+    ]
     return f"{joined(named)} {'does' if len(named) == 1 else 'do'} worst."
 
 

@@ -1,20 +1,24 @@
-"""What a report leads with, which analyses belong side by side, and what each one's targets are."""
+"""What a report leads with, the order of its tables, and the words and units that it uses throughout."""
 
-import json
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import cast
 
-from netrel.model.result import Json
 from netrel.model.results.analysis import AnalysisResult
-from netrel.model.results.capacity import CurvePoint
 from netrel.model.results.case import ScenarioResult, TopologySummary
 from netrel.model.results.elements import ElementResult
 from netrel.model.results.figures import Figure
 from netrel.model.results.outage_log import OutageLogResult
 from netrel.model.rounding import significant
 from netrel.report import numbers, sites
+
+# Templates call these as `outline.twins(...)` and so on.
+from netrel.report.comparisons import asked as asked
+from netrel.report.comparisons import asks_otherwise as asks_otherwise
+from netrel.report.comparisons import comparisons as comparisons
+from netrel.report.comparisons import curve_is_compared as curve_is_compared
+from netrel.report.comparisons import is_independent as is_independent
+from netrel.report.comparisons import twins as twins
 from netrel.report.text import joined
 from netrel.report.types import Analyses, AnyFigure, Criticality, Elements, optional_field
 
@@ -26,8 +30,6 @@ _SOURCES = {
     "never-fails": "no data: never fails",
 }
 _RELAY_NOTICE = "This figure lets one terminal relay"  # how the connectivity evaluator starts that assumption
-# How a figure was reached, as opposed to what was asked.
-_NOT_THE_QUESTION = {"shared_risks", "tolerance", "effort", "seed", "method", "demand"}
 
 
 @dataclass(frozen=True)
@@ -51,14 +53,6 @@ class Target:
     def verdict(self) -> str:
         """`met`, `missed` or `undecided`."""
         return self.figure["verdict"]
-
-
-@dataclass(frozen=True)
-class Comparison:
-    """Pairs of analyses, (a risk fails as one, its uses fail independently), that differ only in amount."""
-
-    pairs: list[tuple[str, str]]
-    curves: dict[str, list[CurvePoint]]
 
 
 def title(name: str, entry: AnalysisResult | ScenarioResult) -> str:
@@ -132,13 +126,16 @@ def rows(analyses: Analyses) -> list[Target]:
     """A table row for each analysis, or for each of its levels that has a target, worst first."""
     found = [
         row
-        for name in worst_first(analyses)
-        for row in sorted(
-            targets({name: analyses[name]}) or [Target(name, None, analyses[name])],
-            key=lambda row: -row.figure["unreliability"],
-        )
+        for name, analysis in analyses.items()
+        for row in targets({name: analysis}) or [Target(name, None, analysis)]
     ]
-    return sorted(found, key=lambda row: WORST_FIRST.index(row.figure.get("verdict")))
+    return sorted(
+        found,
+        key=lambda row: (
+            WORST_FIRST.index(row.figure.get("verdict")),
+            -significant(row.figure["unreliability"], 9),
+        ),
+    )
 
 
 def highest_first(levels: Collection[str]) -> list[str]:
@@ -172,6 +169,17 @@ def labelled(name: str, elements: Elements) -> str:
 def data_source(element: ElementResult) -> str:
     """Where an element's failure data came from, in words."""
     return _SOURCES.get(element["source"], element["source"])
+
+
+def description(name: str, elements: Elements) -> str:
+    """A few words on what an element is: its label, a link's ends, or else its kind."""
+    element = elements[name]
+    if labelled(name, elements) != name:
+        return element["label"]
+    ends = element.get("ends", [])
+    if all(_letters(end) in _letters(name) for end in ends):  # the name says as much
+        return element["kind"]
+    return f"link {' – '.join(ends)}"
 
 
 def _letters(text: str) -> str:
@@ -237,78 +245,3 @@ def scenario_is_yearly(name: str, scenario: ScenarioResult, log: OutageLogResult
     if "outages.estimator" in edits:
         return is_yearly(scenario["analyses"][name], None) and edits["outages.estimator"] != "longest-outage"
     return is_yearly(scenario["analyses"][name], log)
-
-
-def curve_is_compared(name: str, found: list[Comparison]) -> bool:
-    """Whether a comparison shows this analysis's capacity curve, so that it need not be shown again."""
-    return any(one.curves and name in pair for one in found for pair in one.pairs)
-
-
-def is_independent(analysis: AnalysisResult) -> bool:
-    """Whether the analysis lets each use of a shared risk fail independently."""
-    return analysis.get("settings", {}).get("shared_risks") == "independent"
-
-
-def twins(analyses: Analyses) -> dict[str, str]:
-    """Map each analysis to the one that asks the same with `shared_risks: independent`, if any."""
-    questions = {name: _question(analysis, _NOT_THE_QUESTION) for name, analysis in analyses.items()}
-    free = [name for name, analysis in analyses.items() if not is_independent(analysis)]
-    found = {}
-    for name, analysis in analyses.items():
-        alike = [other for other in free if questions[other] == questions[name]]
-        if is_independent(analysis) and alike:
-            twin = next(
-                (other for other in alike if analyses[other]["method"] == analysis["method"]), alike[0]
-            )
-            free.remove(twin)
-            found[twin] = name
-    return {name: found[name] for name in analyses if name in found}
-
-
-def comparisons(analyses: Analyses) -> list[Comparison]:
-    """Group the analyses that differ only in `shared_risks`, to show them side by side."""
-    families: dict[str, list[tuple[str, str]]] = {}
-    for pair in twins(analyses).items():
-        families.setdefault(_question(analyses[pair[0]], {*_NOT_THE_QUESTION, "amount"}), []).append(pair)
-    found = []
-    for pairs in families.values():
-        together, independent = (
-            _curve([analyses[name] for name in side]) for side in zip(*pairs, strict=True)
-        )
-        curves = {"A risk fails as one": together, "Its uses fail independently": independent}
-        found.append(Comparison(pairs, curves if len(together) > 1 and len(independent) > 1 else {}))
-    return found
-
-
-def asked(analysis: AnalysisResult) -> Json:
-    """What an analysis asks: its settings, its pairs, and each class's traffic and delay limit."""
-    pairs = sorted((first, second) for first, row in analysis.get("pairs", {}).items() for second in row)
-    traffic = {
-        name: (entry["total"], entry.get("max_delay_seconds"))
-        for name, entry in analysis.get("classes", {}).items()
-    }
-    return dict(analysis.get("settings", {}), pairs=pairs, traffic=traffic)
-
-
-def asks_otherwise(base: AnalysisResult, other: AnalysisResult) -> bool:
-    """Whether a scenario's question differs from the base's, in more than which site or pair is the worst."""
-    if sites.of(base) or "pairs" in base:
-        return asked(base) != asked(other) and base["question"] != other["question"]
-    return base["question"] != other["question"]
-
-
-def _question(analysis: AnalysisResult, without: Collection[str]) -> str:
-    question = {key: value for key, value in asked(analysis).items() if key not in without}
-    return json.dumps([analysis["evaluator"], question], sort_keys=True)
-
-
-def _curve(analyses: list[AnalysisResult]) -> list[CurvePoint]:
-    """One capacity curve from several analyses' own figures and curves."""
-    points: dict[float, CurvePoint] = {}
-    for analysis in analyses:
-        points |= {point["amount"]: point for point in analysis.get("curve", ())}
-    for analysis in analyses:
-        if "amount" in analysis["settings"]:
-            amount = analysis["settings"]["amount"]
-            points[amount] = cast(CurvePoint, {**analysis, "amount": amount})
-    return [points[amount] for amount in sorted(points)]

@@ -64,6 +64,6 @@ def width(text: str, size: float) -> float:
 
 def joined(names: list[str], most: int = 6) -> str:
     """List names in a sentence, as `a, b and c`. Those past `most` are counted."""
-    if len(names) > most:
+    if len(names) > most + 1:  # a last name is as short as "1 more"
         return f"{', '.join(names[:most])} and {len(names) - most:,} more"
     return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)

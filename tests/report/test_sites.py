@@ -47,7 +47,7 @@ def test_the_terminal_counts_the_sites_that_miss_and_lists_them_worst_first(tmp_
 def test_causes_are_ranked_by_users_and_not_by_the_worst_site(tmp_path):
     # Users down on average: 0.25 at hull, 0.1 at leeds and 0.008 at york.
     for text in report(tmp_path, wan()):
-        assert "hull-a (link) 70% leeds-a (link) 28%" in text
+        assert "hull-a (link hull – dc) 70% leeds-a (link leeds – dc) 28%" in text
         assert "leeds ✗ missed 99.00% 99.9% 3.65 d 10 leeds-a (100%) leeds-a" in text
         assert "Give leeds and hull a second path" in text
     with (tmp_path / "out" / "report-tables" / "sites.csv").open(encoding="utf-8-sig") as file:

@@ -7,6 +7,7 @@ from netrel.report import forecast, numbers, text
 from netrel.report.forecast import Timeline
 from netrel.report.types import Drawing
 
+ALWAYS_SHOWN = 10  # rows
 MOST_ROWS = 60
 MOST_PERIODS = 36  # the latest
 MOST_WIDE = 12  # up to this many periods, each cell has room for its down time
@@ -23,7 +24,11 @@ _PARTLY = "Only partly observed"
 
 def period_grid(timelines: Sequence[Timeline]) -> Drawing | None:
     """Lay out a row for each service. One that has no name gives a plain strip."""
-    shown = [own for own in timelines if own.periods][:MOST_ROWS]
+    logged = [own for own in timelines if own.periods]
+    quiet = [own for own in logged if not any(period["downtime_minutes"] for period in own.periods)]
+    # The first rows are always drawn. After them, a row with no down time would only make the page longer.
+    dropped = {own.name for own in quiet} - {own.name for own in logged[:ALWAYS_SHOWN]}
+    shown = [own for own in logged if own.name not in dropped][:MOST_ROWS]
     if not shown:
         return None
     periods = shown[0].periods[-MOST_PERIODS:]
@@ -64,7 +69,8 @@ def period_grid(timelines: Sequence[Timeline]) -> Drawing | None:
         ],
         "rows": rows,
         "legend": legend,
-        "rows_left_out": sum(1 for own in timelines if own.periods) - len(shown),
+        "rows_left_out": len(logged) - len(dropped) - len(shown),
+        "quiet_left_out": len(dropped),
         "periods_left_out": len(shown[0].periods) - len(periods),
     }
 

@@ -29,7 +29,7 @@ def test_the_everyday_example_tells_its_story_on_the_first_screen(example):
     # six routers at 4 h in 15 y, that is 1,457 minutes, or 24.3 h.
     for answer in ("1 of 2 targets is missed", "Availability 99.72%", "Down time a year 24.3 h"):
         assert answer in text
-    assert "swansea-a (link, single point of failure) 59%" in text
+    assert "swansea-a (link swansea – carrier-a, single point of failure) 59%" in text
     assert "Find what hq-a and hq-b share" in text
     assert re.search(r"Duplicate swansea-a and norwich-b, at a cost of 9,300\. .* target, unless a", text)
     assert "Met in the model, but not in the log: Head office" in text
