@@ -16,6 +16,7 @@ from netrel.report import (
     forecast,
     numbers,
     outline,
+    routing,
     sites,
     text,
 )
@@ -29,7 +30,7 @@ def figures(headings: Iterable[str], suffix: str = "") -> list[str]:
 
 
 # Templates call these modules' functions, as in `numbers.interval(...)`.
-_MODULES = (advice, capacity, changes, element_keys, first_screen, forecast, numbers, outline, sites)
+_MODULES = (advice, capacity, changes, element_keys, first_screen, forecast, numbers, outline, routing, sites)
 _FILTERS = (
     figures,
     numbers.amount,
