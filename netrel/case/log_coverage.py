@@ -22,7 +22,7 @@ def with_covered(log: OutageLog, covers: Value, names: Collection[str], reader: 
             reader.error(pattern.location, f"'{pattern.text}' matches no element; give a name, or a glob")
         covered.update(matched)
     quiet = History(downtime_estimate((), log.observed_seconds), (), ())
-    added = {name: quiet for name in names if name in covered and name not in log.histories}
+    added = {name: quiet for name in sorted(covered) if name not in log.histories}
     return replace(log, histories={**log.histories, **added})
 
 
