@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -71,7 +72,7 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
 
     owners = [None if cause.capacity else cause.element for cause in problem.causes]
     levels = {
-        name: Level(estimate, _structure(problem.traffic, search, number, owners))
+        name: Level(estimate, _structure(problem, search, number, owners))
         for number, (name, estimate) in enumerate(details.estimates(question, tally, 0).items())
     }
     highest = list(levels)[-1]
@@ -99,6 +100,7 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
         assumptions=_assumptions(question, problem.traffic),
         warnings=_warnings(fields["intact"]),
         levels=levels,
+        own_traffic_only=partial(_own_traffic_only, problem, solver, WORK * analysis.effort),
         events=_separate_events(problem, search, is_down),
     )
 
@@ -121,11 +123,18 @@ def _assumptions(question: SurvivabilityQuestion, traffic: Traffic) -> tuple[str
     return tuple(assumptions)
 
 
-def _structure(traffic: Traffic, search: Search, level: int, owners: Sequence[str | None]) -> LevelStructure:
-    allowed = float(search.allowed[level])
+def _structure(
+    problem: TrafficProblem, search: Search, level: int, owners: Sequence[str | None]
+) -> LevelStructure:
+    traffic, allowed = problem.traffic, float(search.allowed[level])
     monotone = (not traffic.priority or allowed == 0) and not traffic.endpoint_faults
     return LevelStructure(
-        search.boxes, search.floor()[:, 0], allowed, EventElementMap(owners, traffic.down), monotone
+        search.boxes,
+        search.floor()[:, 0],
+        allowed,
+        EventElementMap(owners, traffic.down),
+        monotone,
+        problem.step_events,
     )
 
 
@@ -145,6 +154,21 @@ class _StructureFunction:
         return not_met(self.solver, *self.problem.states(down_sets), self.solver.allowed[-1])
 
 
+def _own_traffic_only(
+    problem: TrafficProblem, solver: TrafficSolver, work: float, names: Sequence[str]
+) -> list[str]:
+    """Those of the names whose failure would not miss the highest level if their own traffic were left out.
+
+    Each takes a linear program. Any that the work does not reach is not excused.
+    """
+    affordable = int(work / solver.solve_work(np.zeros(1, np.intp))[0])
+    ends = [name for name in names if name in problem.ends][:affordable]
+    capacities, ends_down = problem.states([[name, *problem.always_down] for name in ends])
+    left_out = [down.union(problem.ends[name]) for name, down in zip(ends, ends_down, strict=True)]
+    misses = not_met(solver, capacities, left_out, solver.allowed[-1])
+    return [name for name, missed in zip(ends, misses, strict=True) if not missed]
+
+
 def _separate_events(
     problem: TrafficProblem, search: Search, is_down: _StructureFunction | None
 ) -> BasicEventModel | None:
@@ -153,7 +177,7 @@ def _separate_events(
         return None
     names = [None if cause.capacity else cause.name for cause in problem.causes]
     failure_data = {cause.name: cause.failure_data for cause in problem.causes if not cause.capacity}
-    return BasicEventModel(_structure(problem.traffic, search, -1, names), failure_data, is_down)
+    return BasicEventModel(_structure(problem, search, -1, names), failure_data, is_down)
 
 
 def _settings(question: SurvivabilityQuestion) -> Settings:

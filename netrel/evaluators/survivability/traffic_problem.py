@@ -31,13 +31,12 @@ class TrafficProblem:
         for arc, (link, tail, head) in enumerate(arcs):
             for name in link.name, tail, head:
                 self._arcs_at[name].append(arc)
-        # The nodes whose traffic is left out while they are down, with their numbers.
-        self._endpoints: dict[str, tuple[int, int]] = {}
-        if question.endpoints == "ignore":
-            named = (end for each in question.classes for pair in each.matrix for end in pair)
-            self._endpoints = {end: (sender[end], receiver[end]) for end in named}
-        self._tree = FaultTree(network, set(self.arc_links), self._endpoints, independent_risks)
+        named = (end for each in question.classes for pair in each.matrix for end in pair)
+        self.ends = {end: (sender[end], receiver[end]) for end in named}  # the numbers of each flow's ends
+        self._left_out_when_down = self.ends if question.endpoints == "ignore" else {}
+        self._tree = FaultTree(network, set(self.arc_links), self._left_out_when_down, independent_risks)
         self.causes = self._tree.causes
+        self.always_down = [name for name, data in network.failure_data.items() if not data.availability]
         pairs = [
             (rank, sender[source], receiver[target], amount)
             for rank, each in enumerate(question.classes)
@@ -84,13 +83,22 @@ class TrafficProblem:
         return limits
 
     def _ends_among(self, names: Iterable[str]) -> frozenset[int]:
-        return frozenset(node for name in names for node in self._endpoints.get(name, ()))
+        return frozenset(node for name in names for node in self._left_out_when_down.get(name, ()))
 
     @property
     def groups(self) -> list[int]:
         """By event: the first event of the same link, which differs only for a step."""
         first: dict[tuple[str, str], int] = {}
         return [first.setdefault((cause.element, cause.name), row) for row, cause in enumerate(self.causes)]
+
+    @property
+    def step_events(self) -> dict[str, list[int]]:
+        """Of each multi-state link that can go down: that event, and then its steps from the worst."""
+        events: dict[str, list[int]] = {cause.name: [] for cause in self.causes if cause.capacity}
+        for row, cause in enumerate(self.causes):
+            if cause.name in events:
+                events[cause.name].append(row)
+        return {name: rows for name, rows in events.items() if not self.causes[rows[0]].capacity}
 
     def states(self, down_sets: Sequence[Collection[str]]) -> tuple[Floats, list[frozenset[int]]]:
         """For each set of failed elements: the arcs' capacities, and the nodes whose traffic is left out.
