@@ -55,12 +55,6 @@ def measure() -> list[Row]:
                 None,
             ),
             (
-                "k = 8 fat tree, 3 units between two pods",
-                inline(fat_tree(8)) | units,
-                flow,
-                ("edge0_0", "edge7_0", 3),
-            ),
-            (
                 "germany50, 30 risks of three scattered links each",
                 germany | {"risks": risks, "links": via},
                 {"terminals": "all"},
