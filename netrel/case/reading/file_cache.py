@@ -50,6 +50,7 @@ class FileCache:
 
     def log(self, section: Value, names: Collection[str], reader: Reader) -> OutageLog:
         """The outage log of an `outages` section, matched against the elements' names."""
+        from netrel.case.log_coverage import with_covered
         from netrel.case.outage_section import read_outage_section
 
         files = section["file"].one_or_many() if "file" in section.entries else ()
@@ -58,5 +59,7 @@ class FileCache:
         # A scenario that deletes an element leaves the log as it was; one that adds may claim unknown rows.
         if log is None or (log.unknown_names and not known.issuperset(names)):
             log = read_outage_section(section, dict.fromkeys([*names, *sorted(known)]).keys(), reader)
+            if covers := section.get("covers"):
+                log = with_covered(log, covers, known or names, reader)  # not what a scenario adds
             self._logs.setdefault(key, (log, frozenset(names)))
         return log

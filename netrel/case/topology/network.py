@@ -37,8 +37,10 @@ def read_network(
     elements = ElementReader(tables, topology.get("defaults"), groups, log, geographic, keys, reader)
     network = elements.network(directed)
     if log and log.estimator == "pooled" and not reader.errors:
+        from netrel.case.log_coverage import warn_of_uncovered
         from netrel.outages.pooling import pooled_network
 
+        warn_of_uncovered(network, log, topology, reader)
         network = pooled_network(network, log)
     with reader.gathering():
         if bandwidth := topology.get("reference_bandwidth"):
