@@ -224,7 +224,8 @@ def _spread_evenly(tied: list[str], share: float, elements: Elements) -> str:
     noun = kinds.pop() if len(kinds) == 1 else "element"
     return (
         f"Shorten the repair time of the {numbers.counted(len(tied), noun)} that cause "
-        f"{numbers.share(share)} of the failures each, with spares or a faster contract. None stands out."
+        f"{numbers.share(share)} of the failures each, with spares or a faster contract. "
+        "Improving just one would change little."
     )
 
 

@@ -28,7 +28,7 @@ def reliability_axis(unreliabilities: Sequence[float]) -> Axis:
     if min(ticks[1] - ticks[0], ticks[0] or 1) < _SMALLEST_AS_PERCENT and most < 0.5:
         title, labels = "Probability of failure", [numbers.number(tick, 6) for tick in ticks]
     else:
-        title = ""  # the template supplies the report's word: availability or reliability
+        title = "Reliability"  # the template puts in the report's own word, which may be "Availability"
         labels = [f"{((1 - Decimal(f'{tick:.12g}')) * 100).normalize():f}%" for tick in ticks]
     return Axis(title + (" (log scale)" if in_nines else ""), place, list(zip(ticks, labels, strict=True)))
 
