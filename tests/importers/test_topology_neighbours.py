@@ -50,6 +50,8 @@ def test_random_cabling_is_recovered_from_whatever_ends_list_it(tmp_path):
         ("a,Gi0/1,b,\nb,Gi0/2,a,\nb,Gi0/3,a,", 2),
         ("a,Gi0/1,b,Gi0/1\nb,Gi0/2,a,Gi0/2", 2),
         ("a,1,b,1\nb,2,a,2", 2),
+        ("a,Gi0/1.10,b,Gi0/1.10\na,Gi0/1.20,b,Gi0/1.20", 1),
+        ("a,Te0/1,b,Te0/1\na,Bundle-Ether1,b,Bundle-Ether1", 1),
         ("a,10G,b,10G\na,10G,b,10G", 2),
     ],
 )
@@ -62,6 +64,10 @@ def test_each_listing_gives_the_metric_of_its_direction(tmp_path):
     topology = read(tmp_path, content)
     assert [link.keys["metric"] for link in topology.links] == [("10", "20")]
     assert reliability(tmp_path, content, "[b, a]", "directed: true") > 0
+
+
+def test_a_port_with_several_neighbours_is_pointed_out(tmp_path):
+    assert "several neighbours" in warned(read(tmp_path, "device,port,neighbor\na,e1,b\na,e1,c"))
 
 
 def test_one_host_name_in_two_domains_is_two_devices(tmp_path):
@@ -121,7 +127,7 @@ JUNOS = """\
 ops@mx> show lldp neighbors | no-more
 Local Interface    Parent Interface    Chassis Id          Port info          System Name
 xe-0/0/0           ae0                 00:00:5e:00:53:01   Ethernet8          spine
-xe-0/0/1           ae0                 00:00:5e:00:53:01   Ethernet9          spine
+xe-0/0/1           ae0                 00:00:5e:00:53:01   to spine port 9    spine
 
 {master:0}
 """

@@ -33,6 +33,7 @@ _NOISE = re.compile(
 _NO_NEIGHBOURS = re.compile(
     r"total (?:cdp )?entries displayed ?: *0|not enabled|no (?:lldp |cdp )?neighbou?r", re.IGNORECASE
 )
+_LAST_PORT = re.compile(r"(?<= )[A-Za-z-]+ ?[0-9][0-9/.:]*$")
 _TOTAL = re.compile(r"Total (?:cdp )?entries displayed ?: *([0-9]+)", re.IGNORECASE)
 
 
@@ -151,7 +152,7 @@ def _listings(device: str, line: int, lines: list[str], builder: TopologyBuilder
             builder.errors.add(line, f"the output of this command has a layout that is not read; {remedy}")
         return []
     layout, start = found
-    body = output[start:]
+    body = _junos_rows(output[start:]) if "juniper_junos" in layout.platforms else output[start:]
     first = line + 1 + output.count("\n", 0, start)
     entry_lines = [
         number
@@ -170,6 +171,18 @@ def _listings(device: str, line: int, lines: list[str], builder: TopologyBuilder
     return [Listing(number, device, *entry) for number, entry in zip(numbers, entries, strict=True)]
 
 
+def _junos_rows(table: str) -> str:
+    """Junos prints a port's description, spaces and all, where the template expects one word."""
+    header, *rows = table.split("\n")
+    name_column = header.find("System Name")
+    for index, row in enumerate(rows):
+        words = row.split()
+        if len(words) > 3:
+            name = words.pop() if len(row) > name_column and len(words) > 4 else words[2]  # or the chassis
+            rows[index] = " ".join([*words[:3], "_".join(words[3:]), name])
+    return "\n".join([header, *rows])
+
+
 def _parsed(platform: str, command: str, output: str) -> list[tuple[str, str, str]]:
     """The local port, the neighbour and its port, for each whole entry that the template finds."""
     from ntc_templates.parse import ParsingException, parse_output
@@ -183,6 +196,8 @@ def _parsed(platform: str, command: str, output: str) -> list[tuple[str, str, st
     for record in records:
         name = record.get("neighbor_name") or record.get("neighbor") or record.get("chassis_id") or ""
         port = record.get("neighbor_port_id") or record.get("neighbor_interface") or ""
+        if "cdp" in command and (last := _LAST_PORT.search(port.strip())):
+            port = last[0]  # a platform of two words spills into the port
         entries.append((record["local_interface"].strip(), name.strip(), port.strip()))
     return [entry for entry in entries if entry[0] and entry[1]]
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 
 from netrel.importers.graphs.attributes import Keys, element_keys
 from netrel.importers.graphs.builder import TopologyBuilder
-from netrel.importers.graphs.ports import is_interface, is_management, port_key
+from netrel.importers.graphs.ports import is_aggregate, is_interface, is_management, port_key
 from netrel.importers.headings import folded
 
 _HOST_AND_SUFFIX = re.compile(
@@ -63,7 +63,8 @@ def add_listings(builder: TopologyBuilder, listings: Sequence[Listing], discover
 
     `discovered` says that the devices reported these themselves, so each end lists every link between two.
     """
-    listings = _without_repeats(listings, builder)
+    listings = _without_repeats(_without_aggregates(listings, builder), builder)
+    _note_shared_segments(listings, builder)
     partners = _partners(listings, discovered, builder)
     second = set(partners.values())
     for index, first in enumerate(listings):
@@ -79,6 +80,32 @@ def add_listings(builder: TopologyBuilder, listings: Sequence[Listing], discover
             back = listings[partners[index]]
             builder.add_way_back(back.line, "" if back.name == first.name else back.name, back.attributes)
             _merge_keys(keys, back, builder)
+
+
+def _without_aggregates(listings: Sequence[Listing], builder: TopologyBuilder) -> list[Listing]:
+    """A bundle that is listed beside its members is not one more link."""
+    on_members = {(each.device, each.neighbour) for each in listings if is_interface(each.port)}
+    kept = []
+    for each in listings:
+        if is_aggregate(each.port) and (each.device, each.neighbour) in on_members:
+            message = "a bundle that is listed beside single ports is taken to consist of them ({})"
+            builder.note(each.line, message, f"{each.device} {each.port}")
+        else:
+            kept.append(each)
+    return kept
+
+
+def _note_shared_segments(listings: Sequence[Listing], builder: TopologyBuilder) -> None:
+    first_seen: dict[tuple[str, str], str] = {}
+    for each in listings:
+        if (port := port_key(each.port)) and first_seen.setdefault(
+            (each.device, port), each.neighbour
+        ) != each.neighbour:
+            message = (
+                "a port reaches several neighbours, and each gets a link that fails separately ({}); "
+                "if a switch or a carrier lies between them, add it as a node"
+            )
+            builder.note(each.line, message, f"{each.device} {each.port}")
 
 
 def _without_repeats(listings: Sequence[Listing], builder: TopologyBuilder) -> list[Listing]:

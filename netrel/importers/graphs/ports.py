@@ -15,6 +15,7 @@ _INTERFACE = re.compile(
     r"(?:e|en[ops]|et|eth\w*|fa|fast\w*|fo|forty\w*|g|ge|gi|gig\w*|hu|hundred\w*|lan|net|network|nic|q?sfp"
     r"|se|serial|swp|te|ten\w*|twe?|twenty\w*|vmnic|wan|xe|xge)[ -]?[0-9].*|eth|ethernet|lan|net|network|wan"
 )
+_AGGREGATE = re.compile(r"(?:po|port-?channel|be|bundle-ether|ae|bond|lag|eth-trunk) ?[0-9.]+")
 _TYPE_AND_NUMBER = re.compile(r"([a-z])[a-z -]*([0-9][0-9/:.]*)")
 _SPEED = re.compile(r"[0-9.]+ ?[mgt](?:b|bit|bps|b/s|bit/s|b?e)?")
 
@@ -32,6 +33,11 @@ def is_power_or_console(device: str, port: str) -> bool:
     )
 
 
+def is_aggregate(port: str) -> bool:
+    """Whether it is a bundle of other ports, such as Port-channel1 or ae0."""
+    return _AGGREGATE.fullmatch(port.lower()) is not None
+
+
 def is_management(port: str) -> bool:
     """Whether it is an out-of-band management port, such as mgmt0."""
     return _MANAGEMENT.fullmatch(port.lower()) is not None
@@ -43,9 +49,12 @@ def is_interface(port: str) -> bool:
 
 
 def port_key(port: str) -> str:
-    """The same text for `Gi0/1`, `Gig 0/1` and `GigabitEthernet0/1`. It is empty if this names no port."""
+    """The same text for `Gi0/1`, `Gig 0/1` and `GigabitEthernet0/1`. It is empty if this names no port.
+
+    A subinterface such as `Gi0/1.20` gives its port, since it is on the same cable.
+    """
     port = port.lower().strip('" ')
     if _SPEED.fullmatch(port):
         return ""
     match = _TYPE_AND_NUMBER.fullmatch(port)
-    return match[1] + match[2].removesuffix(".0") if match else port
+    return match[1] + match[2].partition(".")[0] if match else port
