@@ -7,9 +7,12 @@ the old and the new paths meet. Every route is saved before it changes, so that 
 
 from typing import Any
 
+import numpy as np
+
 from netrel.engines.igp.compiler import inlined
 from netrel.engines.igp.tables import NO_LIMIT, NODE_BITS, UNREACHABLE, Array, Graph, Routes
 
+ZERO: Any = np.int64(0)  # numba compiles a function once more for a literal argument, or a narrower one
 NODE_MASK = (1 << NODE_BITS) - 1
 KEEPS_ITS_HOPS = -1  # in `hops_left`: only the router's traffic changes
 
@@ -25,7 +28,7 @@ def repair(
     nodes, counts = len(routes.marks), routes.counts[0]
     base = rank * nodes
     table = routes.table[base : base + nodes]
-    losers = 0
+    losers = ZERO
     for arc in failed:
         tail = graph.arcs[arc].tail
         routes.queue[losers] = tail
@@ -101,7 +104,7 @@ def _withdraw(
                 head = graph.arcs[arc].head
                 if route.distance == table[head].distance + old[arc]:
                     if marks[head].stamp != stamp:
-                        _mark(routes, table, base, head)
+                        _mark(routes, table, base, ZERO + head)
                         routes.changed[changed] = head
                         changed += 1
                     marks[head].pending -= share
@@ -125,15 +128,15 @@ def _dijkstra(graph: Graph, routes: Routes, table: Array, orphans: int, cost: Ar
     queue = routes.queue
     for index in range(orphans):
         table[routes.orphans[index]].distance = UNREACHABLE
-    end = 0
+    end = ZERO
     for index in range(orphans):
         node, best = routes.orphans[index], UNREACHABLE
         for arc in range(graph.first_out[node], graph.first_out[node + 1]):
             best = min(best, table[graph.arcs[arc].head].distance + cost[arc])
         if best < UNREACHABLE:
             table[node].distance = best
-            end = _insert(queue, 0, end, best << NODE_BITS | node)
-    first = reached = 0
+            end = _insert(queue, ZERO, end, best << NODE_BITS | node)
+    first = reached = ZERO
     while first < end:
         distance, nearest = queue[first] >> NODE_BITS, queue[first] & NODE_MASK
         first += 1
@@ -162,11 +165,11 @@ def _forward(
 ) -> None:
     """Passes the changes in traffic downstream. Orphans go first, since no other router sends to one."""
     marks, queue, counts = routes.marks, routes.queue, routes.counts[0]
-    end = 0
+    end = ZERO
     for index in range(changed):
         node = routes.changed[index]
         if marks[node].hops_left:
-            end = _insert(queue, 0, end, table[node].distance << NODE_BITS | node)
+            end = _insert(queue, ZERO, end, table[node].distance << NODE_BITS | node)
         elif table[node].distance == UNREACHABLE:
             table[node].hops = 0
             routes.suspects[counts.suspects] = base + node
@@ -195,8 +198,8 @@ def _forward(
             head = graph.arcs[arc].head
             if route.distance == table[head].distance + cost[arc]:
                 if marks[head].stamp != counts.stamp:
-                    _mark(routes, table, base, head)
-                    end = _insert(queue, 0, end, table[head].distance << NODE_BITS | head)
+                    _mark(routes, table, base, ZERO + head)
+                    end = _insert(queue, ZERO, end, table[head].distance << NODE_BITS | head)
                 marks[head].pending += more
                 load[arc] += more
                 left -= 1
@@ -210,12 +213,12 @@ def _update_latencies(
     """Passes the delay of each slowest path upstream from the routers whose next hops changed."""
     marks, queue, counts = routes.marks, routes.queue, routes.counts[0]
     counts.stamp += 1
-    first = end = 0
+    first = end = ZERO
     for index in range(changed):
         node = routes.changed[index]
         if marks[node].hops_left != KEEPS_ITS_HOPS and table[node].hops:
             marks[node].stamp = counts.stamp
-            end = _insert(queue, 0, end, table[node].distance << NODE_BITS | node)
+            end = _insert(queue, ZERO, end, table[node].distance << NODE_BITS | node)
     while first < end:
         node = queue[first] & NODE_MASK
         first += 1
@@ -234,5 +237,5 @@ def _update_latencies(
             into = graph.arcs_in[entry]
             distance = table[into.tail].distance
             if distance == route.distance + cost[into.arc] and marks[into.tail].stamp != counts.stamp:
-                _mark(routes, table, base, into.tail)
+                _mark(routes, table, base, ZERO + into.tail)
                 end = _insert(queue, first, end, distance << NODE_BITS | into.tail)

@@ -5,7 +5,7 @@ costs about one link failure for each state. The order never changes a state's f
 """
 
 from netrel.engines.igp.compiler import entry_point, inlined
-from netrel.engines.igp.incremental_spf import repair
+from netrel.engines.igp.incremental_spf import ZERO, repair
 from netrel.engines.igp.problem import NO_EVENT
 from netrel.engines.igp.service import Findings, judge
 from netrel.engines.igp.tables import DOWN, MAX_LEVELS, Array, Failures, Graph, Levels, Routes
@@ -27,7 +27,7 @@ def route_states(
     counts, width = routes.counts[0], states.shape[1]
     # A level changes each route at most twice, so this leaves room for one kept level and one more.
     undo_room = len(routes.undo_places) - 4 * len(routes.table)
-    level = 0
+    level = ZERO
     for state in range(len(states)):
         events = states[state]
         length = shared = 0

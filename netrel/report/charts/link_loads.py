@@ -15,6 +15,7 @@ _ROW = 19
 _TOP = 34  # room for the legend
 _MOST_TICKS = 6
 _LONGEST_NAME = 24
+_COLLAPSED = 0.15  # an unreliability
 
 
 def load_chart(links: Sequence[tuple[str, LinkLoad]], limit: float) -> Drawing:
@@ -66,8 +67,9 @@ def _tip(name: str, link: LinkLoad) -> str:
 
 def growth_chart(analysis: AnalysisResult) -> Drawing:
     """Reliability against the traffic, as a percentage of today's."""
-    points = [
-        Point(at["factor"], f"{numbers.number(100 * at['factor'], 4)}%", at)
-        for at in analysis["growth"]["points"]
+    # Once the intact network overloads, the curve drops to nothing and would flatten all the rest.
+    shown = [
+        at for at in analysis["growth"]["points"] if at["unreliability"] < _COLLAPSED or at["factor"] <= 1
     ]
+    points = [Point(at["factor"], f"{numbers.number(100 * at['factor'], 4)}%", at) for at in shown]
     return line_chart("Traffic, against today's", [Series("", points)], analysis.get("target"))
