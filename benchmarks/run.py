@@ -11,6 +11,7 @@ NAMES = (
     "backbones",
     "peers",
     "fabrics",
+    "wide_flows",
     "sites",
     "insights",
     "survivability",
