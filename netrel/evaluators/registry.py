@@ -30,6 +30,11 @@ EVALUATORS: Mapping[str, Evaluator] = {
     "capacity": Evaluator("netrel.evaluators.capacity.evaluator", uses_capacity=True),
     "connectivity": Evaluator("netrel.evaluators.connectivity.evaluator"),
     "dual-ring": Evaluator("netrel.evaluators.dual_ring.evaluator"),
+    "routing": Evaluator(
+        "netrel.evaluators.routing.evaluator",
+        uses_capacity=True,
+        omits={"cuts": "a failure can help here, so the likeliest failing states are listed instead"},
+    ),
     "survivability": Evaluator(
         "netrel.evaluators.survivability.evaluator",
         uses_capacity=True,

@@ -1,14 +1,15 @@
 """Everything that `explain` adds to an analysis. What cannot be given is listed with its reason."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from netrel.evaluators.common.answer import Answer, BasicEventModel, Sensitivity, Structure
 from netrel.evaluators.registry import Evaluator, Insight, evaluator_of
-from netrel.insights.frequency import frequency, without_repair_time, without_state_rates
 from netrel.insights.cuts import cuts, fails_intact
+from netrel.insights.frequency import frequency, without_repair_time, without_state_rates
 from netrel.insights.history.replay import replay
 from netrel.insights.history.uncertainty import uncertainty
 from netrel.insights.importance import importance, unavailabilities
@@ -18,7 +19,7 @@ from netrel.insights.server_placement import server_sites
 from netrel.model.case import Analysis, Case
 from netrel.model.problems import listing
 from netrel.model.results.figures import Accuracy
-from netrel.model.results.insights import Explanation
+from netrel.model.results.insights import Explanation, Frequency
 from netrel.runtime import progress
 
 REPLAY_WORK = 5e7  # distinct states × elements, at effort 1
@@ -52,6 +53,8 @@ def explain(case: Case, analysis: Analysis, answer: Answer) -> Explanation:
         found.omit("importance", because="this answer kept no diagram to explain it with")
     else:
         _add_from_structure(found, case, analysis, covered, covered.structure)
+    if answer.own_frequency and answer.estimate.reliability:
+        _add_own_frequency(found, case, answer.own_frequency)
 
     if answer.own_traffic_only and (
         own := answer.own_traffic_only(found.fields.get("single_points_of_failure", []))
@@ -107,7 +110,7 @@ def _add_from_structure(
         if found.offers("cuts"):
             progress.note("cuts")
             found.fields |= cuts(events, analysis.effort)
-        if found.offers("frequency"):
+        if found.offers("frequency") and not answer.own_frequency:
             if answer.events:
                 sensitivity = events.structure.sensitivity(
                     unavailabilities(events.structure, events.failure_data)
@@ -134,6 +137,16 @@ def _add_from_structure(
             found.omit("uncertainty", because=_NOT_FROM_A_SAMPLE)
         elif interval := uncertainty(case, analysis, structure):
             found.fields["uncertainty"] = interval
+
+
+def _add_own_frequency(found: _Findings, case: Case, work_out: Callable[[], Frequency | str]) -> None:
+    progress.note("frequency")
+    rates = _NOT_A_RECORD if case.log and case.log.histories and not _has_record(case) else work_out()
+    if isinstance(rates, str):
+        found.omit("frequency", because=rates)
+    else:
+        found.fields["frequency"] = rates
+        found.omitted.pop("frequency", None)
 
 
 def _add_replay(found: _Findings, case: Case, analysis: Analysis, answer: Answer) -> None:

@@ -13,11 +13,9 @@ _OUT_OF_REACH = (
     "if some elements have a 'cost', give one to others to offer them too"
 )
 _MISSION = (
-    "Some figures are for a mission without repair, so this is a probability at its end, not a share of time."
+    "Some elements are not repaired, so this is a probability at the mission's end, not a share of time."
 )
-_WORST_PERIOD = (
-    "Each logged figure is that of the element's worst period, as if all those periods fell together."
-)
+_WORST_PERIOD = "Each logged element is taken at its worst period, as if all those periods fell together."
 
 
 def analysis_fields(case: Case, analysis: Analysis, answer: Answer) -> AnalysisResult:

@@ -39,7 +39,7 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
         answer = by_paths(problem, analysis, demand, unit)
     else:
         answer = swept_or_sampled(problem, analysis)
-    if analysis.explain and answer.method != "sample":
+    if analysis.explain and answer.method in ("sweep", "paths"):
         curve = _curve(problem, analysis, demand, unit, answer.estimate)
         if curve:
             answer = replace(answer, details={"curve": curve, **answer.details})

@@ -9,6 +9,7 @@ from netrel.model.estimate import Estimate
 from netrel.model.network import FailureData, Network
 from netrel.model.questions import Question
 from netrel.model.results.analysis import Details, Settings
+from netrel.model.results.insights import Frequency
 from netrel.model.results.variations import ExtraFigures
 
 # For each set of elements that are down, with all the rest at their best: is the service down?
@@ -119,6 +120,8 @@ class Answer:
     gap_remedy: str | None = None  # what would narrow the bounds, where more effort would not
     # Picks, from single points of failure, the ends of the traffic whose failure stops no other end's.
     own_traffic_only: Callable[[Sequence[str]], list[str]] | None = None
+    # The outage frequency, or why there is none, where Birnbaum importance cannot give it.
+    own_frequency: Callable[[], Frequency | str] | None = None
     # These two are needed only where the analysis has `explain`.
     counterfactuals: tuple[Counterfactual, ...] = ()
     with_server_at: Mapping[str, Question] | None = None  # the question with one more server, by its node

@@ -6,13 +6,13 @@ from functools import partial
 
 from netrel.engines.frontier.adaptive_sweep import solve
 from netrel.engines.frontier.cut_tables import MAX_FRONTIER
-from netrel.engines.frontier.decision_diagram import Diagram
 from netrel.engines.graph import Graph
 from netrel.engines.sampling.multilevel_splitting import sample
 from netrel.engines.sampling.sampled_model import SampledModel
+from netrel.engines.state_space.wide_flow import bound_flow, is_flow_in_range, is_too_wide_to_sweep
 from netrel.evaluators.common.answer import Answer
 from netrel.evaluators.common.basic_events import BasicEventIndex, ElementStructureFunction, graph_is_down
-from netrel.evaluators.common.graph_structure import ModelStructure, separate_events
+from netrel.evaluators.common.graph_structure import EngineModel, ModelStructure, separate_events
 from netrel.model.case import Analysis
 from netrel.model.estimate import Estimate
 from netrel.model.network import Network
@@ -34,7 +34,7 @@ class GraphProblem:
     event_index: BasicEventIndex
     graph: Graph
 
-    def answer(self, method: str, estimate: Estimate, model: Diagram | SampledModel | None) -> Answer:
+    def answer(self, method: str, estimate: Estimate, model: EngineModel | None) -> Answer:
         """The answer for an engine's estimate, and for its model if it kept one."""
         event_index = self.event_index
         by_event = partial(graph_is_down, self.graph, list(event_index.failure_data))
@@ -59,8 +59,8 @@ def graph_problem(
 
 def swept_or_sampled(problem: GraphProblem, analysis: Analysis) -> Answer:
     """Sweeps the graph, and samples it too if the proven bounds are wide."""
-    proven = swept(problem, analysis) if analysis.method != "sample" else None
     close_enough = max(analysis.tolerance, SAMPLE_PAST_GAP)
+    proven = _proven(problem, analysis, close_enough) if analysis.method != "sample" else None
     if proven and (analysis.method == "sweep" or proven.estimate.gap <= close_enough):
         return proven
     if analysis.method == "sweep":
@@ -80,6 +80,24 @@ def swept_or_sampled(problem: GraphProblem, analysis: Analysis) -> Answer:
     middle = min(max(estimate.unreliability, low), high)
     estimate = Estimate(1 - middle, middle, low, high, estimate.accuracy)
     return replace(sampled, estimate=estimate, details={"proven_bounds": [bounds.low, bounds.high]})
+
+
+def _proven(problem: GraphProblem, analysis: Analysis, close_enough: float) -> Answer | None:
+    """Proven bounds. A flow has two methods, and the second runs only if the first falls short."""
+    if analysis.method == "sweep" or not is_flow_in_range(problem.graph):
+        return swept(problem, analysis)
+    answers = []
+    for method in (_decomposed, swept) if is_too_wide_to_sweep(problem.graph) else (swept, _decomposed):
+        if answer := method(problem, analysis):
+            answers.append(answer)
+            if answer.estimate.gap <= close_enough:
+                break
+    return min(answers, key=lambda answer: answer.estimate.gap)
+
+
+def _decomposed(problem: GraphProblem, analysis: Analysis) -> Answer | None:
+    bounds = bound_flow(problem.graph, analysis.tolerance, analysis.effort, analysis.needs_structure)
+    return problem.answer("boxes", Estimate.between(bounds.low, bounds.high), bounds.model)
 
 
 def swept(problem: GraphProblem, analysis: Analysis) -> Answer | None:

@@ -9,24 +9,27 @@ from netrel.engines.arrays import Floats
 from netrel.engines.frontier.decision_diagram import Diagram
 from netrel.engines.frontier.minimal_cuts import likeliest_cuts
 from netrel.engines.sampling.sampled_model import SampledModel
+from netrel.engines.state_space.flow_model import BoundingPair
 from netrel.evaluators.common.answer import BasicEventModel, Sensitivity, StructureFunction
 from netrel.evaluators.common.basic_events import BasicEventIndex
 from netrel.evaluators.common.event_element_map import EventElementMap, MappedStructure
+
+EngineModel = Diagram | SampledModel | BoundingPair
 
 CUT_WORK = 3e5  # sets carried through the diagram, at effort 1
 
 
 @dataclass(frozen=True)
 class ModelStructure(MappedStructure):
-    """The Structure of a decision diagram or of a sample."""
+    """The Structure of a decision diagram, a sample or a pair of bounds."""
 
-    model: Diagram | SampledModel
+    model: EngineModel
     element_map: EventElementMap
     monotone = True
 
     @classmethod
     def of(
-        cls, model: Diagram | SampledModel, event_index: BasicEventIndex, names: Sequence[str | None]
+        cls, model: EngineModel, event_index: BasicEventIndex, names: Sequence[str | None]
     ) -> "ModelStructure":
         """`names` has the name that each event goes by in the structure."""
         return cls(model, EventElementMap(names, [event.down for event in event_index.events]))
@@ -47,7 +50,7 @@ class ModelStructure(MappedStructure):
         )
         birnbaum = np.maximum(given.birnbaum, 0)
         bounds = None
-        if isinstance(self.model, Diagram) and self.model.is_pruned:
+        if isinstance(self.model, BoundingPair) or (isinstance(self.model, Diagram) and self.model.is_pruned):
             least, most = (
                 np.maximum(birnbaum - given.gap_if_up, 0),
                 np.minimum(birnbaum + given.gap_if_down, 1),
@@ -62,6 +65,8 @@ class ModelStructure(MappedStructure):
         by_event = self.element_map.by_event(down)
         if isinstance(self.model, Diagram):
             found, complete = likeliest_cuts(self.model, by_event, count, CUT_WORK * effort)
+        elif isinstance(self.model, BoundingPair):
+            found, complete = self.model.cuts(by_event, count, CUT_WORK * effort)
         else:
             found, complete = self.model.cuts(by_event, count), False
         owned = [(event, owner) for event, owner in enumerate(self.element_map.owners) if owner]
@@ -70,7 +75,7 @@ class ModelStructure(MappedStructure):
 
 
 def separate_events(
-    model: Diagram | SampledModel, event_index: BasicEventIndex, is_down: StructureFunction
+    model: EngineModel, event_index: BasicEventIndex, is_down: StructureFunction
 ) -> BasicEventModel | None:
     """None where each event is simply an element."""
     if list(event_index.failure_data) == event_index.owners:

@@ -30,7 +30,7 @@ CURVE_POINTS = 24
 KINDS = ("stations", "fibres", "ports")
 
 _ASSUMPTION = (
-    "A span's two fibres fail independently, each with the link's figure; a risk in its 'via' cuts both."
+    "A span's two fibres fail independently, each as often as the link; a risk in its 'via' cuts both."
 )
 
 
