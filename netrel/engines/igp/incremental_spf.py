@@ -5,14 +5,15 @@ Dijkstra's algorithm runs over the orphans alone. The change in traffic is then 
 the old and the new paths meet. Every route is saved before it changes, so that the caller can undo it.
 """
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from netrel.engines.igp.compiler import inlined
 from netrel.engines.igp.tables import NO_LIMIT, NODE_BITS, UNREACHABLE, Array, Graph, Routes
 
-ZERO: Any = np.int64(0)  # numba compiles a function once more for a literal argument, or a narrower one
+# A 64-bit 0. numba would compile a function once more for a literal argument, or for a narrower one.
+ZERO = cast(int, np.int64(0))
 NODE_MASK = (1 << NODE_BITS) - 1
 KEEPS_ITS_HOPS = -1  # in `hops_left`: only the router's traffic changes
 
