@@ -11,6 +11,7 @@ from netrel.engines.state_space import search
 from netrel.runtime.workers import using_workers
 from tests.evaluators.survivability.test_survivability import grid_case
 from tests.evaluators.survivability.traffic_reference import answer_of
+from tests.evaluators.survivability.traffic_reference import random_case as random_traffic
 from tests.state_enumeration import Enumeration
 from tests.support import run_case
 
@@ -145,6 +146,27 @@ def test_a_delay_limit_applies_to_the_traffic_that_remains(tmp_path):
     case["demands"]["d"] = {"matrix": [["A", "B", 5], ["A", "C", 5]], "max_delay": 1}
     # With both flows the mean is 0.6 ms. With C down, only the slow one is left.
     assert answer_of(tmp_path, case).estimate.unreliability == pytest.approx(0.9 * 0.2)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_with_delay_limits_an_end_that_is_down_is_as_if_its_traffic_had_never_been(tmp_path, seed):
+    shedding = ("proportional", "priority")[seed % 2]
+    case = random_traffic(random.Random(seed), links=4, extras=False, delay=True, shedding=shedding)
+    case["analyses"]["main"] |= {"explain": False, "effort": 0.05, "levels": [60, 100]}
+    for demand in case["demands"].values():
+        demand["matrix"] = [row for row in demand["matrix"] if row[:2] not in (["B", "C"], ["A", "C"])]
+        demand["matrix"] += [["B", "C", 1], ["A", "C", 2]]
+    up = answer_of(tmp_path, case)
+    case["topology"]["nodes"]["A"], case["analyses"]["main"]["endpoints"] = {"availability": 0.7}, "ignore"
+    either = answer_of(tmp_path, case)
+    case["topology"]["nodes"]["A"], case["analyses"]["main"]["endpoints"] = {"availability": 0}, "count"
+    for demand in case["demands"].values():
+        demand["matrix"] = [row for row in demand["matrix"] if "A" not in row]
+    down = answer_of(tmp_path, case)
+    for level in "60", "100":
+        found, if_up, if_down = (answer.levels[level].estimate for answer in (either, up, down))
+        assert found.low <= 0.7 * if_up.high + 0.3 * if_down.high + 1e-12
+        assert found.high >= 0.7 * if_up.low + 0.3 * if_down.low - 1e-12
 
 
 def test_a_node_that_carries_no_transit_cuts_traffic_off(tmp_path):
