@@ -11,7 +11,13 @@ from dataclasses import dataclass
 from netrel.engines.frontier.cut_tables import MAX_FRONTIER, CutTables
 from netrel.engines.frontier.decision_diagram import Diagram
 from netrel.engines.frontier.graph_reduction import ReducedGraph, as_connectivity, reduced
-from netrel.engines.frontier.link_ordering import Order, frontier_sizes, quick_orders, searched_orders
+from netrel.engines.frontier.link_ordering import (
+    Order,
+    frontier_sizes,
+    order_cost,
+    quick_orders,
+    searched_orders,
+)
 from netrel.engines.frontier.partitions import Partitions
 from netrel.engines.frontier.reach_sets import ReachSets
 from netrel.engines.frontier.sweep import StateRules, SweepLimits, SweepResult, sweep, sweep_steps
@@ -61,7 +67,7 @@ class Sweeper:
         rules: StateRules
         if graph.is_flow:
             rules = CutTables(graph, order, self.min_flow)
-        elif graph.servers or graph.non_transit:
+        elif graph.needs_reach_sets:
             rules = ReachSets(graph, order)
         else:
             rules = Partitions(graph, order)
@@ -73,7 +79,9 @@ class Sweeper:
             searched_orders(self.graph, BEAM_WORK * min(effort, MAX_ORDERING_EFFORT) ** 0.5)
         )
         candidates = list(dict.fromkeys(self.orders[:ORDERS_TRIED] + searched))
-        if len(candidates) > 1:
+        if self.graph.needs_reach_sets:  # its states cost so much that a trial is too narrow to judge by
+            self.orders = [min(candidates, key=lambda order: order_cost(self.graph, order))]
+        elif len(candidates) > 1:
             limits = SweepLimits(TRIAL_WORK * min(effort, MAX_ORDERING_EFFORT))
             self.orders = [min(candidates, key=lambda order: self.run(limits, order).gap)]
 

@@ -47,6 +47,11 @@ class ReducedGraph:
     at_least: int
     non_transit: frozenset[int]
 
+    @property
+    def needs_reach_sets(self) -> bool:
+        """As for a Graph."""
+        return bool(self.servers or self.non_transit)
+
 
 def reduced(graph: Graph, flow_cap: int | None = None, *, simplify: bool = True) -> ReducedGraph:
     """The graph as blocks and links, with capacities capped at `flow_cap` (by default, its goal)."""

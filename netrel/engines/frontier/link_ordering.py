@@ -19,6 +19,7 @@ _Placing = tuple[int, int, int, int, tuple[int, ...]]
 
 # A hub stays on the frontier in any order. Its degree is above HUB_DEGREE, and HUB_RATIO times the mean.
 HUB_DEGREE, HUB_RATIO = 12, 4
+SPINE_RATIO = 1.5  # a spine has this many times the median node's neighbours, or more
 HOST_DEGREE = 8  # a non-transit node with more neighbours is ordered like any other node
 MAX_BEAM_WIDTH = 200  # keeps the search short on small graphs, where the work would allow far more
 STATES_PER_NODE = 3  # about how many times more states each further frontier node brings
@@ -30,11 +31,26 @@ def quick_orders(graph: ReducedGraph) -> list[Order]:
     neighbours, first = _neighbours(graph)
     if not neighbours:
         return _ranked(graph, [first]) if graph.non_transit else [graph.links]
+    orders = [first + order for order in _node_orders(graph, neighbours)]
+    if graph.needs_reach_sets:
+        # Links between paired leaves lead the greedy order astray, so it is also tried with the spines first.
+        median = sorted(map(len, neighbours.values()))[len(neighbours) // 2]
+        spines = [node for node, others in neighbours.items() if len(others) > SPINE_RATIO * median]
+        rest = {
+            node: [other for other in others if other not in spines]
+            for node, others in neighbours.items()
+            if node not in spines
+        }
+        orders += [first + spines + order for order in _node_orders(graph, rest)] if spines else []
+    return _ranked(graph, orders)
+
+
+def _node_orders(graph: ReducedGraph, neighbours: Neighbours) -> list[list[int]]:
     orders = []
     for start in _starts(graph, neighbours):
         distance = _distances(neighbours, start)
         orders += [list(distance), *(_greedy_order(neighbours, distance, w) for w in DISTANCE_WEIGHTS)]
-    return _ranked(graph, [first + order for order in orders])
+    return orders
 
 
 def searched_orders(graph: ReducedGraph, work: float) -> list[Order]:
@@ -65,16 +81,17 @@ def frontier_sizes(graph: ReducedGraph, order: Order) -> Iterator[tuple[int, int
         dependencies -= {dependency for dependency in link.dependencies if last_use[dependency] == index}
 
 
-def _ranked(graph: ReducedGraph, node_orders: Sequence[Sequence[int]]) -> list[Order]:
-    def cost(order: Order) -> int:
-        return sum(
-            STATES_PER_NODE**nodes << (dependencies // 2)
-            for nodes, dependencies in frontier_sizes(graph, order)
-        )
+def order_cost(graph: ReducedGraph, order: Order) -> int:
+    """About how many states a sweep in this order would meet, if it pruned none."""
+    return sum(
+        STATES_PER_NODE**nodes << (dependencies // 2) for nodes, dependencies in frontier_sizes(graph, order)
+    )
 
+
+def _ranked(graph: ReducedGraph, node_orders: Sequence[Sequence[int]]) -> list[Order]:
     hosts = _hosts(graph)
     orders = [_link_order(graph.links, nodes, hosts) for nodes in dict.fromkeys(map(tuple, node_orders))]
-    return sorted(dict.fromkeys(orders), key=cost)
+    return sorted(dict.fromkeys(orders), key=lambda order: order_cost(graph, order))
 
 
 def _link_order(links: Sequence[Link], nodes: Sequence[int], hosts: Neighbours) -> Order:

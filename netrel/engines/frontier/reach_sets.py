@@ -18,7 +18,7 @@ from netrel.engines.frontier.graph_reduction import Link, ReducedGraph
 from netrel.engines.frontier.partitions import UNDECIDED, Table
 
 # What a state costs, in the bytes of an array state that takes as long. Measured on fabrics and backbones.
-LOOKUP_CELLS, TRANSITION_CELLS = 600, 6000
+LOOKUP_CELLS, TRANSITION_CELLS = 1200, 5000  # the second for the state, and again for each of its needs
 REMEMBERED = 50_000  # transitions; hosts that are wired alike repeat the same few
 
 Pool = tuple[tuple[int, int], ...]  # servers: the slots that reach them, and how many have just those slots
@@ -88,17 +88,17 @@ class ReachSets:
         branches, place = np.unique(2 * table[0] + (capacity > 0), return_inverse=True)
         if len(self.remembered) > REMEMBERED:
             self.remembered.clear()
-        known = len(self.remembered)
+        spent = LOOKUP_CELLS * len(branches)
         number_of: dict[State, int] = {}
         numbers, verdicts = [], []
         for branch in branches.tolist():
             key = move, self.states[branch >> 1], bool(branch & 1)
             if (after := self.remembered.get(key)) is None:
                 after = self.remembered[key] = self._after(*key)
+                spent += TRANSITION_CELLS * (1 + len(key[1].needs))
             numbers.append(0 if isinstance(after, bool) else number_of.setdefault(after, len(number_of)))
             verdicts.append(int(after) if isinstance(after, bool) else UNDECIDED)
         self.states = list(number_of)
-        spent = LOOKUP_CELLS * len(branches) + TRANSITION_CELLS * (len(self.remembered) - known)
         self.cost += (spent / len(place) - self.cost) / 8  # a moving average
         return np.array(numbers, np.int32)[None, place], np.array(verdicts, np.int8)[place]
 
