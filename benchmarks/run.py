@@ -13,6 +13,7 @@ NAMES = (
     "fabrics",
     "wide_flows",
     "sites",
+    "routing",
     "insights",
     "survivability",
     "applications",
