@@ -13,6 +13,7 @@ from netrel.report.types import AnyFigure, Elements, ResultData, optional_field
 
 _TIE = 1e-6  # relative; shares this close differ only by rounding
 _NEGLIGIBLE = 0.01  # of the main cause's share
+_LEAST_SHARE = 0.001  # of the failures; a smaller cause is not worth the reader's attention
 _MOST_ALTERNATIVES = 2  # to offer more things of equal weight is no advice
 
 
@@ -35,7 +36,7 @@ def leading_causes(analysis: AnalysisResult) -> list[tuple[list[str], float]]:
     """The causes for the first screen. A run of many equal ones is one entry, so that it hides no others."""
     groups: list[tuple[list[str], float]] = []
     for name, share in every_cause(analysis):
-        if groups and share < _NEGLIGIBLE * groups[0][1]:
+        if share < _LEAST_SHARE or (groups and share < _NEGLIGIBLE * groups[0][1]):
             break
         if groups and math.isclose(share, groups[-1][1], rel_tol=_TIE):
             groups[-1][0].append(name)
@@ -202,7 +203,9 @@ def _targets_by_level(entry: Plan | AnalysisResult) -> dict[str, float]:
 def _improve_main_cause(analysis: AnalysisResult, elements: Elements) -> str | None:
     """Name the one thing to improve. What is always down is so on purpose, and is never named."""
     always_down = {name for name, element in elements.items() if element["availability"] == 0}
-    shares = [cause for cause in every_cause(analysis) if cause[0] not in always_down]
+    shares = [
+        cause for cause in every_cause(analysis) if cause[0] not in always_down and cause[1] >= _LEAST_SHARE
+    ]
     if not shares:
         return None
     tied = _tied_for_first(shares)

@@ -257,3 +257,18 @@ def flows(omitted, **unreliabilities):
 def test_a_routed_flow_can_regress_even_from_outside_the_list_of_the_worst(tmp_path, before, after, status):
     old, new = stored(tmp_path, "old.json", before), stored(tmp_path, "new.json", after)
     assert diff(old, new, "--fail-on-regression")[0] == status
+
+
+def test_a_routed_flow_can_regress_while_the_network_improves(tmp_path):
+    case = """
+        netrel: 1
+        topology:
+          defaults: {link: {capacity: 10}}
+          nodes: [A, B, C]
+          links: {b: {ends: [A, B], availability: %s}, c: {ends: [A, C], availability: %s}}
+        demands: {data: {matrix: [[A, B, 1], [A, C, 1]]}}
+        analyses: {main: {evaluator: routing, classes: [data]}}
+    """
+    old, new = write_case(tmp_path, case % (0.8, 0.99), "old.yaml"), write_case(tmp_path, case % (0.99, 0.9))
+    status, text = diff(old, new, "--fail-on-regression")
+    assert status == 1 and "main, data from A to C 99.00% 90.00%" in text and "main 79.20% 89.10%" in text

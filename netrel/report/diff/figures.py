@@ -40,7 +40,7 @@ def part_figures(analyses: Analyses, directed: bool) -> Figures:
 def flow_figures(name: str, analysis: AnalysisResult) -> Figures:
     """The figure of each routed flow that an analysis lists."""
     return {
-        (name, traffic_class, f"{first} to {second}"): figure
+        (name, f"{traffic_class} from {first} to {second}"): figure
         for traffic_class, flows in analysis.get("flows", {}).items()
         for first, second, figure in _cells(flows)
     }
@@ -101,8 +101,8 @@ _MEASURES: tuple[tuple[str, Key, Formatter], ...] = (
     ("down time in the log", ("replay", "downtime_minutes"), numbers.duration),
     ("chance of a breach in the next period", ("forecast", "breach_probability"), _percentage),
     ("share of traffic not served", ("unserved_share",), _percentage),
-    ("utilisation", ("utilization",), _percentage),
-    ("utilisation after the worst single failure", ("worst_utilization",), _percentage),
+    ("utilization", ("utilization",), _percentage),
+    ("utilization after the worst single failure", ("worst_utilization",), _percentage),
     ("probability of overload", ("overload_probability",), numbers.number),
     ("growth that meets the target", ("growth", "max_factor"), lambda value: f"× {numbers.number(value)}"),
     ("cost of the plan", ("plan", "cost"), numbers.amount),
