@@ -68,7 +68,11 @@ def explain(case: Case, analysis: Analysis, answer: Answer) -> Explanation:
 
     if answer.with_server_at is not None:
         found.fields |= server_sites(
-            case.network, analysis, answer.with_server_at, found.fields.get("importance", {})
+            case.network,
+            analysis,
+            answer.with_server_at,
+            found.fields.get("importance", {}),
+            answer.sweep_work,
         )
     if causes := other_causes(case.network, analysis, answer):
         found.fields["other_causes"] = causes

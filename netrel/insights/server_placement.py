@@ -14,6 +14,7 @@ from netrel.runtime import progress
 from netrel.runtime.workers import parallel_map
 
 WORK = 5000  # sites × links at effort 1, since each site takes an evaluation of its own
+SWEEP_WORK = 5e7  # for all the sites together at effort 1: about five seconds
 FEWEST_SITES = 3
 
 
@@ -22,6 +23,7 @@ def server_sites(
     analysis: Analysis,
     with_server_at: Mapping[str, Question],
     importance: Mapping[str, Importance],
+    sweep_work: float,
 ) -> Explanation:
     """The figure with a server at each node. Past the effort, only those near critical elements are tried."""
     blame = dict.fromkeys(with_server_at, 0.0)
@@ -29,7 +31,8 @@ def server_sites(
         for node in network.elements[name].ends or (name,):
             if node in blame:
                 blame[node] += row["criticality"] or 0
-    most = max(FEWEST_SITES, int(WORK * analysis.effort / (1 + len(network.links))))
+    affordable = min(WORK / (1 + len(network.links)), SWEEP_WORK / (1 + sweep_work))
+    most = max(FEWEST_SITES, int(affordable * analysis.effort))
     sites = sorted(blame, key=lambda node: -round(blame[node], 9))[:most]
     rows = parallel_map(
         partial(_with_server, network, analysis.figure_only()),

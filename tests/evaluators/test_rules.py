@@ -1,5 +1,6 @@
 """Non-transit nodes, quorums and k-of-n risks, mixed at random and checked by listing every state."""
 
+import math
 import random
 from dataclasses import replace
 from fractions import Fraction
@@ -161,3 +162,28 @@ def test_relaying_is_noted_just_when_the_figure_rests_on_it(seed):
     )
     found = answer(network, Analysis("main", "connectivity", question))
     assert any("transit: false" in sentence for sentence in found.assumptions) == rests_on_it
+
+
+def test_a_fabric_of_many_hosts_agrees_with_arithmetic():
+    """Forty hosts, each on two switches that are not joined. Two hosts need a switch in common."""
+    hosts = [f"h{index}" for index in range(40)]
+    network = brute.from_ends([*hosts, "x", "y"], [(host, switch) for host in hosts for switch in "xy"], 0.1)
+    down = {name: 0.001 * (1 + index % 7) for index, name in enumerate(network.links)}
+    closed = {host: replace(network.nodes[host], transit=False) for host in hosts}
+    network = replace(network, elements={**network.elements, **closed}).with_unavailability(down)
+
+    def all_on(group, *switches):
+        return math.prod(1 - down[f"{host}-{switch}"] for host in group for switch in switches)
+
+    def apart(group):
+        return 1 - all_on(group, "x") - all_on(group, "y") + all_on(group, "x", "y")
+
+    together = answer(network, Analysis("main", "connectivity", ConnectivityQuestion(tuple(hosts))))
+    assert together.estimate.unreliability == pytest.approx(apart(hosts), rel=1e-9)
+    pairs = tuple(combinations(hosts, 2))
+    matrix = answer(network, Analysis("main", "connectivity", ConnectivityQuestion(pairs=pairs))).details[
+        "pairs"
+    ]
+    assert [matrix[a][b]["unreliability"] for a, b in pairs] == pytest.approx(
+        [apart(pair) for pair in pairs], rel=1e-8
+    )

@@ -47,6 +47,7 @@ class FailureBounds:
     gap: float
     widest: int
     diagram: Diagram | None
+    work: float  # of the best pass
 
 
 class Sweeper:
@@ -120,7 +121,7 @@ def solve(graph: Graph, tolerance: float, effort: float, keep_diagram: bool) -> 
             best = wider
             levels = wider.levels or levels
     diagram = Diagram(sweeper.graph.blocks, levels) if levels else None
-    return FailureBounds(*best.split_at(graph.goal), best.widest, diagram)
+    return FailureBounds(*best.split_at(graph.goal), best.widest, diagram, best.work)
 
 
 def flow_distribution(graph: Graph, flow_cap: int, effort: float) -> SweepResult | None:

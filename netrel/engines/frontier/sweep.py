@@ -74,6 +74,7 @@ class SweepResult:
     flows: dict[int, float] = field(default_factory=lambda: defaultdict(float))  # connected counts as 1
     gap: float = 0.0
     widest: int = 1
+    work: float = 0.0  # that was spent
     levels: list[Level] | None = None
 
     def split_at(self, goal: int) -> tuple[float, float, float]:
@@ -155,6 +156,7 @@ def sweep(
             children = np.where(verdict >= graph.flow_cap, np.int32(WORKS), np.int32(FAILS))
             children[live] = target[group]
             result.levels.append(Level(step.block, children.reshape(len(probabilities[step.block]), -1)))
+    result.work = limits.work - work
     if len(mass):
         verdict = rules.finish(table)
         _record_decided(result, verdict, mass)

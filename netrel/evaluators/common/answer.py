@@ -117,6 +117,7 @@ class Answer:
     worst_pair: Question | None = None
     # Figures that `vary` repeats at each point. The structure cannot give them, so each point is evaluated.
     extra_figures: ExtraFigures = field(default_factory=ExtraFigures)
+    sweep_work: float = 0.0  # spent on it; an insight that asks many like questions budgets by this
     gap_remedy: str | None = None  # what would narrow the bounds, where more effort would not
     # Picks, from single points of failure, the ends of the traffic whose failure stops no other end's.
     own_traffic_only: Callable[[Sequence[str]], list[str]] | None = None

@@ -106,4 +106,4 @@ def swept(problem: GraphProblem, analysis: Analysis) -> Answer | None:
     if result is None:
         return None
     estimate = Estimate.from_masses(result.working, result.failing, result.gap)
-    return problem.answer("sweep", estimate, result.diagram)
+    return replace(problem.answer("sweep", estimate, result.diagram), sweep_work=result.work)

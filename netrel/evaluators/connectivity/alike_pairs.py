@@ -8,9 +8,12 @@ from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import product
 
 import numpy as np
 
+from netrel.engines.arrays import Floats
+from netrel.evaluators.common.answer import Structure
 from netrel.evaluators.connectivity.reachability import reachability
 from netrel.model.case import Analysis
 from netrel.model.estimate import Estimate
@@ -21,6 +24,7 @@ from netrel.runtime.workers import parallel_map
 Pair = tuple[str, str]
 
 SHARED_TOLERANCE = 0.01  # of the usual one, so that a pair far better than the worst still meets that
+MOST_ENUMERATED = 10  # elements of a pair's own; two hosts with four uplinks each
 NEARLY_CERTAIN = 1 - 1e-6  # past this, 1 − failure has too few digits to be read off a shared diagram
 
 
@@ -77,12 +81,27 @@ def _estimates(
     shared = reachability(worst, asked, pairs[0])
     if shared.structure is None or shared.method == "sample":
         return [alone(pair) for pair in pairs]
-    rows = dict(zip(names, down, strict=True))
-    columns = np.empty((len(shared.structure.elements), len(pairs)))
-    for column, name in zip(columns, shared.structure.elements, strict=True):
-        column[:] = rows.get(name, data[name].unavailability)
-    lows, highs = shared.structure.failure(columns)
+    lows, highs = _failure(shared.structure, network, names, down)
     return [
         Estimate.between(low, high) if high < NEARLY_CERTAIN else alone(pair)
         for pair, low, high in zip(pairs, lows.tolist(), highs.tolist(), strict=True)
     ]
+
+
+def _failure(
+    structure: Structure, network: Network, names: Sequence[str], down: Floats
+) -> tuple[Floats, Floats]:
+    """Bounds for each column of `down`, which has the unavailabilities of the named elements."""
+    if len(names) <= MOST_ENUMERATED and 2 ** len(names) < down.shape[1]:
+        # Failure is linear in each, so the few states of these elements give it for any number of pairs.
+        states = np.array(list(product([0.0, 1.0], repeat=len(names)))).T
+        chances = np.ones((1, down.shape[1]))
+        for row in down[::-1]:
+            chances = np.concatenate([chances * (1 - row), chances * row])
+        lows, highs = _failure(structure, network, names, states)
+        return (lows[:, None] * chances).sum(axis=0), (highs[:, None] * chances).sum(axis=0)
+    rows = dict(zip(names, down, strict=True))
+    columns = np.empty((len(structure.elements), down.shape[1]))
+    for column, name in zip(columns, structure.elements, strict=True):
+        column[:] = rows.get(name, network.failure_data[name].unavailability)
+    return structure.failure(columns)
