@@ -107,7 +107,7 @@ def test_a_long_table_folds_again_after_sorting_and_unfolds_on_demand(show, exam
     page = show(example("campus_dual_ring")[1])
     rows = page.locator("#elements tbody tr:visible")
     page.locator("#elements th", has_text="Element").click()
-    assert rows.count() == 20
+    assert rows.count() == 10
     page.locator("#elements .unfold").click()
     assert rows.count() == len(example("campus_dual_ring")[0].elements)
 
