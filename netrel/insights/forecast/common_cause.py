@@ -14,6 +14,7 @@ from itertools import combinations
 import numpy as np
 
 from netrel.engines.arrays import Floats, run_numbers
+from netrel.insights.forecast.burstiness import rate_variance
 from netrel.model.log import OutageLog
 from netrel.model.network import Network
 from netrel.outages.pooling import Outages, PooledEstimate
@@ -67,12 +68,14 @@ class CommonCauses:
             if members <= _unexplained(self._incidents[number].lengths, network)
         )
         # A large incident holds more pairs, so a given pair is likelier to have been in it.
-        pairs = self._weights * self._sizes * (self._sizes - 1)
+        pairs = self._sizes * (self._sizes - 1)
+        weighted = self._weights * pairs
         self.pool = Outages(
             np.array([own.start for own, _ in unexplained]),
             np.array([np.median([own.lengths[name] for name in names]) for own, names in unexplained]),
-            pairs * self._weights.sum() / pairs.sum() if len(pairs) else pairs,
+            weighted * self._weights.sum() / weighted.sum() if len(pairs) else weighted,
         )
+        self.rate_variance = rate_variance(log, self.pool.starts, pairs)
 
     def of(self, elements: Iterable[str], cuts: Iterable[Names]) -> list[CommonCause]:
         """The events that the log shows among these elements, and those to be expected of these cuts."""

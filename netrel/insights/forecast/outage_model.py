@@ -3,11 +3,13 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from statistics import NormalDist
 
 import numpy as np
 
 from netrel.engines.arrays import Floats
 from netrel.importers.quantities import DAY, HOUR
+from netrel.insights.forecast.burstiness import excess_dispersion
 from netrel.insights.forecast.common_cause import CommonCause, CommonCauses
 from netrel.insights.forecast.processes import LoggedProcess, OngoingOutage, Process, RepairableProcess
 from netrel.model.log import OutageLog
@@ -16,8 +18,9 @@ from netrel.outages import pooling
 from netrel.outages.pooling import LOGGED_SOURCES, NO_OUTAGES, Outages, PooledEstimate
 
 HALF_LIFE = 90.0 * DAY  # of an outage's weight: networks change, so recent outages say more
-DRIFT_SHAPE = 4.0  # however long the log, next period's rate is uncertain by 1 / √4 of itself
+DRIFT_VARIANCE = 0.25  # however long the log, the next period's rate is uncertain by half of itself
 LENGTH_SPREAD = 0.5  # σ of a log-normal factor on each past length, so that a new record can be set
+MOSTLY_WATCHED = 0.9  # of the log's observed time
 LENGTHS = 2000  # the equally likely lengths that stand for one distribution
 
 
@@ -36,6 +39,7 @@ class OutageModel:
         self.borrowed = _borrowed_repairs(network, estimates) if log and log.estimator == "pooled" else {}
         self._causes = CommonCauses(network, log, self.logged) if log and self.logged else None
         self.open_since: Mapping[str, float] = _open_outages(log, self.logged) if log else {}
+        self._dispersion = _dispersion_by_pool(log, estimates) if log else {}
         self._now = log.window[1] if log and log.window else 0.0
         self._levels = (np.arange(LENGTHS) + 0.5) / LENGTHS
         self._normal = _normal_quantiles(self._levels)
@@ -62,7 +66,7 @@ class OutageModel:
             if name in self.borrowed:
                 lengths = self._future_lengths(NO_OUTAGES, self._of_pool(self.borrowed[name]))
                 outages = -math.log(own.availability) / float(lengths.mean())
-                processes.append(LoggedProcess(frozenset([name]), outages, DRIFT_SHAPE, lengths))
+                processes.append(LoggedProcess(frozenset([name]), outages, 1 / DRIFT_VARIANCE, lengths))
             elif name not in self.logged:
                 mean_down = (own.mttr_hours or 0.0) * HOUR / self.seconds
                 mean_up = mean_down * own.availability / own.unavailability
@@ -82,13 +86,13 @@ class OutageModel:
             repair = estimate.stated_repair
             prior = -repair * np.log1p(-self._levels) if repair else self._of_pool(estimate.pool)
             self._lengths[name] = self._future_lengths(estimate.own, prior)
-        return LoggedProcess(
-            frozenset([name]), rate * self.seconds, _drifted(estimate.shape), self._lengths[name]
-        )
+        bunching = self._dispersion[estimate.pool_name] / (estimate.rate * self.seconds)
+        shape = 1 / (1 / estimate.shape + DRIFT_VARIANCE + bunching)
+        return LoggedProcess(frozenset([name]), rate * self.seconds, shape, self._lengths[name])
 
     def _together(self, cause: CommonCause) -> LoggedProcess:
         assert self._causes is not None
-        shape = _drifted(1 + cause.own.count)
+        shape = 1 / (1 / (1 + cause.own.count) + max(DRIFT_VARIANCE, self._causes.rate_variance))
         lengths = self._future_lengths(cause.own, self._of_pool(self._causes.pool))
         return LoggedProcess(cause.elements, cause.rate * self.seconds, shape, lengths)
 
@@ -126,13 +130,16 @@ def _borrowed_repairs(network: Network, estimates: Mapping[str, PooledEstimate])
     }
 
 
-def _drifted(shape: float) -> float:
-    return 1 / (1 / shape + 1 / DRIFT_SHAPE)
+def _dispersion_by_pool(log: OutageLog, estimates: Mapping[str, PooledEstimate]) -> dict[str, float]:
+    starts: dict[str, list[Floats]] = {own.pool_name: [] for own in estimates.values()}
+    for name, own in estimates.items():
+        # An element that was watched for only part of the log would seem to bunch its outages there.
+        if log.observed_seconds_of(name) >= MOSTLY_WATCHED * log.observed_seconds:
+            starts[own.pool_name].append(own.own.starts)
+    return {pool: excess_dispersion(log, own, DRIFT_VARIANCE) for pool, own in starts.items()}
 
 
 def _normal_quantiles(levels: Floats) -> Floats:
-    from statistics import NormalDist
-
     return np.array([NormalDist().inv_cdf(level) for level in levels.tolist()])
 
 
