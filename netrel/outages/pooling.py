@@ -253,7 +253,7 @@ def _exposure(log: OutageLog, name: str | None, half_life: float) -> Exposure:
     def weighted(half_life: float) -> float:
         scale = half_life / math.log(2)
         seconds = np.diff(spans if math.isinf(scale) else scale * np.exp(spans / scale))[:, 0]
-        return max(0.0, float(seconds[0] - seconds[1:].sum()))
+        return max(1e-3, float(seconds[0] - seconds[1:].sum()))  # rounding must not leave it at 0
 
     return Exposure(weighted(half_life), weighted(half_life / 2))
 

@@ -35,7 +35,8 @@ def rate_variance(log: OutageLog, starts: Floats, sizes: Floats) -> float:
     if len(totals) < FEWEST_MONTHS or not totals.any():
         return 0.0
     poisson = _by_month(log, starts, sizes**2).mean()
-    return max(0.0, float((totals.var(ddof=1) - poisson) / totals.mean() ** 2))
+    excess = float((totals.var(ddof=1) - poisson) / totals.mean() ** 2)
+    return max(0.0, excess * len(starts) / (len(starts) + STEADY_OUTAGES))
 
 
 def _by_month(log: OutageLog, starts: Floats, values: Floats) -> Floats:

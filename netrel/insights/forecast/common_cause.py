@@ -88,11 +88,21 @@ class CommonCauses:
         for names in sorted({*seen, *pooled}, key=sorted):
             rows = [(own.start, min(own.lengths[name] for name in names), own.weight) for own in seen[names]]
             own = Outages(*np.array(rows).reshape(-1, 3).T)
-            share = (own.count + POOL_WORTH * pooled.get(names, 0.0)) / (self._own_count(names) + POOL_WORTH)
-            rates = [self._estimates[name].rate for name in names]
-            if share:
-                causes.append(CommonCause(names, min(share * _geometric_mean(rates), *rates), own))
+            if rate := self._rate(names, own, pooled.get(names, 0.0)):
+                causes.append(CommonCause(names, rate, own))
         return causes
+
+    def _rate(self, names: Names, own: Outages, pooled_share: float) -> float:
+        """A weighted mean of how often these elements failed together, and what the whole log suggests."""
+        estimates = [self._estimates[name] for name in names]
+        seen = own.count / max(estimate.exposure.seconds for estimate in estimates)
+        rates = [estimate.rate for estimate in estimates]
+        expected = min(pooled_share * _geometric_mean(rates), *rates)
+        # One incident may never recur, so it counts for half; each repeat makes a lasting cause likelier.
+        own_weight = len(own.starts) / (len(own.starts) + 1)
+        # Many outages with none in common are evidence too, against the pool.
+        pool_weight = min(1 - own_weight, POOL_WORTH / (self._own_count(names) + POOL_WORTH))
+        return own_weight * seen + pool_weight * expected
 
     def _shared(self, elements: Iterable[str]) -> dict[int, Names]:
         """Each incident that took down several of these elements, and which ones."""

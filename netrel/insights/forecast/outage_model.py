@@ -71,7 +71,7 @@ class OutageModel:
                 mean_down = (own.mttr_hours or 0.0) * HOUR / self.seconds
                 mean_up = mean_down * own.availability / own.unavailability
                 processes.append(RepairableProcess(frozenset([name]), mean_up, mean_down))
-            elif (alone := self.logged[name].rate - shared[name]) > 0:
+            elif (alone := _rate_alone(self.logged[name], shared[name])) > 0:
                 processes.append(self._alone(name, alone))
             if name in self.open_since:
                 open_together[self.open_since[name]].append(name)
@@ -115,6 +115,12 @@ class OutageModel:
         passed = np.cumsum(weights[order])
         quantiles: Floats = lengths[order[np.searchsorted(passed, self._levels * passed[-1])]]
         return quantiles
+
+
+def _rate_alone(estimate: PooledEstimate, shared: float) -> float:
+    """An element's rate without its common-cause events, which were counted before pooling lowered it."""
+    seen = estimate.own.count / estimate.exposure.seconds if estimate.own.count else 0.0
+    return estimate.rate * (1 - shared / max(estimate.rate, seen))
 
 
 def _borrowed_repairs(network: Network, estimates: Mapping[str, PooledEstimate]) -> dict[str, Outages]:

@@ -1,0 +1,112 @@
+"""The pooled estimator, against the formulas worked by hand on invented logs."""
+
+import math
+
+import pytest
+
+from netrel.model.problems import CaseError
+from netrel.outages.pooling import pooled_estimates
+from tests.insights.simulated_logs import DAY, HOUR, logged_case
+from tests.support import run_case
+
+HOURS = 2400  # in the window of 100 days
+DEFAULT_HOURS = math.exp(1.6**2 / 2)
+
+
+def pooled(folder, links, outages, groups="", keys=""):
+    """`links` has each link's figure, and `outages` the hours of each one's outages, a day apart."""
+    rows = [
+        f"{{element: {name}, start: 2026-01-{day + 1:02} 00:00, duration: {hours} h}}"
+        for name, lengths in outages.items()
+        for day, hours in enumerate(lengths)
+    ]
+    table = ", ".join(f"{name}: {{ends: [A, B], {figure}}}" for name, figure in links.items())
+    text = f"""
+    netrel: 1
+    topology: {{nodes: [A, B], links: {{{table}}}, groups: {{{groups}}}}}
+    outages: {{estimator: pooled, window: {{from: 2026-01-01, to: 2026-04-11}}, records: [{", ".join(rows)}], {keys}}}
+    """
+    return run_case(folder, text)
+
+
+def unavailability(count, hours, seen):
+    expected = count * hours / HOURS
+    return pytest.approx(expected / (1 - seen / HOURS + expected))
+
+
+def test_counts_that_scatter_widely_give_a_weak_prior(tmp_path):
+    found = pooled(tmp_path, dict.fromkeys("abcd", ""), {"a": [2] * 6, "b": [2] * 2})["elements"]
+    mean = 8.5 / 4
+    shape = mean**2 / (8 - mean)  # the counts 6, 2, 0, 0 have a variance of 8
+    length = (16 + DEFAULT_HOURS) / 9
+    assert found["c"]["unavailability"] == unavailability(shape / (1 + shape / mean), length, 0)
+    assert found["a"]["unavailability"] == unavailability(
+        (shape + 6) / (1 + shape / mean), (12 + 5 * length) / 11, 12
+    )
+    assert (found["c"]["source"], found["c"]["outages"]) == ("pooled", 0)
+    assert found["c"]["basis"] == "no outage in 100 d, pooled over 4 links"
+    assert found["A"]["source"] == "never-fails"
+
+
+def test_counts_within_poisson_noise_give_the_strongest_prior(tmp_path):
+    found = pooled(tmp_path, dict.fromkeys("ab", ""), {"a": [4]})["elements"]
+    assert found["b"]["unavailability"] == unavailability(10 / (1 + 10 / 0.75), (4 + DEFAULT_HOURS) / 2, 0)
+
+
+def test_a_group_is_pooled_apart_from_the_rest(tmp_path):
+    links, outages = dict.fromkeys(["lte1", "lte2", "fibre"], ""), {"lte1": [2] * 9}
+    found = pooled(tmp_path, links, outages, groups="lte: {match: ['lte*']}")["elements"]
+    assert found["fibre"]["unavailability"] == unavailability(1 / (1 + 1 / 0.5), DEFAULT_HOURS, 0)
+    assert "2 links of 'lte'" in found["lte2"]["basis"]
+
+
+def test_a_stated_figure_is_the_prior(tmp_path):
+    found = pooled(tmp_path, {"a": "mtbf: 2396 h, mttr: 4 h"}, {"a": [10] * 5})["elements"]["a"]
+    # One outage was expected and five were seen, so three; and half the lengths are its own.
+    assert found["unavailability"] == unavailability(3, 7, 50)
+    assert found["stated_unavailability"] == pytest.approx(4 / HOURS)
+    assert found["mttr_hours"] == pytest.approx(7)
+
+
+@pytest.mark.parametrize("lengths", [[0.1] * 20, [20], [1, 1]])
+@pytest.mark.parametrize("figure", ["availability: 99.9%", "availability: 99.9%, mttr: 20 h"])
+def test_the_estimate_lies_between_the_stated_figure_and_the_log(tmp_path, figure, lengths):
+    found = pooled(tmp_path, {"a": figure}, {"a": lengths})["elements"]["a"]["unavailability"]
+    low, high = sorted([0.001, sum(lengths) / HOURS])
+    assert low * (1 - 1e-9) <= found <= high * (1 + 1e-9)
+
+
+SLAS = dict.fromkeys(["nf1", "nf2", "nf3"], "availability: 99%")
+
+
+def test_an_element_that_the_log_does_not_name_keeps_its_stated_figure(tmp_path):
+    result = pooled(tmp_path, SLAS, {"nf1": [1], "nf2": [1]})
+    assert (result["elements"]["nf3"]["source"], result["elements"]["nf3"]["unavailability"]) == (
+        "given",
+        0.01,
+    )
+    assert any("nf3" in warning and "'covers'" in warning for warning in result["warnings"])
+
+
+def test_a_covered_element_with_no_row_had_no_outage(tmp_path):
+    result = pooled(tmp_path, SLAS, {"nf1": [1], "nf2": [1]}, keys="covers: ['nf*']")
+    assert (
+        0 < result["elements"]["nf3"]["unavailability"] < result["elements"]["nf1"]["unavailability"] < 0.01
+    )
+    assert not any("'covers'" in warning for warning in result["warnings"])
+    with pytest.raises(CaseError, match="'sc\\*' matches no element"):
+        pooled(tmp_path, SLAS, {"nf1": [1]}, keys="covers: ['sc*']")
+
+
+def test_an_element_that_was_never_up_stays_down_and_lends_no_repair_time(tmp_path):
+    found = pooled(tmp_path, dict.fromkeys("ab", ""), {"a": [HOURS]})["elements"]
+    assert found["a"]["unavailability"] == 1
+    assert found["b"]["mttr_hours"] == pytest.approx(DEFAULT_HOURS)
+
+
+def test_recency_weighs_the_outages_and_the_observed_time_alike():
+    spans = [(0.0, HOUR), (90 * DAY - HOUR, 90 * DAY), (135 * DAY, 135 * DAY + HOUR)]
+    case = logged_case({"e0": spans}, window=180 * DAY, gaps=[(90 * DAY, 135 * DAY)])
+    found = pooled_estimates(case.network, case.log, 45 * DAY)["e0"]
+    assert found.own.weights == pytest.approx([1 / 16, 1 / 4, 1 / 2], rel=1e-3)
+    assert found.exposure.seconds == pytest.approx(45 * DAY / math.log(2) * (1 - 1 / 2 + 1 / 4 - 1 / 16))
