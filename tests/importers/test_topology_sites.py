@@ -82,6 +82,12 @@ def test_a_circuit_that_is_listed_twice_is_no_backup(tmp_path):
         read(tmp_path, "circuit,site,carrier\nN1,York,North\nN1,York,North")
 
 
+def test_a_footnote_is_no_site_and_a_full_stop_no_second_carrier(tmp_path):
+    topology = read(tmp_path, "site,carrier\nYork,North Ltd\nYork,North Ltd.\nAs of March,")
+    assert pairs(topology) == ["North Ltd-York"] * 2 and len(topology.nodes) == 2
+    assert "'As of March'" in warned(topology)
+
+
 def test_circuits_with_two_ends_stay_an_edge_list(tmp_path):
     topology = read(tmp_path, "Circuit,Site,Carrier,A end,Z end\nN1,York,North,a,b")
     assert pairs(topology) == ["a-b"] and "'Site', 'Carrier' are not read" in warned(topology)

@@ -6,7 +6,14 @@ from pathlib import Path
 
 from netrel.case.scaffold import routing_text
 from netrel.case.scaffold.host_text import write_host_group
-from netrel.case.scaffold.outage_text import Logs, read_logs, write_alias_hints, write_outages
+from netrel.case.scaffold.outage_text import (
+    Logs,
+    read_logs,
+    unlogged_links,
+    write_alias_hints,
+    write_covers,
+    write_outages,
+)
 from netrel.case.scaffold.wan_text import wan_of, write_sites_analysis, write_wan_topology
 from netrel.case.scaffold.yaml_text import YamlText, quoted, unused_name
 from netrel.importers.graphs.site_table import SITE_FORMATS
@@ -51,6 +58,8 @@ def _write_case_for_topology(
     names = Names([each.name for each in (*topology.nodes, *topology.links, *topology.risks)], {})
     unknown = [subject for subject in logs.subjects if names.element_of(subject) is None]
     has_log = bool(logs.records) and (len(unknown) < len(logs.subjects) or not unknown)
+    unlogged = unlogged_links(topology, logs, names) if has_log else []
+    watched = {*unlogged, *filter(None, map(names.element_of, logs.subjects))}
     demands = read_matrix(files.traffic) if files.traffic else ()
     wan = wan_of(topology) if topology.format in SITE_FORMATS else None
 
@@ -62,7 +71,7 @@ def _write_case_for_topology(
         text.assume(
             "links are one-way, as the file has them; set `directed: false` if they carry traffic both ways"
         )
-    _write_defaults(text, topology, logs if has_log else None, demands)
+    _write_defaults(text, topology, logs if has_log else None, demands, watched)
     if wan:
         write_wan_topology(text, wan)
     else:
@@ -79,6 +88,8 @@ def _write_case_for_topology(
             )
         section = YamlText()
         write_outages(section, logs, copies)
+        if unlogged:
+            write_covers(section, unlogged)
         write_alias_hints(section, unknown, names)
         if has_log:
             text.assumptions += section.assumptions
@@ -100,8 +111,13 @@ def _write_case_for_topology(
 
 
 def _write_defaults(
-    text: YamlText, topology: TopologyRecords, logs: Logs | None, demands: Sequence[DemandRecord]
+    text: YamlText,
+    topology: TopologyRecords,
+    logs: Logs | None,
+    demands: Sequence[DemandRecord],
+    watched: set[str],
 ) -> None:
+    """`watched` holds the elements that the logs cover."""
     # A link that rides on risks takes its failures from them.
     kinds = {
         "link": [link for link in topology.links if "via" not in link.keys],
@@ -120,11 +136,14 @@ def _write_defaults(
         )
         for kind in lacking:
             defaults[kind].append(f"availability: {ASSUMED_AVAILABILITY}")
-    # A forecast needs repair times. A log gives them only to what has no stated figure, or has had an outage.
+    # A forecast needs repair times. A log gives them to what it watches, or what has no stated figure.
     lacking = [
         kind
         for kind, group in kinds.items()
-        if any("mttr" not in each.keys and (not logs or _has_failure_data(each)) for each in group)
+        if any(
+            "mttr" not in each.keys and (not logs or _has_failure_data(each)) and each.name not in watched
+            for each in group
+        )
     ]
     if lacking:
         minutes = logs.mean_outage_minutes if logs else None

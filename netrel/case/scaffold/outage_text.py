@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
-from netrel.case.scaffold.yaml_text import YamlText, quoted
+from netrel.case.scaffold.yaml_text import YamlText, literal_pattern, quoted
 from netrel.importers.clock import NeedsKey, TimeRules
 from netrel.importers.headings import is_total
 from netrel.importers.logs.records import OPEN, LogRecords, LogRules, Subject
 from netrel.importers.outage_log import read_log
 from netrel.importers.quantities import DAY, MINUTE
+from netrel.importers.records import TopologyRecords
 from netrel.model.problems import CaseError, SourceLocation, input_error, listing, nearest
 from netrel.outages.history import span_of
 from netrel.outages.names import Names
@@ -114,6 +115,27 @@ def write_outages(text: YamlText, logs: Logs, copies: Mapping[Path, str]) -> Non
         "  # `downtime` would take the log at face value.",
         "  estimator: pooled",
     )
+
+
+def unlogged_links(topology: TopologyRecords, logs: Logs, names: Names) -> list[str]:
+    """The links with no row in the logs, if the logs name most links and so seem to watch them all."""
+    logged = {names.element_of(subject) for subject in logs.subjects}
+    links = [
+        link.name
+        for link in topology.links
+        if "via" not in link.keys and link.keys.get("candidate") != "true"
+    ]
+    unlogged = [link for link in links if link not in logged]
+    return unlogged if 2 * len(unlogged) < len(links) else []
+
+
+def write_covers(text: YamlText, unlogged: list[str]) -> None:
+    """Write that the log also watches these links."""
+    text.assume(
+        f"the log watches every link, so those with no row had no outage ({listing(unlogged, 4)}); "
+        "check `covers`"
+    )
+    text.add_list("  covers: ", map(literal_pattern, unlogged))
 
 
 def write_alias_hints(text: YamlText, unknown: list[Subject], names: Names) -> None:

@@ -69,5 +69,10 @@ def group_patterns(members: list[str], others: Iterable[str]) -> list[str]:
     shared = takewhile(lambda letters: len(set(letters)) == 1, zip(*members, strict=False))
     prefix = "".join(letters[0] for letters in shared).rstrip("0123456789")
     if len(members) > 1 and len(prefix) > 1 and not any(name.startswith(prefix) for name in others):
-        return [_GLOB_SIGN.sub(r"[\g<0>]", prefix) + "*"]
-    return [_GLOB_SIGN.sub(r"[\g<0>]", name) for name in members]
+        return [literal_pattern(prefix) + "*"]
+    return [literal_pattern(name) for name in members]
+
+
+def literal_pattern(name: str) -> str:
+    """A glob that matches this name alone."""
+    return _GLOB_SIGN.sub(r"[\g<0>]", name)

@@ -1,13 +1,15 @@
 """Telling devices apart by name: one device under several spellings, or several devices under one name."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from netrel.importers.graphs.builder import TopologyBuilder
 from netrel.importers.headings import folded
 
 
-def usual_spellings(names: Iterable[tuple[int, str]], builder: TopologyBuilder) -> dict[str, str]:
+def usual_spellings(
+    names: Iterable[tuple[int, str]], builder: TopologyBuilder, fold: Callable[[str], str] = folded
+) -> dict[str, str]:
     """The commonest spelling of each name, by its folded form, so that a stray capital splits no node."""
     counts: Counter[str] = Counter()
     lines: dict[str, int] = {}
@@ -17,7 +19,7 @@ def usual_spellings(names: Iterable[tuple[int, str]], builder: TopologyBuilder) 
         lines.setdefault(name, line)
     spelling: dict[str, str] = {}
     for name, _ in counts.most_common():
-        if (usual := spelling.setdefault(folded(name), name)) != name:
+        if (usual := spelling.setdefault(fold(name), name)) != name:
             message = "{}; if it is another, rename it"
             builder.note(lines[name], message, f"'{name}' is read as the node '{usual}'")
     return spelling

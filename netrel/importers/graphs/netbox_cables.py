@@ -132,7 +132,8 @@ def _row_side(row: Mapping[str, str], side: str) -> list[Termination]:
     device = row[f"device {side}"] or row[f"circuit {side}"]
     if not device and (circuit := _CIRCUIT_END.fullmatch(row[f"port {side}"])):
         return [Termination(circuit[1], "", "circuittermination")]
-    devices = [name.strip() for name in device.split(",")] if len(ports) > 1 else [device]
+    # With one port, a comma and a space are part of a name.
+    devices = [name.strip() for name in re.split("," if len(ports) > 1 else ",(?! )", device)]
     if len(devices) == 1:
         devices *= len(ports)
     elif len(devices) != len(ports):

@@ -15,7 +15,7 @@ from netrel.importers.graphs.device_names import usual_spellings
 from netrel.importers.graphs.edge_list import note_status, table_rows
 from netrel.importers.graphs.site_columns import CircuitColumns, circuit_columns, site_column
 from netrel.importers.graphs.table_numbers import normalise_numbers
-from netrel.importers.headings import find_column, folded, is_blank, is_total, synonyms
+from netrel.importers.headings import find_column, folded, is_blank, is_total, squeezed, synonyms
 from netrel.importers.quantities import parse_capacity, parse_duration, parse_number, parse_probability
 from netrel.importers.tables import Row, Table
 
@@ -61,9 +61,16 @@ def read_site_table(table: Table) -> TopologyBuilder:
     builder = TopologyBuilder(table.file, SITE_FORMATS[len(groups) == 1])
     rows = [row for row in table_rows(table, (site,), builder) if not is_total(row[1][site])]
     for line, cells in rows:
-        if is_blank(cells[site]):
+        if _is_a_remark(cells):
+            builder.note(
+                line,
+                "a row with only one cell is taken as a heading or a footnote, and left out ({})",
+                f"'{max(cells)}'",
+            )
+        elif is_blank(cells[site]):
             builder.errors.add(line, f"this row has no '{table.header[site]}'; fill it in")
     builder.errors.stop()
+    rows = [row for row in rows if not _is_a_remark(row[1])]
     spelling = usual_spellings(((line, cells[site]) for line, cells in rows), builder)
     sites = [spelling[folded(cells[site])] for _, cells in rows]
     meanings = {site: "site"}
@@ -79,6 +86,10 @@ def read_site_table(table: Table) -> TopologyBuilder:
         table, builder.columns, lookalike_hints(builder.columns, True).values()
     )
     return builder
+
+
+def _is_a_remark(cells: list[str]) -> bool:
+    return sum(map(bool, cells)) == 1
 
 
 def _circuits(
@@ -156,11 +167,12 @@ def _site_value(key: str, text: str) -> str:
 
 
 def _add_circuits(circuits: list[_Circuit], builder: TopologyBuilder) -> None:
-    spelling = usual_spellings(((circuit.line, circuit.carrier) for circuit in circuits), builder)
+    # Two spellings of one carrier would pass for diversity, so punctuation does not count either.
+    spelling = usual_spellings(((circuit.line, circuit.carrier) for circuit in circuits), builder, squeezed)
     counts = Counter(circuit.name for circuit in circuits)
     seen: dict[tuple[str, str, str], int] = {}
     for circuit in circuits:
-        line, carrier = circuit.line, spelling[folded(circuit.carrier)]
+        line, carrier = circuit.line, spelling[squeezed(circuit.carrier)]
         id = f"{CARRIER_ROLE} {carrier}"
         if id not in builder.nodes:
             builder.add_node(id, line, carrier, {"role": CARRIER_ROLE})
