@@ -16,10 +16,12 @@ from netrel.engines.igp.router import Router
 from netrel.engines.igp.search import Outcome
 from netrel.engines.igp.sensitivity import Critical, FailingStates
 from netrel.engines.igp.state_space import Children, StateSpace
+from netrel.engines.igp.tally import Weighted
 from netrel.runtime.workers import parallel_map
 
-FEWEST_DRAWS = 300
-ROUTED_AT_ONCE = 2000  # states in one worker's batch
+FEWEST_DRAWS = 200
+EFFORT = 0.25  # the states routed here, as a share of those in the sample itself
+ROUTED_AT_ONCE = 1000  # states in one worker's batch
 LISTED_AT_ONCE = 200_000  # for the sake of memory
 
 
@@ -93,9 +95,16 @@ def _sampled(problem: RoutingProblem, outcome: Outcome, groups: Indices, seed: i
     space, sample = outcome.space, outcome.sample
     if sample is None:
         return np.zeros(len(groups)), np.zeros(len(groups))
-    # Each draw is routed again after each of its repairs, so this takes about as long as the sample did.
-    draws = max(FEWEST_DRAWS, int(sample.tally.states / (1 + sample.strata.mean_failures)))
-    draw = sample.strata.draw(draws, np.random.default_rng([seed, 1]))
+    random = np.random.default_rng([seed, 1])
+    draws = [
+        part.strata.draw(
+            max(FEWEST_DRAWS, int(EFFORT * part.tally.states / (1 + part.strata.mean_failures))), random
+        )
+        for part in sample.parts
+    ]
+    draw = Weighted(
+        stacked([each.states for each in draws]), np.concatenate([each.weights for each in draws])
+    )
     repairs = _repairs(space, groups, draw.states)
     states = space.in_problem_terms(stacked([draw.states, repairs.after]))
     order = np.lexsort(states.T[::-1])

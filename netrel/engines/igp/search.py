@@ -5,14 +5,14 @@ fail give the lower bound. Adding all that were not routed gives the upper bound
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from netrel.engines.arrays import Floats, Indices, chunks
 from netrel.engines.igp.problem import NO_EVENT, RoutingProblem
+from netrel.engines.igp.sampling import Sample, Sampler
 from netrel.engines.igp.state_space import Children, StateSpace, Tree
-from netrel.engines.igp.strata import Strata, gamma_interval
 from netrel.engines.igp.tally import Tally, Weighted, batches, summed, tally_of
 from netrel.runtime import progress
 
@@ -22,10 +22,6 @@ CHEAP_WORK = 5e6  # this much is spent even past the tolerance, since it sharpen
 CHEAP_TOLERANCE = 1e-9
 GROWTH = 16  # each round has at most this many times the states so far, so it aims from a fresh lower bound
 SAMPLED_SHARE = 0.1  # of the work, kept for sampling what enumeration does not reach
-FIRST_DRAWS = 2000
-FEW_DRAWS = 300  # where the bounds meet the tolerance, the sample only places the figure between them
-MOST_DRAWS = 2_000_000  # in one round, for the sake of memory
-DRAW_WORK = 10  # of drawing one failure of one state
 BATCHES_PER_NOTE = 64  # progress is reported between groups of this many
 
 
@@ -50,33 +46,6 @@ class Aim:
 
 
 @dataclass(frozen=True)
-class Sample:
-    """An unbiased picture of the states that were not enumerated."""
-
-    tally: Tally
-    strata: Strata
-    draws: int
-    heaviest: float  # the most that one draw stands for
-    failing_variance: float
-    working_variance: float
-
-    def interval(self, masses: Floats) -> tuple[Floats, Floats]:
-        """A 99% interval around any masses that the sample estimates."""
-        low, high = gamma_interval(masses, masses * self.heaviest, self.heaviest)
-        return low, high + self.strata.undrawn
-
-    def failing_interval(self) -> tuple[float, float]:
-        """The same for the failing mass, but narrower."""
-        failing, working = self.tally.failing, self.tally.working
-        rarer, variance = min((failing, self.failing_variance), (working, self.working_variance))
-        lows, highs = gamma_interval(np.array([rarer]), np.array([variance]), self.heaviest)
-        low, high = float(lows[0]), float(highs[0])
-        if rarer != failing:
-            low, high = failing + working - high, failing + working - low
-        return max(0.0, low), high + self.strata.undrawn
-
-
-@dataclass(frozen=True)
 class Outcome:
     """What a search found."""
 
@@ -91,8 +60,6 @@ def search(problem: RoutingProblem, events: Events, aim: Aim) -> Outcome:
     """Routes states until the aim is reached or the effort is spent."""
     budget = WORK * aim.effort
     space = StateSpace.likeliest_first(events.down, events.up)
-    tree = space.tree(0)
-    assert tree is not None
     first = np.append(NO_EVENT, np.arange(len(space.events))).astype(np.int32)[:, None]
     listed = tally_of(problem, space, [Weighted(first, np.exp(space.odds.log_probabilities(first)))])
 
@@ -105,25 +72,29 @@ def search(problem: RoutingProblem, events: Events, aim: Aim) -> Outcome:
             complete, None, tally_of(problem, complete, batches(problem, weighted, state_work)), 0, None
         )
 
-    if not aim.sample:
-        tree, listed = _enumerate(problem, space, tree, listed, aim)
+    fails_alone = np.isin(np.arange(len(space.events)), listed.failing_states)
+    if aim.sample:
+        order = np.argsort(~fails_alone, kind="stable")
+        positions = np.append(np.argsort(order), NO_EVENT).astype(np.int32)
+        listed = replace(listed, failing_states=positions[listed.failing_states])
+        space, fails_alone = space.reordered(order), fails_alone[order]
+        tree = space.singles(int(fails_alone.sum()))
+    else:
+        tree, listed = _enumerate(problem, space, listed, aim)
     unreached = tree.unreached(space.odds)
     if not unreached:
         return Outcome(space, tree, listed, 0.0, None)
-    sampler = _Sampler(problem, space, Strata(tree, space.odds), state_work, aim.seed)
-    if aim.sample:
-        sample = sampler.narrowed(listed.failing, aim.tolerance, budget - listed.work)
-    elif unreached <= aim.tolerance * (listed.failing + unreached):
-        sample = sampler.extended(FEW_DRAWS)
-    else:
-        sample = sampler.narrowed(listed.failing, aim.tolerance, budget * SAMPLED_SHARE)
+    sampler = Sampler(problem, space, state_work, aim.seed)
+    # Where the bounds meet the tolerance, the first few draws only place the figure between them.
+    sample = sampler.first(tree, fails_alone)
+    if aim.sample or unreached > aim.tolerance * (listed.failing + unreached):
+        left = budget - listed.work if aim.sample else budget * SAMPLED_SHARE
+        sample = sampler.narrowed(sample, listed.failing, aim.tolerance, left)
     return Outcome(space, tree, listed, unreached, sample)
 
 
-def _enumerate(
-    problem: RoutingProblem, space: StateSpace, tree: Tree, listed: Tally, aim: Aim
-) -> tuple[Tree, Tally]:
-    budget = WORK * aim.effort * (1 - SAMPLED_SHARE)
+def _enumerate(problem: RoutingProblem, space: StateSpace, listed: Tally, aim: Aim) -> tuple[Tree, Tally]:
+    tree, budget = space.singles(), WORK * aim.effort * (1 - SAMPLED_SHARE)
     while unreached := tree.unreached(space.odds):
         wanted, spendable = _wanted_gap(listed.failing, unreached, aim), budget
         if unreached <= wanted:
@@ -158,48 +129,3 @@ def _with_states(
         unreached -= found.working + found.failing
         listed = summed([listed, found])
     return listed
-
-
-class _Sampler:
-    """Draws in rounds. The sample so far is the rounds' mean, weighted by their sizes."""
-
-    def __init__(
-        self, problem: RoutingProblem, space: StateSpace, strata: Strata, state_work: float, seed: int
-    ) -> None:
-        self.problem, self.space, self.strata = problem, space, strata
-        self.state_work = state_work * strata.mean_failures
-        self.random = np.random.default_rng(seed)
-        self.sample: Sample | None = None
-
-    def extended(self, draws: int) -> Sample:
-        """The sample with one more round."""
-        draw, old = self.strata.draw(draws, self.random), self.sample
-        parts = batches(self.problem, Weighted(draw.states, draw.weights), self.state_work)
-        share = draws / (draws + (old.draws if old else 0))
-        tally, units = tally_of(self.problem, self.space, parts).scaled(share), draw.unit_weights * share
-        failures = (tally.failing_states != NO_EVENT).sum(axis=1)
-        failing = float((tally.failing_weights * units[failures]).sum())
-        working = max(0.0, float((self.strata.masses * units).sum()) * share - failing)
-        heaviest = float(units.max())
-        if old:
-            tally = summed([old.tally.scaled(1 - share), tally])
-            failing += old.failing_variance * (1 - share) ** 2
-            working += old.working_variance * (1 - share) ** 2
-            heaviest, draws = max(heaviest, old.heaviest * (1 - share)), draws + old.draws
-        self.sample = Sample(tally, self.strata, draws, heaviest, failing, working)
-        return self.sample
-
-    def narrowed(self, listed_failing: float, tolerance: float, budget: float) -> Sample:
-        """Draws until the interval is within the tolerance, or the budget is spent."""
-        sample = self.extended(int(min(FIRST_DRAWS, max(FEW_DRAWS, budget / self.state_work))))
-        while True:
-            low, high = sample.failing_interval()
-            gap = (high - low) / (listed_failing + high)
-            work_each = sample.tally.work / sample.draws + DRAW_WORK * self.strata.mean_failures
-            affordable = budget / work_each - sample.draws
-            if gap <= tolerance or affordable < sample.draws / 10:
-                return sample
-            progress.note(f"{sample.draws:,} failure states sampled, gap {gap:.2g}")
-            # The width falls with the square root of the draws. A fifth more saves a last small round.
-            needed = sample.draws * (1.2 * (gap / max(tolerance, 1e-9)) ** 2 - 1)
-            sample = self.extended(math.ceil(min(needed, affordable, 3 * sample.draws, MOST_DRAWS)))

@@ -105,9 +105,12 @@ class Tree:
 
     def unreached(self, odds: Odds) -> float:
         """The probability of all the states that the tree lacks."""
+        return min(1.0, float(self.unreached_by_parent(odds).sum()))
+
+    def unreached_by_parent(self, odds: Odds) -> Floats:
+        """The same, split by the longest parent that each of those states starts with."""
         own = odds.log_probabilities(self.parents)
-        masses = np.exp(own + odds.exactly_one[self.end]) + np.exp(own + odds.two_or_more[self.leaves])
-        return min(1.0, float(masses.sum()))
+        return np.exp(own + odds.exactly_one[self.end]) + np.exp(own + odds.two_or_more[self.leaves])
 
     def likeliest_unreached(self, odds: Odds) -> float:
         """The highest probability of a state that the tree lacks."""
@@ -186,7 +189,19 @@ class StateSpace:
         """For states of these costs: the events before which one more stays within the limit."""
         return np.where(costs == 0, len(self.costs), np.searchsorted(self.costs, limit - costs, "right"))
 
-    def tree(self, limit: int, most: float = math.inf) -> Tree | None:
+    def reordered(self, order: Indices) -> "StateSpace":
+        """The same events in another order, which suits `singles` but no larger tree."""
+        odds = Odds(self.odds.log_down[order], self.odds.log_up[order])
+        return StateSpace(self.events[order], self.certain, odds, self.costs[order])
+
+    def singles(self, parents: int = 0) -> Tree:
+        """The intact state and every single event. The first few are kept as parents with no children."""
+        after = np.arange(1, parents + 1)
+        states = np.append(NO_EVENT, after - 1).astype(np.int32)[:, None]
+        first, end, leaves = (np.append(root, after) for root in (0, len(self.events), parents))
+        return Tree(0, states, np.append(0, self.costs[:parents]), first, end, leaves)
+
+    def tree(self, limit: int, most: float) -> Tree | None:
         """The states up to a cost, or None if they are more than `most`."""
         with_next = self.costs[:-1] + self.costs[1:]
         parents, costs, first = np.zeros((1, 0), np.int32), np.zeros(1, np.intp), np.zeros(1, np.intp)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netrel.engines.arrays import Floats
+from netrel.engines.arrays import Flags, Floats
 from netrel.engines.igp.problem import NO_EVENT, States, stacked
 from netrel.engines.igp.state_space import Odds, Tree, suffix_log_sums
 
@@ -28,13 +28,14 @@ class Draw:
 class Strata:
     """The unreached states of a tree, split by their number of failures."""
 
-    def __init__(self, tree: Tree, odds: Odds) -> None:
+    def __init__(self, tree: Tree, odds: Odds, chosen: Flags) -> None:
+        """Only the states under the `chosen` parents are taken."""
         self._tree = tree
-        self._own = odds.log_probabilities(tree.parents)
+        self._own = np.where(chosen, odds.log_probabilities(tree.parents), -np.inf)
         self._sizes = (tree.parents != NO_EVENT).sum(axis=1)
         # Row r, column j: the log of the odds of exactly r events from the j-th on, against none.
         rows = [np.zeros(len(odds.log_odds) + 1)]
-        unreached, masses = tree.unreached(odds), [0.0]
+        unreached, masses = float(tree.unreached_by_parent(odds)[chosen].sum()), [0.0]
         while sum(masses) < unreached * (1 - NEGLIGIBLE) and len(rows) <= len(odds.log_odds):
             rows.append(suffix_log_sums(odds.log_odds + rows[-1][1:]))
             self._exactly = np.array(rows)
