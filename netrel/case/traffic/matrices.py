@@ -28,7 +28,7 @@ def read_traffic_class(
             value["share"].location, f"a share of 0 leaves '{name}' no traffic; give one above 0"
         )
     amounts = _amounts(rows, _unit(value.get("unit")), network, reader)
-    matrix = _matrix(name, rows, [amount * share for amount in amounts], reader)
+    matrix = _matrix(name, rows, amounts if share == 1 else [amount * share for amount in amounts], reader)
     if not matrix:
         message = f"the matrix of '{name}' is empty; give it an amount above 0 between two different nodes"
         raise input_error(value["matrix"].location, message)
@@ -59,7 +59,9 @@ def _rows(
     counts = Counter(folded(node) for node in network.nodes)
     spelt = {folded(node): node for node in network.nodes if counts[folded(node)] == 1}
     return [
-        replace(
+        row
+        if row.source in network.nodes and row.target in network.nodes
+        else replace(
             row,
             source=spelt.get(folded(row.source), row.source),
             target=spelt.get(folded(row.target), row.target),
@@ -113,10 +115,11 @@ def _matrix(
         pair = row.source, row.target
         if amount and row.source == row.target:
             local.append(row)
+        elif amount and pair in matrix:
+            repeated.append(row)
+            matrix[pair] += amount
         elif amount:
-            if pair in matrix:
-                repeated.append(row)
-            matrix[pair] = matrix.get(pair, 0) + amount
+            matrix[pair] = amount
     if local:
         nodes = listing(dict.fromkeys(row.source for row in local))
         message = f"'{name}' has traffic from a node to itself ({nodes}), which crosses no link"
