@@ -6,11 +6,14 @@ title: Branch WAN, 2025
 description: An invented company with six sites, two carriers and a year of invented tickets.
 
 topology:
+  groups:  # no site passes traffic from one carrier to the other
+    offices: {match: [hq, bristol, swansea, cambridge, norwich], transit: false, users: 40}
+    data_centres: {match: [dc], transit: false}
   defaults:
     node: {mtbf: 15 y, mttr: 4 h}  # a site's router, from its data sheet
   nodes:
     dc: {label: Data centre, position: [-0.60, 51.51]}
-    hq: {label: Head office, position: [-1.90, 52.48]}
+    hq: {label: Head office, users: 300, target: 99.99%, position: [-1.90, 52.48]}
     bristol: {label: Bristol, position: [-2.59, 51.45]}
     swansea: {label: Swansea, position: [-3.94, 51.62]}
     cambridge: {label: Cambridge, position: [0.12, 52.21]}
@@ -39,9 +42,16 @@ analyses:
   all_sites:
     title: Every site reaches the data centre
     evaluator: connectivity
-    terminals: [dc, hq, bristol, swansea, cambridge, norwich]
+    terminals: [offices]
+    any_of: [dc]
     target: 99.95%
     plan: {target: 99.95%}
+  each_site:
+    title: Each site reaches the data centre
+    evaluator: connectivity
+    sites: offices
+    any_of: [dc]
+    target: 99.9%
   head_office:
     title: Head office reaches the data centre
     evaluator: connectivity

@@ -167,3 +167,31 @@ def test_an_end_with_a_fixed_part_stops_only_its_own_traffic_unless_it_relays(tm
         """,
     )["analyses"]["main"]
     assert main["own_traffic_only"] == ["far", "sink"]
+
+
+@pytest.mark.parametrize(("feeds_down", "suspected"), [(0.05, False), (0.0005, True)])
+def test_a_k_of_n_risk_explains_coincident_outages_only_if_it_is_down_often_enough(
+    tmp_path, feeds_down, suspected
+):
+    """Both links are down for 0.14% of the year. Either feed alone would cover that; both at once may not."""
+    rows = [
+        f"{link},2024-{month:02}-10 01:00,2024-{month:02}-10 02:00" for month in range(1, 13) for link in "xy"
+    ]
+    result = run_case(
+        tmp_path,
+        f"""
+        netrel: 1
+        topology:
+          nodes: [A, B]
+          risks:
+            a: {{unavailability: {feeds_down}}}
+            b: {{unavailability: {feeds_down}}}
+            left: {{at_least: 1, of: [a, b]}}
+            right: {{at_least: 1, of: [a, b]}}
+          links: {{x: {{ends: [A, B], via: [left]}}, y: {{ends: [A, B], via: [right]}}}}
+        outages: {{file: log.csv, window: {{from: 2024-01-01, to: 2025-01-01}}}}
+        analyses: {{main: {{evaluator: connectivity, terminals: all}}}}
+        """,
+        **{"log.csv": "\n".join(["element,start,end", *rows])},
+    )
+    assert bool(result["outage_log"]["coincidences"]) == suspected
