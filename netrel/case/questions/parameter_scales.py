@@ -24,6 +24,7 @@ class Scale:
     unit: str | None = None
     in_nines: bool = False  # a log scale spaces the distance from 1
     is_share: bool = False
+    is_whole: bool = False
 
     def parse_part(self, text: str) -> Fraction:
         """Another part of the same split. An application's row may give traffic sizes for shares."""
@@ -37,6 +38,8 @@ def scale_of(path: tuple[str, ...], has_units: bool) -> Scale:
         return Scale(quantities.parse_share, is_share=True)
     if key in ("capacity", "amount", "reference_bandwidth") or (path[0] == "demands" and len(path) > 3):
         return Scale(lambda text: quantities.parse_capacity(text)[0], "bit/s" if has_units else None)
+    if key == "metric":
+        return Scale(quantities.parse_number, is_whole=True)
     if key in _DURATIONS:
         return Scale(quantities.parse_duration, "s")
     if key in ("availability", "unavailability"):
@@ -61,6 +64,8 @@ def spaced_values(value: Value, scale: Scale) -> list[Value]:
         inner = [1 - amount for amount in spaced] if scale.in_nines else spaced
     else:
         inner = [first + (last - first) * share for share in shares]
+    if scale.is_whole:
+        inner = [Fraction(each) for each in dict.fromkeys(map(round, inner)) if each not in (first, last)]
     typed = _NUMBER_AND_UNIT.fullmatch(value["from" if first else "to"].text)
     suffix = typed[2] if typed else f" {scale.unit or ''}".rstrip()
     one = scale.parse(f"1{suffix}")
