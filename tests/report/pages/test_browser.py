@@ -89,7 +89,7 @@ def test_hovering_over_a_link_shows_its_details(show, example):
     page = show(example("branch_wan")[1])
     assert page.locator("#tip").is_hidden()
     page.locator('.network [data-tip^="swansea-a"]').hover()
-    assert "Share of failures 59%" in page.locator("#tip").inner_text()
+    assert "Share of failures 54%" in page.locator("#tip").inner_text()
 
 
 def test_a_large_network_zooms_and_filters(show, tmp_path):

@@ -26,12 +26,15 @@ def first_screen(files):
 def test_the_everyday_example_tells_its_story_on_the_first_screen(example):
     text = first_screen(example("branch_wan")[1])
     # The two single-homed circuits have 860 and 426 minutes of tickets; with the carriers' 75 and
-    # six routers at 4 h in 15 y, that is 1,457 minutes, or 24.3 h.
-    for answer in ("1 of 2 targets is missed", "Availability 99.72%", "Down time a year 24.3 h"):
+    # six routers at 4 h in 15 y, that is 1,457 minutes. No site relays, so the data centre's two circuits
+    # add their 135, and the total is 26.5 h.
+    for answer in ("2 of 5 sites miss their target", "Availability 99.70%", "Down time a year 26.5 h"):
         assert answer in text
-    assert "swansea-a (link swansea – carrier-a, single point of failure) 59%" in text
+    assert "swansea-a (link swansea – carrier-a, single point of failure) 54%" in text
     assert "Find what hq-a and hq-b share" in text
-    assert re.search(r"Duplicate swansea-a and norwich-b, at a cost of 9,300\. .* target, unless a", text)
+    assert re.search(
+        r"Duplicate swansea-a, norwich-b and dc-b, at a cost of 21,300\. .* target, unless a", text
+    )
     assert "Met in the model, but not in the log: Head office" in text
 
 
@@ -134,6 +137,8 @@ def test_extreme_results(tmp_path, case, expected):
 
 def test_wide_bounds_are_shown_as_a_range_and_worded_apart_from_doubt_about_the_data(example):
     data = copy.deepcopy(example("branch_wan")[0].to_dict())
+    for analyses in (data["analyses"], data["scenarios"]["shared_duct"]["analyses"]):
+        del analyses["each_site"]
     data["analyses"]["all_sites"] |= {
         "accuracy": "bounded",
         "unreliability_bounds": [0.0002, 0.008],
