@@ -29,6 +29,7 @@ SECTIONS = {
     "`evaluator: survivability`": "survivability",
     "`evaluator: routing`": "routing",
     "`evaluator: application`": "application",
+    "`plan.new_links`": "new_links",
     "`vary`": "variation",
     "A maintenance window": "maintenance_window",
 }

@@ -9,6 +9,7 @@ from pathlib import Path
 from netrel.case.maintenance import read_window
 from netrel.case.plausibility import plausibility_warnings
 from netrel.case.questions.analyses import read_analysis
+from netrel.case.questions.new_links import with_new_links
 from netrel.case.questions.variations import read_variation
 from netrel.case.reading.file_cache import FileCache
 from netrel.case.reading.layers import edits, read_layers, scenario_layers
@@ -77,8 +78,11 @@ def _case(
     reader.stop_on_errors()
 
     for name, value in entries.items():
+        rebuild = partial(_rebuilt, name, layers, files)
+        if (plan := analyses[name].plan) and (new_links := value["plan"].get("new_links")):
+            with reader.gathering():
+                analyses[name] = replace(analyses[name], plan=with_new_links(plan, new_links, scope, rebuild))
         if "vary" in value.entries and (not changes or _sets_vary(changes, name)):
-            rebuild = partial(_rebuilt, name, layers, files)
             with reader.gathering():
                 variations = [
                     read_variation(each, root, scope.network, analyses[name], rebuild)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Literal
 
 from netrel.model.log import OutageLog
-from netrel.model.network import Network
+from netrel.model.network import Element, Network
 from netrel.model.problems import Problem, SourceLocation
 from netrel.model.questions import Question
 
@@ -19,6 +19,11 @@ class PlanRequest:
     budget: Fraction | None = None
     target: Fraction | None = None
     level_targets: Mapping[str, Fraction] = field(default_factory=dict)
+    metrics: int = 0  # the most links whose IGP metric may change
+    buys: bool = True  # False where only metrics may change
+    builds: bool = True  # False where the question has no use for another link
+    new_links: Mapping[str, Element] = field(default_factory=dict)  # candidates for this plan alone
+    new_link_keys: Mapping[str, object] = field(default_factory=dict)  # the link keys typed for them
 
 
 @dataclass(frozen=True)

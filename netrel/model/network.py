@@ -97,6 +97,8 @@ class Network:
     reference_bandwidth: Fraction | None = None  # over a link's capacity, gives the metric that it lacks
     groups: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # each one's members
     candidates: Mapping[str, Element] = field(default_factory=dict)  # links that are not in `elements`
+    duplicated: frozenset[str] = frozenset()  # elements whose failure data already counts a duplicate
+    geographic: bool = True  # False where positions are only places in a drawing
     # Bad values in imported files, by key. They are errors only for an analysis that uses that key.
     unusable: Mapping[str, tuple[Problem, ...]] = field(default_factory=dict, compare=False)
 

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from netrel.case.reading.layers import TABLES, as_table
 from netrel.case.reading.reader import Reader, parsed
+from netrel.case.topology.duplicates import read_duplicates
 from netrel.case.topology.element_keys import KeyReader
 from netrel.case.topology.element_tables import Table
 from netrel.case.topology.elements import ElementReader
@@ -35,13 +36,15 @@ def read_network(
     keys = KeyReader({layer.location.file for layer in layers}, reader)
     geographic = not imported or imported.geographic
     elements = ElementReader(tables, topology.get("defaults"), groups, log, geographic, keys, reader)
-    network = elements.network(directed)
+    network = replace(elements.network(directed), geographic=geographic)
     if log and log.estimator == "pooled" and not reader.errors:
         from netrel.case.log_coverage import warn_of_uncovered
         from netrel.outages.pooling import pooled_network
 
         warn_of_uncovered(network, log, topology, reader)
         network = pooled_network(network, log)
+    with reader.gathering():
+        network = read_duplicates(network, tables, topology.get("defaults"))
     with reader.gathering():
         if bandwidth := topology.get("reference_bandwidth"):
             network = replace(network, reference_bandwidth=_reference_bandwidth(bandwidth, reader))
