@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import combinations, islice
+from itertools import combinations
 
 from netrel.evaluators.common.answer import StructureFunction
 
 MOST_CUTS = 200
 LARGEST_SEARCHED = 4  # larger cuts are found by bisection
+NEGLIGIBLE = 1e-4  # of the likeliest cut's probability; a lesser cut would hardly ever be forced
 
 Cut = frozenset[str]
 
@@ -16,10 +17,16 @@ def likely_cuts(
     unavailability: Mapping[str, float], is_down: StructureFunction, known: Iterable[Cut], most_states: int
 ) -> list[Cut]:
     """The likeliest minimal cuts among those `known` and those found with about `most_states` questions."""
+
+    def probability(cut: Iterable[str]) -> float:
+        return math.prod(sorted(unavailability[name] for name in cut))
+
     names = sorted(unavailability, key=lambda name: -unavailability[name])
     cuts = [cut for cut in known if cut and all(name in unavailability for name in cut)]
     found: set[Cut] = set()
     for size in range(1, LARGEST_SEARCHED + 1):
+        if probability(names[:size]) < NEGLIGIBLE * max(map(probability, found), default=0.0):
+            break
         limit = len(names) if size == 1 else most_states // (LARGEST_SEARCHED - 1)
         count = next((n for n in range(len(names), size, -1) if math.comb(n, size) <= limit), size)
         sets = [Cut(own) for own in combinations(names[:count], size) if not _holds_a_cut(own, found)]
@@ -28,11 +35,7 @@ def likely_cuts(
         names = [name for name in names if Cut([name]) not in found]
     if not (found or cuts):
         cuts = _one_cut(names, is_down)
-
-    def rank(cut: Cut) -> tuple[float, list[str]]:
-        return -math.prod(sorted(unavailability[name] for name in cut)), sorted(cut)
-
-    return list(islice(sorted(found.union(cuts), key=rank), MOST_CUTS))
+    return sorted(found.union(cuts), key=lambda cut: (-probability(cut), sorted(cut)))[:MOST_CUTS]
 
 
 def _holds_a_cut(names: Sequence[str], cuts: set[Cut]) -> bool:

@@ -22,7 +22,7 @@ from netrel.model.rounding import significant
 from netrel.runtime import progress
 
 # At effort 1. The outages are simulated ones, and an analysis's sites share them.
-OUTAGES_IN_ALL, OUTAGES_FOR_ONE = 5e6, 1e6
+OUTAGES_IN_ALL, OUTAGES_FOR_ONE = 3e6, 1e6
 STATE_WORK = 5e7  # distinct states × elements, for an evaluator that does not set its own limit
 MOST_STATES = 200_000
 
