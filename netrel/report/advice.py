@@ -224,11 +224,10 @@ def _improve_main_cause(analysis: AnalysisResult, elements: Elements) -> str | N
 
 def _spread_evenly(tied: list[str], share: float, elements: Elements) -> str:
     kinds = {elements[name]["kind"] if name in elements else "cause" for name in tied}
-    noun = kinds.pop() if len(kinds) == 1 else "element"
+    count = numbers.counted(len(tied), kinds.pop() if len(kinds) == 1 else "element")
     return (
-        f"Shorten the repair time of the {numbers.counted(len(tied), noun)} that cause "
-        f"{numbers.share(share)} of the failures each, with spares or a faster contract. "
-        "Improving just one would change little."
+        f"Shorten the repair time of the {count} that cause {numbers.share(share)} of the failures each "
+        f"({joined(tied, 2)}). Spares or a faster contract would help them all at once."
     )
 
 

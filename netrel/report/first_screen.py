@@ -47,12 +47,16 @@ def alerts(result: ResultData) -> list[Alert]:
 
 
 def _site_verdicts(analyses: Analyses) -> list[Alert]:
-    several = sum(bool(sites.of(analysis)) for analysis in analyses.values()) > 1
-    return [
-        Alert(verdict, f"{sites.tally(analysis)}.", f"{outline.title(name, analysis)}." if several else "")
-        for name, analysis in analyses.items()
-        if sites.of(analysis) and (verdict := outline.verdict(analysis))
-    ]
+    """Count each analysis's sites that miss. Those of the leading analysis are named in its card instead."""
+    by_site = {name: analysis for name, analysis in analyses.items() if sites.of(analysis)}
+    found = []
+    for name, analysis in by_site.items():
+        if verdict := outline.verdict(analysis):
+            details = [f"In {outline.title(name, analysis)}."] if len(by_site) > 1 else []
+            if name != outline.lead(analyses) and (missed := sites.with_verdict(analysis, "missed")):
+                details.append(f"Worst first: {joined(missed, 2 * _MOST_NAMED)}.")
+            found.append(Alert(verdict, f"{sites.tally(analysis)}.", " ".join(details)))
+    return found
 
 
 def _verdicts(analyses: Analyses) -> list[Alert]:
@@ -123,26 +127,17 @@ def _ideal_routing(result: ResultData) -> list[Alert]:
 
 
 def _missed_in_the_log(result: ResultData) -> list[Alert]:
-    analyses, found = result["analyses"], []
-    for name, allowed in advice.missed_in_the_log(result)[:_MOST_NAMED]:
-        detail = (
-            f"{outline.title(name, analyses[name])}. It was down for "
-            f"{numbers.duration(analyses[name]['replay']['downtime_minutes'])}, "
-            f"where its target allows {numbers.duration(allowed)}."
-        )
-        found.append(Alert("undecided", "Met in the model, but not in the log:", detail))
-    if names := [
-        site for analysis in analyses.values() for site in sites.missed_in_the_log(analysis, result)
-    ]:
-        headline = "Met in the model, but not in the log:"
-        found.append(
-            Alert(
-                "undecided",
-                headline,
-                f"{'site' if len(names) == 1 else 'sites'} {joined(names, 2 * _MOST_NAMED)}.",
-            )
-        )
-    return found
+    analyses = result["analyses"]
+    named = [
+        f"{outline.title(name, analyses[name])} (down for "
+        f"{numbers.duration(analyses[name]['replay']['downtime_minutes'])}, "
+        f"where its target allows {numbers.duration(allowed)})"
+        for name, allowed in advice.missed_in_the_log(result)
+    ]
+    in_sites = (site for analysis in analyses.values() for site in sites.missed_in_the_log(analysis, result))
+    named += [f"site {site}" for site in dict.fromkeys(in_sites)]
+    headline = "Met in the model, but not in the log:"
+    return [Alert("undecided", headline, f"{joined(named, _MOST_NAMED)}.")] if named else []
 
 
 def affected(name: str, result: ResultData) -> str:
@@ -159,7 +154,7 @@ def affected(name: str, result: ResultData) -> str:
         figures = part_figures({name: analysis}, bool(result["topology"].get("directed")))
         parts = {", ".join(key[1:]): figure for key, figure in figures.items()}
     failing = [part for part in outline.least_available_first(parts) if numbers.bounds(parts[part])[1]]
-    if len(parts) < 2 or not failing:
+    if len({numbers.percent(figure) for figure in parts.values()}) < 2 or not failing:
         return ""
     named = [
         f"{part} ({numbers.percent(parts[part])})" for part in failing[: min(_MOST_NAMED, len(parts) // 2)]
