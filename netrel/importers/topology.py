@@ -96,10 +96,10 @@ def _read_json(source: Source) -> TopologyBuilder | None:
 
 
 def _read_table(source: Source) -> TopologyBuilder | None:
-    table = source.table(lambda header: is_netbox(header) or _is_edge_list(header)) or source.table(
-        is_site_table
-    )
+    table = source.table(lambda header: is_netbox(header) or _is_edge_list(header))
     if table is None or header_is_a_link(table, source):
+        table = source.table(is_site_table)
+    if table is None:
         return None
     if is_netbox(table.header):
         builder = read_netbox(table)

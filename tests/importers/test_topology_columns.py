@@ -2,6 +2,7 @@
 
 import json
 
+import networkx
 import openpyxl
 import pytest
 
@@ -123,6 +124,15 @@ def test_a_percent_cell_is_read_as_it_is_shown(tmp_path, value, format):
 def test_a_weight_with_no_header_is_named_and_left_out(tmp_path, content):
     topology = read(tmp_path, content)
     assert pairs(topology) == ["ash-fir", "fir-yew"] and "is not read" in warned(topology)
+
+
+def test_the_edge_list_that_networkx_writes(tmp_path):
+    graph = networkx.Graph([("a", "b", {"capacity": "10 Gb/s", "availability": 0.99}), ("b", "c", {})])
+    networkx.write_edgelist(graph, tmp_path / "net")
+    assert [dict(link.keys) for link in read_topology(tmp_path / "net").links] == [
+        {"ends": ("a", "b"), "capacity": "10 Gb/s", "availability": "0.99"},
+        {"ends": ("b", "c")},
+    ]
 
 
 def test_a_second_list_in_json_is_named(tmp_path):

@@ -156,7 +156,8 @@ def test_a_path_with_a_planned_cable_is_named_and_left_out(tmp_path):
 def test_the_api_before_lists_of_terminations(tmp_path):
     cable = {f"termination_{side}": {"name": "e1", "device": {"name": side}} for side in "ab"}
     power = cable | {"termination_a_type": "dcim.powerport"}
-    assert pairs(read(tmp_path, json.dumps({"results": [cable, power]}))) == ["a-b"]
+    planned = cable | {"status": {"value": False, "label": "Planned"}}
+    assert pairs(read(tmp_path, json.dumps({"results": [cable, power, planned]}))) == ["a-b"]
 
 
 def test_an_export_with_nothing_in_service_says_why(tmp_path):

@@ -88,6 +88,15 @@ def test_a_footnote_is_no_site_and_a_full_stop_no_second_carrier(tmp_path):
     assert "'As of March'" in warned(topology)
 
 
+def test_carriers_named_a_and_b_are_no_header(tmp_path):
+    assert pairs(read(tmp_path, "site,carrier 1,carrier 2\nYork,A,B\nHull,A,B")) == [
+        "A-Hull",
+        "A-York",
+        "B-Hull",
+        "B-York",
+    ]
+
+
 def test_circuits_with_two_ends_stay_an_edge_list(tmp_path):
     topology = read(tmp_path, "Circuit,Site,Carrier,A end,Z end\nN1,York,North,a,b")
     assert pairs(topology) == ["a-b"] and "'Site', 'Carrier' are not read" in warned(topology)

@@ -1,4 +1,4 @@
-"""An edge list with no header: two names on each line, and perhaps a weight, as networkx writes."""
+"""An edge list with no header: two names on each line, and perhaps a weight or attributes, as networkx writes."""
 
 import re
 from itertools import islice
@@ -6,8 +6,10 @@ from itertools import islice
 from netrel.importers.graphs.builder import MAX_ELEMENTS, TopologyBuilder
 from netrel.importers.graphs.end_columns import link_end_columns
 from netrel.importers.records import ColumnUse
-from netrel.importers.tables import Row, Source, Table
+from netrel.importers.tables import Row, Source, Table, lines_of
 
+_WITH_DATA = re.compile(r"(\S+) (\S+) \{(.*)\}")
+_ITEM = re.compile(r"'([^']*)': (?:'([^']*)'|([^,]*))")
 _WEIGHT = re.compile(r"[-+]?[0-9]*[.,]?[0-9]+(?:[eE][-+]?[0-9]+)?")
 
 
@@ -25,6 +27,8 @@ def header_is_a_link(table: Table, source: Source) -> bool:
 
 def read_bare_pairs(source: Source) -> TopologyBuilder | None:
     """Read the links, or return None if the file is not such a list. A header would name no node again."""
+    if builder := _read_pairs_with_data(source):
+        return builder
     for delimiter in ",;\t ":
         split = source.split(delimiter, careful=False)
         named = ((line, [cell for cell in cells if cell not in ("", "{}")]) for line, cells in split)
@@ -32,7 +36,7 @@ def read_bare_pairs(source: Source) -> TopologyBuilder | None:
         weighted = _are_weighted(rows)
         if len(rows) < 2 or not (weighted or all(len(cells) == 2 for _, cells in rows)):
             continue
-        if not any(name in cells[:2] for name in rows[0][1][:2] for _, cells in rows[1:]):
+        if not weighted and not any(name in cells for name in rows[0][1] for _, cells in rows[1:]):
             return None
         builder = TopologyBuilder(source.path, "edge list")
         builder.columns = (ColumnUse("column 1", "end"), ColumnUse("column 2", "end"))
@@ -46,6 +50,20 @@ def read_bare_pairs(source: Source) -> TopologyBuilder | None:
             builder.warn(rows[0][0], f"the number after each pair of names is not read; {remedy}")
         return builder
     return None
+
+
+def _read_pairs_with_data(source: Source) -> TopologyBuilder | None:
+    """Lines such as `a b {'capacity': 10}`, which networkx writes by default."""
+    if " {'" not in source.text:
+        return None
+    builder = TopologyBuilder(source.path, "edge list")
+    for line, text in enumerate(lines_of(source.text), 1):
+        if match := _WITH_DATA.fullmatch(text.strip()):
+            attributes = {key: quoted or plain.strip() for key, quoted, plain in _ITEM.findall(match[3])}
+            builder.add_link_and_ends(match[1], match[2], line, attributes=attributes)
+        elif text.strip() and not text.startswith("#"):
+            return None
+    return builder
 
 
 def _are_weighted(rows: list[Row]) -> bool:

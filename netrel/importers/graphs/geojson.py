@@ -1,6 +1,7 @@
 """GeoJSON: each point is a node, and each line a link between the nodes at its two ends."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ from netrel.model.problems import SourceLocation, input_error
 SNAP_KM = 0.05  # ends this close are at one place: a building's size, and more than rounding to 4 decimals
 MAX_IN_ONE_CELL = 1000  # nodes within SNAP_KM of each other, each of which a line's end is measured against
 
+_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _NAMES = ("name", "title", "label", "site", "node")
 
 
@@ -137,6 +139,7 @@ class _Places:
         columns = end_columns(list(line.attributes))
         values = list(line.attributes.values())
         names = [values[column] for column in columns] if columns else ["", ""]
+        names = ["" if _DATE.match(name) else name for name in names]  # as under `start` and `end`
         positions = (line.points[0], line.points[-1]) if line.points else (None, None)
         a, b = (self._end(name, at, line.line, has_points) for name, at in zip(names, positions, strict=True))
         return a, b

@@ -26,7 +26,7 @@ _COMMAND = re.compile(r"(?:do |run )?sh(?:ow?)? +(?:lldp?|cdp?) +n[a-z-]*(?: .*)
 _IN_CAPTURE = re.compile(
     r"^[^\n,;]{0,80}[#>] *(?:do |run )?sh(?:ow?)? +(?:lldp?|cdp?) +n", re.IGNORECASE | re.MULTILINE
 )
-_PAGER = re.compile(r" ?-+ ?\(?more[^\n()-]{0,10}\)? ?-+ ?(?:\x08+ +\x08+)?|\x08", re.IGNORECASE)
+_PAGER = re.compile(r" ?--{1,2} ?\(?more[^\n()-]{0,10}\)? ?--{1,2} ?(?:\x08+ +\x08+)?|\x08", re.IGNORECASE)
 _NOISE = re.compile(
     r"\{\w+(?::\w+)?\}|\*?\w{3} +[0-9]+ [0-9:.]+.*%\w+-[0-7]-.*"
 )  # Junos's banner; console logs

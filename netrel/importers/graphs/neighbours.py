@@ -63,9 +63,11 @@ def add_listings(builder: TopologyBuilder, listings: Sequence[Listing], discover
 
     `discovered` says that the devices reported these themselves, so each end lists every link between two.
     """
-    listings = _without_repeats(_without_aggregates(listings, builder), builder)
-    _note_shared_segments(listings, builder)
-    partners = _partners(listings, discovered, builder)
+    partners: dict[int, int] = {}
+    if any(listing.port for listing in listings):
+        listings = _without_repeats(_without_aggregates(listings, builder), builder)
+        _note_shared_segments(listings, builder)
+        partners = _partners(listings, discovered, builder)
     second = set(partners.values())
     for index, first in enumerate(listings):
         if index in second:

@@ -175,7 +175,8 @@ def _object(value: object) -> dict[str, Any]:
 def _name(value: object) -> str:
     """A text, or the name of a nested object or of a choice."""
     if isinstance(value, dict):
-        value = value.get("name") or value.get("value") or value.get("display") or value.get("display_name")
+        texts = (as_text(value.get(key)) for key in ("name", "value", "display", "display_name"))
+        return next(filter(None, texts), "")
     return as_text(value)
 
 

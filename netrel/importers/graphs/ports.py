@@ -25,12 +25,12 @@ _MAX_NAME = 30
 
 def is_power_or_console(device: str, port: str) -> bool:
     """Whether the names say that this is a power inlet, an outlet or a console port."""
+    if not port:
+        return False
     port = port.lower()
     if len(port) <= _MAX_NAME and _POWER_OR_CONSOLE.fullmatch(port):
         return True
-    return bool(port and _POWER_DEVICE.search(device.lower())) and not (
-        is_interface(port) or is_management(port)
-    )
+    return bool(_POWER_DEVICE.search(device.lower())) and not (is_interface(port) or is_management(port))
 
 
 def is_aggregate(port: str) -> bool:

@@ -47,6 +47,8 @@ def normalise_numbers(
                 for _, cells in rows:
                     if cells[index][-1:].isdigit():
                         cells[index] = f"{cells[index]} {cells[unit]}".strip()
+    if "unavailability" in columns:
+        _warn_of_unknown_formats(header[columns["unavailability"]], table, builder)
     if "availability" in columns:
         _settle_percentages(header, columns["availability"], rows, table, builder)
     return meanings
@@ -83,6 +85,13 @@ def _warn_of_an_unknown_unit(key: str, title: str, table: Table, builder: Topolo
     if stated and key in _PLAIN_NUMBER_IS and not is_unit_of(stated, key):
         message = f"'{stated}' is not a unit that is read, so a plain {key} is {_PLAIN_NUMBER_IS[key]}"
         builder.warn(table.line, f"{message}; if it is not, convert the column")
+
+
+def _warn_of_unknown_formats(title: str, table: Table, builder: TopologyBuilder) -> None:
+    """Only in xlsx can a cell that shows 0.1% be told from one that shows 0.001."""
+    if table.sheet and heading(title).unit == "%" and table.file.suffix.lower() in (".xls", ".xlsb", ".ods"):
+        message = f"a cell under '{title}' that is formatted as a percentage is read 100 times too small"
+        builder.warn(table.line, f"{message}; save the file as .xlsx or CSV")
 
 
 def _unit_column(header: list[str], key: str, index: int, rows: list[Row]) -> int | None:
