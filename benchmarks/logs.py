@@ -3,16 +3,17 @@
 import json
 import random
 from collections.abc import Callable, Iterator
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from benchmarks.harness import Row, Run, netrel, scratch
 
 LINKS = 200
-SECONDS, MEGABYTES = 15, 1000
+SECONDS, MEGABYTES = 6, 500
 START = datetime(2025, 1, 1)
 
 Outages = Iterator[tuple[str, datetime, datetime]]
+Writer = Callable[[Outages], Iterator[str]]
 
 
 def measure() -> list[Row]:
@@ -28,7 +29,12 @@ def measure() -> list[Row]:
             ("CSV with US dates in local time", _us_csv),
             ("up and down events", _events),
             ("JSON Lines", _json_lines),
+            ("JSON array of nested alerts", _alerts),
             ("syslog", _syslog),
+            ("a syslog server's, with counters and other messages", _server_syslog),
+            ("syslog saved as a table", _syslog_table),
+            ("Nagios", _nagios),
+            ("Prometheus", _prometheus),
         ):
             rows.append(_against_target(name, _run(folder, write, 1_000_000, "America/New_York")))
     return rows
@@ -36,11 +42,19 @@ def measure() -> list[Row]:
 
 def _against_target(name: str, run: Run) -> Row:
     holds = run.seconds < SECONDS and run.megabytes < MEGABYTES
-    return Row(f"log of 1,000,000 rows, {name}", str(run), f"under {SECONDS} s and 1 GB", holds)
+    return Row(f"log of 1,000,000 rows, {name}", str(run), f"under {SECONDS} s and {MEGABYTES} MB", holds)
 
 
-def _run(folder: Path, write: Callable[[Outages], Iterator[str]], rows: int, zone: str) -> Run:
-    per_outage = 2 if write in (_events, _syslog) else 1
+def _run(folder: Path, write: Writer, rows: int, zone: str) -> Run:
+    run = netrel("run", _write_case(folder, write, rows, zone), "--json")
+    counted = json.loads(run.stdout)["outage_log"]["rows"]["total"]
+    if counted != rows:
+        raise RuntimeError(f"{counted} of {rows} rows were counted")
+    return run
+
+
+def _write_case(folder: Path, write: Writer, rows: int, zone: str) -> Path:
+    per_outage = {_events: 2, _syslog: 2, _syslog_table: 2, _nagios: 2, _server_syslog: 4}.get(write, 1)
     with (folder / "log").open("w") as file:
         file.writelines(f"{line}\n" for line in write(_outages(rows // per_outage)))
     case = {
@@ -60,11 +74,7 @@ def _run(folder: Path, write: Callable[[Outages], Iterator[str]], rows: int, zon
         "analyses": {"ring": {"evaluator": "connectivity", "terminals": "all"}},
     }
     (folder / "case.yaml").write_text(json.dumps(case))
-    run = netrel("run", folder / "case.yaml", "--json")
-    counted = json.loads(run.stdout)["outage_log"]["rows"]["total"]
-    if counted != rows:
-        raise RuntimeError(f"{counted} of {rows} rows were counted")
-    return run
+    return folder / "case.yaml"
 
 
 def _outages(count: int) -> Outages:
@@ -103,3 +113,49 @@ def _syslog(outages: Outages) -> Iterator[str]:
     for name, start, end in outages:
         for time, state in ((start, "down"), (end, "up")):
             yield f"{time:%b %d %H:%M:%S} r1 %LINK-3-UPDOWN: Interface {name}, changed state to {state}"
+
+
+def _alerts(outages: Outages) -> Iterator[str]:
+    before = "["
+    for name, start, end in outages:
+        times = {"startsAt": f"{start.isoformat()}Z", "endsAt": f"{end.isoformat()}Z"}
+        yield before + json.dumps({"status": "resolved", "labels": {"instance": name}, **times})
+        before = ","
+    yield "]"
+
+
+def _server_syslog(outages: Outages) -> Iterator[str]:
+    for count, (name, start, end) in enumerate(outages):
+        for time, state in ((start, "down"), (end, "up")):
+            header = f"{time:%b %d %H:%M:%S} r1 {count}: {time:%b %d %H:%M:%S}.{count % 1000:03}:"
+            yield f"{header} %LINK-3-UPDOWN: Interface {name}, changed state to {state}"
+            yield f"{header} %SEC-6-IPACCESSLOGP: list 101 denied tcp 192.0.2.1({count}), 1 packet"
+
+
+def _syslog_table(outages: Outages) -> Iterator[str]:
+    yield "timestamp,message,source"
+    for name, start, end in outages:
+        for time, state in ((start, "down"), (end, "up")):
+            yield f'{time.isoformat()}Z,"%LINK-3-UPDOWN: Interface {name}, changed state to {state}",r1'
+
+
+def _nagios(outages: Outages) -> Iterator[str]:
+    for count, (name, start, end) in enumerate(outages):
+        yield f"[{_epoch(start)}] HOST ALERT: {name};DOWN;HARD;3;PING CRITICAL - Packet loss = 100%"
+        yield f"[{_epoch(end)}] HOST ALERT: {name};UP;HARD;1;PING OK - RTA = {count / 1000} ms"
+
+
+def _prometheus(outages: Outages) -> Iterator[str]:
+    """A sample for each outage given, of which one in a hundred is down."""
+    samples, draw = sum(1 for _ in outages) // LINKS, random.Random(1)
+    times = [_epoch(START) + index * (365 * 86400 // samples) for index in range(samples)]
+    yield '{"status": "success", "data": {"resultType": "matrix", "result": ['
+    for link in range(LINKS):
+        values = [[time, "0" if draw.random() < 0.01 else "1"] for time in times]
+        series = {"metric": {"__name__": "probe_success", "instance": f"L{link}"}, "values": values}
+        yield ("," if link else "") + json.dumps(series)
+    yield "]}}"
+
+
+def _epoch(time: datetime) -> int:
+    return int(time.replace(tzinfo=UTC).timestamp())

@@ -12,7 +12,8 @@ from netrel.case.reading.reader import Reader, entries_of, known_name, parsed
 from netrel.importers.clock import TimeParser, TimeRules
 from netrel.importers.headings import folded, squeezed
 from netrel.importers.logs.columns import column_named
-from netrel.importers.logs.records import LogRecords, LogRules
+from netrel.importers.logs.message_patterns import MessagePattern
+from netrel.importers.logs.records import INLINE, LogRecords, LogRules
 from netrel.importers.logs.table import read_tables
 from netrel.importers.outage_log import read_log
 from netrel.importers.quantities import parse_duration
@@ -60,12 +61,34 @@ def _rules(section: Value) -> LogRules:
         day_first=day_first.plain() if day_first else None,
         year=int(year.plain()) if year else None,
     )
-    columns = {role: value.text for role, value in entries_of(section, "columns").items()}
-    ignore = {
-        name: [item.text for item in value.one_or_many()]
-        for name, value in entries_of(section, "ignore").items()
+    columns = {}
+    for role, value in entries_of(section, "columns").items():
+        *first, columns[role] = (item.text for item in value.one_or_many())
+        if first:
+            columns["device"] = first[0]
+    for value in entries_of(section, "messages").values():
+        for pattern in value.one_or_many():
+            parsed(MessagePattern, pattern)
+    _check_states(section)
+    skips = section.get("skip_unreadable")
+    ignore, states, messages = (_lists(section, key) for key in ("ignore", "states", "messages"))
+    return LogRules(times, columns, ignore, states, messages, bool(skips and skips.plain()))
+
+
+def _lists(section: Value, key: str) -> dict[str, list[str]]:
+    return {
+        name: [item.text for item in value.one_or_many()] for name, value in entries_of(section, key).items()
     }
-    return LogRules(times, columns, ignore)
+
+
+def _check_states(section: Value) -> None:
+    state_of: dict[str, str] = {}
+    for state, words in entries_of(section, "states").items():
+        for word in words.one_or_many():
+            if (other := state_of.setdefault(folded(word.text), state)) != state:
+                raise input_error(
+                    word.location, f"'{word.text}' is under both `{other}` and `{state}`; remove one"
+                )
 
 
 def _estimator_settings(section: Value, times: TimeRules, reader: Reader) -> EstimatorSettings:
@@ -80,7 +103,16 @@ def _estimator_settings(section: Value, times: TimeRules, reader: Reader) -> Est
     decimals = int(section["decimals"].plain()) if section.get("decimals") else None
     estimator = cast(Estimator, section["estimator"].text) if section.get("estimator") else "downtime"
     period = _period(section, reader)
-    return EstimatorSettings(section.head, window, intervals, period, decimals, estimator, times.zone)
+    ignored = [
+        folded(value)
+        for name, values in _lists(section, "ignore").items()
+        if squeezed(name) == "scheduled"
+        for value in values
+    ]
+    ignores_scheduled = not {"true", "yes", "1"}.isdisjoint(ignored)
+    return EstimatorSettings(
+        section.head, window, intervals, period, decimals, estimator, times.zone, ignores_scheduled
+    )
 
 
 def _interval(period: Value, clock: TimeParser, reader: Reader) -> Interval:
@@ -140,13 +172,13 @@ def _logs(section: Value, rules: LogRules, window: Interval | None, reader: Read
             ]
             table = Table(
                 records.location.file,
-                "inline records",
+                INLINE,
                 _RECORD_KEYS,
                 records.location.line,
                 lambda: iter(rows),
             )
-            logs.append(read_tables([table], replace(rules, columns={})))
-            logs[-1].name_column = ""
+            logs.append(read_tables([table], replace(rules, columns={}, skip_unreadable=False)))
+            logs[-1].name_column, logs[-1].columns_read, logs[-1].columns_left_out = "", {}, []
             logs[-1].errors.stop()
     return logs
 
@@ -167,7 +199,8 @@ def _check_columns(section: Value, logs: list[LogRecords], reader: Reader) -> No
     """A misspelt column would leave maintenance in, or read another column, without a word."""
     columns = list(dict.fromkeys(column for log in logs for column in log.columns if squeezed(column)))
     named = [(name, value.head) for name, value in entries_of(section, "ignore").items()]
-    named += [(value.text, value.location) for value in entries_of(section, "columns").values()]
+    given = entries_of(section, "columns").values()
+    named += [(item.text, item.location) for value in given for item in value.one_or_many()]
     for name, location in named:
         if columns and column_named(columns, name) is None:
             close = nearest(name, columns, 1)

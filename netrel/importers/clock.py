@@ -48,6 +48,8 @@ class TimeParser:
         self.every_time = every_time
         self.warnings: list[tuple[str, str]] = []  # kind and message, for the caller to place and clear
         self.day_first = rules.day_first
+        self.used_case_zone = False  # whether any time had no zone of its own
+        self.month_first_by_default = False  # for a format that is known to write it so
         self.settled_by = f"`day_first` is {str(rules.day_first).lower()}"
         self.latest: tuple[int, int] | None = None  # the year and the midnight of the last date with no year
         self.hours: dict[tuple[str, str], float] = {}  # by the text before and after the minutes
@@ -90,6 +92,20 @@ class TimeParser:
             self.hours[hour] = round(time - seconds, 0)
         return time
 
+    def would_settle_order(self, text: str) -> bool:
+        """Whether reading this date would decide, for the whole file, if the day or the month is first."""
+        return self.day_first is None and _EITHER_WAY.search(text) is not None
+
+    def rewind(self, latest: tuple[int, int] | None) -> None:
+        """Go back to an earlier value of `latest`, to read dates with no year again."""
+        self.latest = latest
+        self.hours.clear()
+
+    def continue_from(self, time: float) -> None:
+        """Take the year of the next date that has none from this time."""
+        day = datetime.fromtimestamp(time, self.rules.zone)
+        self.rewind((day.year, midnight(day.year, day.month, day.day, "")))
+
     def next_day(self, time: float) -> float:
         """The same time on the wall, a day later."""
         return (datetime.fromtimestamp(time, self.rules.zone) + timedelta(days=1)).timestamp()
@@ -129,6 +145,9 @@ class TimeParser:
                 if match and (shown := _shown_order(int(match[1]), int(match[3]))) is not None:
                     self.day_first, self.settled_by = shown, f"'{other}' in this file does not"
                     return
+        if self.month_first_by_default:
+            self.day_first, self.settled_by = False, "this format has the month first"
+            return
         if stamp.either_way != ".":
             message = f"'{text}' could have its day or its month first, and no other date shows which"
             raise NeedsKey(
@@ -139,11 +158,11 @@ class TimeParser:
 
     def _yearless(self, month: int, day: int, text: str) -> int:
         """The rows are taken to run forward, so January after December is in the next year."""
-        if self.rules.year is None:
+        year, previous = self.latest or (self.rules.year, None)
+        if year is None:
             raise NeedsKey(
                 "year", f"'{text}' has no year; set `year` under `outages` to that of the first row"
             )
-        year, previous = self.latest or (self.rules.year, None)
         about = midnight(year, month, 1, text) + (day - 1) * DAY
         if previous is None:
             if (window := self.rules.window) and not window[0] - DAY <= about <= window[1]:
@@ -189,7 +208,7 @@ class TimeParser:
         return moment.replace(tzinfo=self.rules.zone).timestamp()
 
     def _local(self, wall: float, text: str, not_before: float) -> float:
-        zone = self.rules.zone
+        zone, self.used_case_zone = self.rules.zone, True
         if zone is UTC:
             return wall
         day = wall // DAY

@@ -2,19 +2,30 @@
 
 import json
 import re
-from collections.abc import Iterator
+from array import array
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from netrel.importers.text import MAX_DEPTH, too_deep
+from netrel.importers.json_columns import as_text, flattened, flattened_columns
+from netrel.importers.text import too_deep
 from netrel.model.problems import CaseError, SourceLocation, input_error
 
+__all__ = ["JsonList", "as_text", "flattened", "looks_like_json", "parse_json"]
+
+BATCH_RECORDS = 2048  # held as objects at one time
+
+OnBadLine = Callable[[int, str], None]  # is given the line and the error
+
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
-_NESTED = {dict, list}
 _SPACE = re.compile(r"\s*")
+_BEFORE_AN_ITEM = re.compile(r"\s*,\s*(?=[^\]\s])")
+_BEFORE_A_LINE = re.compile(r"\s*(?=\{)")
 _OPENING = re.compile(r'\s*(\{\s*["}]|\[\s*[{\[\]])')
-_HALF_A_PAIR = re.compile("[\ud800-\udfff]")
+_BETWEEN_CELLS = "\0"
 
 
 def looks_like_json(text: str) -> bool:
@@ -22,24 +33,47 @@ def looks_like_json(text: str) -> bool:
     return _OPENING.match(text) is not None
 
 
-@dataclass(frozen=True)
+@dataclass
 class JsonList:
     """Decoded afresh on each pass, so that a large file is never in memory as objects."""
 
     file: Path
     text: str
-    offsets: list[int] = field(default_factory=list)
-    keys: set[str] = field(default_factory=set)
-    telling: list[int] = field(default_factory=list)  # the offsets of enough records to show every column
+    offsets: "array[int]" = field(default_factory=lambda: array("q"))
+    keys: set[str] = field(default_factory=set)  # that any record has
+    # For each batch of records: its size, and each column's cells as one string. A table is read from these,
+    # so that its records are decoded only once. None if the records do not make a regular table.
+    packed: list[tuple[int, dict[str, str]]] | None = field(default_factory=list)
 
-    def add(self, offset: int, item: object) -> None:
-        """Note the record that starts at this offset."""
-        self.offsets.append(offset)
-        if isinstance(item, dict) and not (
-            item.keys() <= self.keys and _NESTED.isdisjoint(map(type, item.values()))
+    def add(self, offsets: list[int], items: list[Any]) -> None:
+        """Note a batch of records, and where each starts."""
+        self.offsets.extend(offsets)
+        self.keys.update(chain.from_iterable(item for item in items if isinstance(item, dict)))
+        columns = None
+        if self.packed is not None and set(map(type, items)) <= {dict}:
+            with suppress(CaseError):  # it is raised again if these records are read
+                columns = flattened_columns(items, SourceLocation(self.file))
+        joined = {name: _BETWEEN_CELLS.join(cells) for name, cells in (columns or {}).items()}
+        if (
+            self.packed is None
+            or columns is None
+            or any(cells.count(_BETWEEN_CELLS) >= len(items) for cells in joined.values())
         ):
-            self.keys.update(item)
-            self.telling.append(offset)
+            self.packed = None
+        else:
+            self.packed.append((len(items), joined))
+
+    def packed_batches(self) -> Iterator[tuple[list[int], dict[str, list[str]]]]:
+        """The lines and the columns of each batch in `packed`."""
+        line, counted, done, count = 1, 0, 0, self.text.count
+        for size, columns in self.packed or ():
+            lines = []
+            for offset in self.offsets[done : done + size]:
+                line += count("\n", counted, offset)
+                counted = offset
+                lines.append(line)
+            done += size
+            yield lines, {name: cells.split(_BETWEEN_CELLS) for name, cells in columns.items()}
 
     def __iter__(self) -> Iterator[tuple[int, Any]]:
         line, counted = 1, 0
@@ -58,66 +92,44 @@ class JsonList:
             yield line, item
 
 
-def parse_json(text: str, file: Path) -> JsonList | dict[str, Any]:
-    """A list, or the lines of JSON Lines; or one object, whose lists are JsonLists."""
+def parse_json(
+    text: str, file: Path, depth: int = 1, on_bad_line: OnBadLine | None = None
+) -> JsonList | dict[str, Any]:
+    """A list, or the lines of JSON Lines; or one object, whose lists are JsonLists down to `depth` levels.
+
+    With `on_bad_line`, a line of JSON Lines that is not valid is reported there and skipped.
+    """
     scanner = _Scanner(text, file)
     start = scanner.skip()
-    root = scanner.items(JsonList(file, text)) if scanner.take("[") else scanner.members()
+    root = scanner.items(JsonList(file, text)) if scanner.take("[") else scanner.members(depth)
     if scanner.skip() == len(text):
         return root
     records, scanner.position = JsonList(file, text), start
     while scanner.skip() < len(text):
-        if text[scanner.position] == "[":  # pages of a list, one after another
-            scanner.take("[")
+        if scanner.take("["):  # pages of a list, one after another
             scanner.items(records)
-        else:
-            records.add(scanner.position, scanner.value())
+            continue
+        try:
+            scanner.read_run(records, _BEFORE_A_LINE)
+        except CaseError as error:
+            if on_bad_line is None:
+                raise
+            scanner.position = scanner.record_start
+            on_bad_line(scanner.location().line, error.problems[0].message)
+            scanner.position = text.find("\n", scanner.position) + 1 or len(text)
     return records
 
 
-def flattened(
-    record: dict[str, Any], location: SourceLocation, prefix: str = "", depth: int = 0
-) -> dict[str, str]:
-    """A record as cells. {"host": {"name": "a"}} has the column host.name; a list's items are joined by |."""
-    if depth > MAX_DEPTH:
-        raise too_deep(location)
-    cells: dict[str, str] = {}
-    for key, value in record.items():
-        if not key.isascii():
-            key = as_text(key)
-        if type(value) is str and value.isascii():
-            cells[prefix + key] = value.strip()
-            continue
-        if isinstance(value, JsonList):
-            value = [item for _, item in value]
-        for item in value if isinstance(value, list) else [value]:
-            if isinstance(item, dict):
-                inner = flattened(item, location, f"{prefix}{key}.", depth + 1)
-            else:
-                inner = {prefix + key: as_text(item)}
-            for name, cell in inner.items():
-                cells[name] = f"{cells[name]}|{cell}" if cells.get(name, cell) != cell else cell
-    return cells
-
-
-def as_text(value: Any) -> str:
-    """A JSON value as a trimmed cell; null and objects give an empty one."""
-    if isinstance(value, str):
-        return _HALF_A_PAIR.sub("\ufffd", value).strip()
-    if isinstance(value, list):  # networkx writes a node such as (0, 1) so
-        return ",".join(as_text(item) for item in value if not isinstance(item, list))
-    return str(value).lower() if isinstance(value, bool) else ""
-
-
 class _Scanner:
-    """Walks the top two levels, to learn where each record starts. The json module reads the rest."""
+    """Walks the top levels, to learn where each record starts. The json module reads the rest."""
 
     def __init__(self, text: str, file: Path) -> None:
         self.text = text
         self.file = file
         self.position = 0
+        self.record_start = 0  # of the record that could not be decoded
 
-    def members(self) -> dict[str, Any]:
+    def members(self, depth: int) -> dict[str, Any]:
         members: dict[str, Any] = {}
         self.expect("{")
         while not self.take("}"):
@@ -125,7 +137,12 @@ class _Scanner:
             if key in members:
                 raise input_error(self.location(), f"the key '{key}' is repeated; remove one")
             self.expect(":")
-            members[key] = self.items(JsonList(self.file, self.text)) if self.take("[") else self.value()
+            if self.take("["):
+                members[key] = self.items(JsonList(self.file, self.text))
+            elif depth > 1 and self.text.startswith("{", self.position):
+                members[key] = self.members(depth - 1)
+            else:
+                members[key] = self.value()
             if not self.take(","):
                 self.expect("}")
                 break
@@ -133,11 +150,30 @@ class _Scanner:
 
     def items(self, records: JsonList) -> JsonList:
         while not self.take("]"):
-            records.add(self.position, self.value())
+            self.read_run(records, _BEFORE_AN_ITEM)
             if not self.take(","):
                 self.expect("]")
                 break
         return records
+
+    def read_run(self, records: JsonList, separator: re.Pattern[str]) -> None:
+        """Read up to a batch of records, for as long as this separator stands between them."""
+        text, start, decode = self.text, self.position, _DECODER.raw_decode
+        offsets, items = [], []
+        try:
+            for _ in range(BATCH_RECORDS):
+                item, self.position = decode(text, start)
+                offsets.append(start)
+                items.append(item)
+                if not (gap := separator.match(text, self.position)):
+                    break
+                start = gap.end()
+        except (json.JSONDecodeError, RecursionError):
+            self.position = self.record_start = start
+            self.value()  # raises the error, with its place
+        finally:
+            if items:
+                records.add(offsets, items)
 
     def value(self) -> Any:
         try:

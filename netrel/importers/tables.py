@@ -6,15 +6,20 @@ header, so a title above it, or commas in a semicolon file, mislead nothing.
 
 import csv
 import io
-import re
-from collections.abc import Callable, Iterable, Iterator
+import math
+from array import array
+from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from netrel.importers.json_file import JsonList, flattened, looks_like_json, parse_json
+from netrel.importers.json_file import JsonList, OnBadLine, flattened, looks_like_json, parse_json
+from netrel.importers.table_rows import BATCH_ROWS, Batch
+from netrel.importers.table_rows import Row as Row
+from netrel.importers.table_rows import Table as Table
+from netrel.importers.table_rows import is_a_comment as is_a_comment
 from netrel.importers.text import decode, read_bytes
 from netrel.model.problems import CaseError, Problem, SourceLocation, input_error, listing
 
@@ -23,47 +28,11 @@ MAX_TITLE_ROWS = 50
 MAX_COLUMNS = 5000
 MAX_ROW_ERRORS = 20
 
-_A_TICKET = re.compile(r"#[^\s0-9]*[0-9]\S*")
 
-Row = tuple[int, list[str]]  # its line, and its trimmed cells
 Accepts = Callable[[list[str]], bool]
 
 _DELIMITERS = ",;\t|"
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-
-
-@dataclass(frozen=True)
-class Table:
-    """A header, and a way to read the rows below it."""
-
-    file: Path
-    format: str
-    header: list[str]
-    line: int  # of the header
-    below: Callable[[], Iterator[Row]]
-    delimiter: str = ""
-    sheet: str = ""
-
-    @property
-    def location(self) -> SourceLocation:
-        """Where the header is."""
-        return SourceLocation(self.file, self.line)
-
-    def rows(self) -> Iterator[Row]:
-        """Each row with anything in it, as wide as the header. Every call starts again from the top."""
-        header, width = self.header, len(self.header)
-        for line, cells in self.below():
-            if len(cells) != width:
-                if len(cells) < width and is_a_comment(cells):
-                    continue
-                if any(cells[width:]):
-                    message = f"this row has {len(cells)} cells, and the header has {width}"
-                    remedy = f"put quotes around a cell that holds '{self.delimiter}'"
-                    remedy = remedy if self.delimiter else "give every column a header"
-                    raise input_error(SourceLocation(self.file, line), f"{message}; {remedy}")
-                cells = (cells + [""] * width)[:width]
-            if cells != header:  # as where two exports were joined
-                yield line, cells
 
 
 class Source:
@@ -74,6 +43,7 @@ class Source:
         self.warnings = warnings
         self.sheets: dict[str, list[list[str]]] = {}
         self.text = ""
+        self.on_bad_line: OnBadLine | None = None  # set to skip the lines of JSON Lines that are not valid
         data = read_bytes(path)
         if data.startswith(_WORKBOOK_MARKS):
             from netrel.importers.workbook import read_sheets
@@ -90,7 +60,7 @@ class Source:
     @cached_property
     def json(self) -> JsonList | dict[str, Any] | None:
         """The parsed content, or None if the file is not JSON."""
-        root = parse_json(self.text, self.path) if looks_like_json(self.text) else None
+        root = parse_json(self.text, self.path, 1, self.on_bad_line) if looks_like_json(self.text) else None
         if isinstance(root, dict) and "results" in root and (root.get("next") or root.get("previous")):
             message = "this is one page of an API's answer, and the other pages are not read"
             self.warnings.append(
@@ -133,11 +103,17 @@ class Source:
 
     def split(self, delimiter: str, careful: bool = True) -> Iterator[Row]:
         """The text's rows, split at this delimiter. With `careful`, an unclosed quote is an error."""
-        reader = csv.reader(lines_of(self.text), delimiter=delimiter, skipinitialspace=True)
-        line = 1
+        return self._split_lines(lines_of(self.text), 1, delimiter, careful)
+
+    def _split_lines(
+        self, lines: Iterable[str], first: int, delimiter: str, careful: bool, stop: float = math.inf
+    ) -> Generator[Row, None, int]:
+        """The rows that start before the line `stop`. Returns the number of the next line."""
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        line = first
         try:
             for cells in reader:
-                last = reader.line_num
+                last = first - 1 + reader.line_num
                 if last > line and careful:
                     # A quote that is never closed would swallow the rows below it.
                     list(csv.reader(self._lines[line - 1 : last], reader.dialect, strict=True))
@@ -145,11 +121,36 @@ class Source:
                 if any(cells):
                     yield line, cells
                 line = last + 1
+                if line >= stop:
+                    break
         except csv.Error:
             if careful:
                 limit = f"or is past the limit of {csv.field_size_limit():,} characters"
                 message = f"a cell in this row has no closing quote, {limit}; mend the row"
                 raise input_error(SourceLocation(self.path, line), message) from None
+        return line
+
+    def _blocks(self, delimiter: str, width: int, first: int) -> Iterator[Batch | list[Row]]:
+        """The rows from the line `first` on. Lines that are one full row each are split in one call."""
+        lines = islice(lines_of(self.text), first - 1, None)
+        while block := list(islice(lines, BATCH_ROWS)):
+            try:
+                cells = list(csv.reader(block, delimiter=delimiter, skipinitialspace=True, strict=True))
+            except csv.Error:
+                cells = []
+            stop = first + len(block)
+            if len(cells) == len(block) and set(map(len, cells)) == {width}:
+                columns = [list(map(str.strip, column)) for column in zip(*cells, strict=True)]
+                yield Batch(range(first, stop), columns)
+                first = stop
+                continue
+            rows, reader = [], self._split_lines(chain(block, lines), first, delimiter, True, stop)
+            try:
+                while True:
+                    rows.append(next(reader))
+            except StopIteration as end:
+                first = end.value
+            yield rows
 
     @cached_property
     def _lines(self) -> list[str]:
@@ -161,38 +162,41 @@ class Source:
         for index, (line, cells) in enumerate(islice(rows(careful=False), MAX_TITLE_ROWS + 1)):
             if len(cells) <= MAX_COLUMNS and accepts(cells):
                 kind = "spreadsheet" if sheet else "TSV table" if mark == "\t" else "CSV table"
-                return Table(self.path, kind, cells, line, partial(_after, rows, index + 1), mark, sheet)
+                below = partial(_after, rows, index + 1)
+                is_one_line = mark and self._header_is_one_line(line, mark, cells)
+                blocks = partial(self._blocks, mark, len(cells), line + 1) if is_one_line else None
+                return Table(self.path, kind, cells, line, below, mark, sheet, blocks)
         return None
+
+    def _header_is_one_line(self, line: int, mark: str, cells: list[str]) -> bool:
+        text = next(islice(lines_of(self.text), line - 1, None))
+        return text.count('"') % 2 == 0 and not any("\n" in cell for cell in cells)
 
     def _json_tables(self) -> Iterator[Table]:
         root = self.json
         if isinstance(root, dict):
             lists = [value for value in root.values() if isinstance(value, JsonList)]
-            start = [self.text.index("{")]
-            lists.append(JsonList(self.path, self.text, start, telling=start))  # JSON Lines of one line
+            start = array("q", [self.text.index("{")])
+            lists.append(JsonList(self.path, self.text, start, packed=None))  # JSON Lines of one line
         else:
             lists = [root] if root else []
-        for records in lists:
-            line, first = next(iter(records), (1, None))
-            if isinstance(first, dict):
-                yield _json_table(records, line)
+        return filter(None, map(json_table, lists))
 
 
-def is_a_comment(cells: list[str]) -> bool:
-    """A row of data may start with # too, as a ticket or circuit such as #12 or #INC-12 does."""
-    return cells[0].startswith("#") and not (len(cells) > 1 and _A_TICKET.fullmatch(cells[0]))
-
-
-def _json_table(records: JsonList, first_line: int) -> Table:
+def json_table(records: JsonList) -> Table | None:
+    """A table with a column for each key of the records. None if they are not objects."""
+    first_line, first = next(iter(records), (1, None))
+    if not isinstance(first, dict):
+        return None
     location = SourceLocation(records.file, first_line)
-    columns: dict[str, str] = {}
-    for _, record in JsonList(records.file, records.text, records.telling).objects():
-        columns |= flattened(record, location)
-        if len(columns) > MAX_COLUMNS:
-            raise input_error(
-                location, f"these records are past the limit of {MAX_COLUMNS:,} keys; drop unused ones"
-            )
-    header = list(columns)
+    keys: dict[str, str] = {}
+    one_by_one = (flattened(record, location) for _, record in records.objects())
+    for columns in (columns for _, columns in records.packed) if records.packed else one_by_one:
+        keys |= columns
+        if len(keys) > MAX_COLUMNS:
+            message = f"these records are past the limit of {MAX_COLUMNS:,} keys; drop unused ones"
+            raise input_error(location, message)
+    header = list(keys)
 
     def rows() -> Iterator[Row]:
         for line, record in records.objects():
@@ -200,7 +204,13 @@ def _json_table(records: JsonList, first_line: int) -> Table:
             if any(cells.values()):
                 yield line, [cells.get(name, "") for name in header]
 
-    return Table(records.file, "JSON table", header, first_line, rows)
+    def blocks() -> Iterator[Batch]:
+        for lines, columns in records.packed_batches():
+            yield Batch(lines, [columns.get(name) or [""] * len(lines) for name in header])
+
+    return Table(
+        records.file, "JSON table", header, first_line, rows, blocks=blocks if records.packed else None
+    )
 
 
 def _sheet_rows(rows: list[list[str]], careful: bool = True) -> Iterator[Row]:
@@ -217,12 +227,17 @@ def _has_cells(least: int, cells: list[str]) -> bool:
     return sum(map(bool, cells)) >= least
 
 
-def lines_of(text: str) -> Iterable[str]:
+def lines_of(text: str) -> Iterator[str]:
     """With their ends, and without a second copy of a large text."""
+    return chain.from_iterable(map(io.StringIO, chunks_of(text, 2**16)))
+
+
+def chunks_of(text: str, size: int) -> Iterator[str]:
+    """Whole lines, about `size` characters at a time."""
     start = 0
     while start < len(text):
-        end = text.find("\n", start + 2**16) + 1 or len(text)
-        yield from io.StringIO(text[start:end])
+        end = text.find("\n", start + size) + 1 or len(text)
+        yield text[start:end]
         start = end
 
 

@@ -3,9 +3,9 @@
 import codecs
 import re
 import unicodedata
-import zlib
 from pathlib import Path
 
+from netrel.importers.archives import unpacked
 from netrel.model.problems import CaseError, Problem, SourceLocation, input_error
 
 MAX_BYTES = 256 * 2**20  # of one file, once unpacked
@@ -38,7 +38,7 @@ def read_text(path: Path, warnings: list[Problem] | None = None) -> str:
 
 
 def read_bytes(path: Path) -> bytes:
-    """The content, unpacked if it is gzipped, as rotated logs are."""
+    """The content, unpacked if it is compressed, as rotated logs are."""
     try:
         with path.open("rb") as file:
             too_large = path.stat().st_size > MAX_BYTES
@@ -48,24 +48,11 @@ def read_bytes(path: Path) -> bytes:
         raise input_error(
             SourceLocation(path), f"this file cannot be read ({reason}); check its path"
         ) from None
-    if data.startswith(b"\x1f\x8b"):
-        data = _gunzipped(data, path)
+    data = unpacked(data, path, MAX_BYTES)
     if too_large or len(data) > MAX_BYTES:
         message = f"this file is past the limit of {MAX_BYTES // 2**20} MB; split it, or drop unused columns"
         raise input_error(SourceLocation(path), message)
     return data
-
-
-def _gunzipped(data: bytes, path: Path) -> bytes:
-    import gzip
-    import io
-
-    try:
-        return gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
-    except (OSError, EOFError, zlib.error):
-        raise input_error(
-            SourceLocation(path), "this gzip archive is damaged or cut short; copy it again"
-        ) from None
 
 
 def decode(data: bytes, path: Path, warnings: list[Problem] | None = None) -> str:

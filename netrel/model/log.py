@@ -1,8 +1,8 @@
 """An outage log once it is read: what each element went through, and what became of each row."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta, tzinfo
 from pathlib import Path
 from typing import Literal
@@ -26,7 +26,7 @@ class History:
 
     failure_data: FailureData
     # Sorted and disjoint, inside the window. Monitoring gaps are cut out, which can split an outage in two.
-    down: tuple[Interval, ...]
+    down: Sequence[Interval]
     lengths: tuple[float, ...]  # the observed seconds of each outage
     # When this element alone was not watched: before it was added, or while its monitor was paused.
     # Sorted and disjoint, inside the window, and outside both `down` and the log's own `unobserved`.
@@ -40,6 +40,9 @@ class LogFile:
     file: Path
     format: str  # as recognised from its content, such as "Nagios log"
     rows: int
+    columns_read: Mapping[str, str] = field(default_factory=dict)  # each header, and its role
+    columns_left_out: tuple[str, ...] = ()
+    states: Mapping[str, str] = field(default_factory=dict)  # each state word, and how it was read
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,8 @@ class OutageLog:
     observed_seconds: float
     histories: Mapping[str, History]
     files: tuple[LogFile, ...]
-    # Every row is counted once: used, merged, clipped, outside_window, ignored, no_outage, unknown_element.
+    # Every row is counted once: used, merged, clipped, outside_window, ignored, no_outage, unknown_element;
+    # and, where there are any, unobserved and unreadable.
     rows: Mapping[str, int]
     unknown_names: tuple[UnknownName, ...]
     timezone: tzinfo = UTC  # the case's, in which calendar months are counted

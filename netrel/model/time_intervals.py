@@ -5,8 +5,9 @@ An interval holds its start but not its end, so two that touch leave no moment b
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
+from typing import overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,7 @@ from numpy.typing import NDArray
 from netrel.model.log import Interval
 
 Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
 
 
 def merged(intervals: Iterable[Interval]) -> list[Interval]:
@@ -56,9 +58,44 @@ def seconds_in(intervals: Iterable[Interval]) -> float:
     return math.fsum(map(length_of, intervals))
 
 
+class IntervalArray(Sequence[Interval]):
+    """Intervals kept as an array of spans, in a seventh of the memory. It equals the tuple of them."""
+
+    def __init__(self, spans: Floats) -> None:
+        self.spans = spans
+
+    def __len__(self) -> int:
+        return len(self.spans)
+
+    @overload
+    def __getitem__(self, index: int) -> Interval: ...
+    @overload
+    def __getitem__(self, index: slice) -> "IntervalArray": ...
+    def __getitem__(self, index: int | slice) -> "Interval | IntervalArray":
+        if isinstance(index, slice):
+            return IntervalArray(self.spans[index])
+        start, end = self.spans[index].tolist()
+        return start, end
+
+    def __iter__(self) -> Iterator[Interval]:
+        return iter(as_intervals(self.spans))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, tuple | IntervalArray) and tuple(self) == tuple(other)
+
+    def __hash__(self) -> int:
+        return hash(tuple(self))
+
+    def __repr__(self) -> str:
+        return repr(tuple(self))
+
+
 def as_spans(intervals: Sequence[Interval]) -> Floats:
     """Sorted, disjoint intervals as an array with a row for each. Those of no length are dropped."""
-    spans = np.fromiter(chain.from_iterable(intervals), np.float64, 2 * len(intervals)).reshape(-1, 2)
+    if isinstance(intervals, IntervalArray):
+        spans = intervals.spans
+    else:
+        spans = np.fromiter(chain.from_iterable(intervals), np.float64, 2 * len(intervals)).reshape(-1, 2)
     lasting: Floats = spans[spans[:, 1] > spans[:, 0]]
     return lasting
 
@@ -87,3 +124,37 @@ def merge_close_spans(spans: Floats, pause: float) -> Floats:
         return spans
     apart = spans[1:, 0] - spans[:-1, 1] > pause
     return np.column_stack([spans[np.append(True, apart), 0], spans[np.append(apart, True), 1]])
+
+
+def union_of_spans(spans: Floats) -> Floats:
+    """The same moments as spans in any order, as sorted spans that neither overlap nor touch."""
+    spans = spans[spans[:, 1] > spans[:, 0]]
+    spans = spans[np.argsort(spans[:, 0], kind="stable")]
+    return merge_close_spans(np.column_stack([spans[:, 0], np.maximum.accumulate(spans[:, 1])]), 0.0)
+
+
+def complement_of_spans(spans: Floats) -> Floats:
+    """All the time outside sorted, disjoint spans, from minus to plus infinity."""
+    gaps = np.concatenate([[-np.inf], spans.ravel(), [np.inf]]).reshape(-1, 2)
+    lasting: Floats = gaps[gaps[:, 1] > gaps[:, 0]]
+    return lasting
+
+
+def overlapping_range(spans: Floats, periods: Floats) -> tuple[Indices, Indices]:
+    """For each span, the first of the sorted, disjoint periods that it overlaps, and how many it does."""
+    first = np.searchsorted(periods[:, 1], spans[:, 0], side="right")
+    return first, np.searchsorted(periods[:, 0], spans[:, 1], side="left") - first
+
+
+def clip_spans(spans: Floats, periods: Floats) -> tuple[Floats, Indices]:
+    """The parts of the spans that lie in sorted, disjoint periods, and the span that each part is from."""
+    first, count = overlapping_range(spans, periods)
+    span = np.repeat(np.arange(len(spans)), count)
+    period = first[span] + np.arange(len(span)) - (np.cumsum(count) - count)[span]
+    starts = np.maximum(spans[span, 0], periods[period, 0])
+    return np.column_stack([starts, np.minimum(spans[span, 1], periods[period, 1])]), span
+
+
+def as_intervals(spans: Floats) -> tuple[Interval, ...]:
+    """The reverse of `as_spans`."""
+    return tuple(zip(spans[:, 0].tolist(), spans[:, 1].tolist(), strict=True))

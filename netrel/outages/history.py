@@ -1,22 +1,36 @@
 """Builds each element's outage history from the logs' records and the case's `outages` settings."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, tzinfo
 from fractions import Fraction
-from operator import itemgetter
 
-from netrel.importers.logs.records import OPEN, Event, LogRecords
+import numpy as np
+
+from netrel.importers.logs.records import LogRecords, RepeatedWarning
+from netrel.importers.logs.rows import OPEN
 from netrel.importers.quantities import DAY
 from netrel.model.log import Estimator, History, Interval, LogFile, OutageLog
 from netrel.model.network import FailureData
-from netrel.model.problems import Problem, SourceLocation, input_error
-from netrel.model.time_intervals import inside, merged, seconds_in, without
+from netrel.model.problems import Problem, SourceLocation, input_error, listing
+from netrel.model.time_intervals import (
+    Floats,
+    IntervalArray,
+    as_intervals,
+    as_spans,
+    clip_spans,
+    complement_of_spans,
+    inside,
+    merged,
+    seconds_in,
+    without,
+)
 from netrel.outages.estimators import downtime_estimate, duration_text, longest_outage_estimate, minutes_text
 from netrel.outages.names import Names
-from netrel.outages.row_matching import ElementRows, match_rows
-from netrel.outages.timeline import ROW_OUTCOMES, ReportedOutage, Timeline
+from netrel.outages.reported_outages import Reported, reported_outages, scheduled_time
+from netrel.outages.row_matching import Matched, match_rows
+from netrel.outages.timeline import RARE_OUTCOMES, ROW_OUTCOMES, Timeline
 from netrel.outages.window_coverage import uncovered_end_warnings, utc_text
 
 LONG_OUTAGE = 90 * DAY  # likelier to be a mistyped date
@@ -33,6 +47,7 @@ class EstimatorSettings:
     decimals: int | None = None
     estimator: Estimator = "downtime"
     timezone: tzinfo = UTC
+    ignores_scheduled: bool = False  # the down time that falls in a monitor's scheduled down time
 
 
 def build_log(
@@ -49,36 +64,37 @@ def build_log(
     observed = without(window, gaps) if window else []
     if window and not observed:
         raise input_error(settings.location, "`unobserved` covers the whole window; leave some time observed")
-    timeline = Timeline(observed or [(0.0, 0.0)])
+    timeline = Timeline(as_spans(observed))
     observed_seconds = seconds_in(observed)
-    histories = {}
-    for name in names.elements:
-        if name in matched.elements:
-            down, lengths = timeline.outages(list(_reports(name, matched.elements[name], timeline)))
-            histories[name] = History(_failure_data(name, lengths, observed_seconds, settings), down, lengths)
+    reported = reported_outages(matched, window or (0.0, 0.0), timeline)
+    _warn_of_long_outages(matched, reported, window or (0.0, 0.0))
+    histories = _histories(matched, reported, timeline, names, settings, warnings)
     rows = timeline.rows
-    rows.update(no_outage=matched.quiet, unknown_element=matched.unknown.total())
-    rows.update(ignored=sum(log.ignored.total() for log in logs))
+    rows.update(no_outage=matched.quiet, unknown_element=matched.unknown.total(), ignored=matched.ignored)
+    rows.update(unreadable=sum(log.skipped for log in logs))
     if not any(history.lengths for history in histories.values()):
         _warn_of_no_outages(logs, rows["outside_window"], rows["no_outage"], warnings)
+    elif all(history.unobserved for history in histories.values()):
+        pass  # the log shows what it covers, and the rest is not counted as up
     elif settings.window and settings.period is None and (span := span_of(logs)):
-        warnings += [
-            Problem(settings.location, text)
-            for text in uncovered_end_warnings(span, observed, histories.values())
-        ]
-    for log in logs:
-        for problem, count in log.warnings.values():
-            more = f" ({count - 1:,} more like it)" if count > 1 else ""
-            warnings.append(Problem(problem.location, problem.message + more))
-    warnings += matched.warnings
+        texts = uncovered_end_warnings(span, observed, histories.values())
+        warnings += [Problem(settings.location, text) for text in texts]
+    warnings += merged_warnings(logs) + matched.warnings
     return OutageLog(
         estimator=settings.estimator,
         window=window,
         unobserved=tuple(gaps),
         observed_seconds=observed_seconds,
         histories=histories,
-        files=tuple(LogFile(log.file, log.format, log.rows) for log in logs),
-        rows={outcome: rows[outcome] for outcome in ROW_OUTCOMES},
+        files=tuple(
+            LogFile(log.file, log.format, log.rows, log.columns_read, tuple(log.columns_left_out), log.states)
+            for log in logs
+        ),
+        rows={
+            outcome: rows[outcome]
+            for outcome in ROW_OUTCOMES
+            if rows[outcome] or outcome not in RARE_OUTCOMES
+        },
         unknown_names=matched.unknown_names,
         timezone=settings.timezone,
     )
@@ -86,18 +102,80 @@ def build_log(
 
 def span_of(logs: Sequence[LogRecords]) -> Interval | None:
     """From the earliest time in any row to the latest."""
-    first, last = math.inf, -math.inf
-    for log in logs:
-        first, last = min(first, log.first), max(last, log.last)
-        for outages in log.outages.values():
-            first = min(first, min(outages.starts))
-            latest = max(outages.ends)
-            if latest == OPEN:
-                latest = max(start if end == OPEN else end for start, end, _ in outages)
-            last = max(last, latest)
-        for events in log.events.values():
-            first, last = min(first, min(events).time), max(last, max(events).time)
+    spans = [log.span() for log in logs]
+    first = min((start for start, _ in spans), default=math.inf)
+    last = max((end for _, end in spans), default=-math.inf)
     return (first, last) if first <= last else None
+
+
+def merged_warnings(logs: Sequence[LogRecords]) -> list[Problem]:
+    """One warning for each kind, however many files and rows have it."""
+    kinds: dict[str, RepeatedWarning] = {}
+    for log in logs:
+        for kind, warning in log.warnings.items():
+            kinds.setdefault(kind, RepeatedWarning(warning.first)).add(warning.count, *warning.examples)
+    return [warning.summary() for warning in kinds.values()]
+
+
+def _histories(
+    matched: Matched,
+    reported: Reported,
+    timeline: Timeline,
+    names: Names,
+    settings: EstimatorSettings,
+    warnings: list[Problem],
+) -> dict[str, History]:
+    scheduled = scheduled_time(matched)
+    histories, partly_observed, never_observed, in_scheduled = {}, [], [], {}
+    whole = seconds_in(as_intervals(timeline.observed))
+    for name in (name for name in names.elements if name in matched.elements):
+        number = matched.elements[name]
+        observed, seconds = timeline.observed, whole
+        gaps: tuple[Interval, ...] = ()
+        if number in reported.gaps:
+            gaps = as_intervals(clip_spans(reported.gaps[number], observed)[0])
+            observed = clip_spans(complement_of_spans(reported.gaps[number]), observed)[0]
+            seconds = seconds_in(as_intervals(observed))
+        excused = scheduled.get(number) if settings.ignores_scheduled else None
+        down, lengths = timeline.outages(reported.of_element(number), observed, excused)
+        if gaps and not seconds:
+            never_observed.append(f"'{name}'")
+            continue
+        if gaps:
+            partly_observed.append((seconds, name))
+        if number in scheduled and len(overlap := clip_spans(down, scheduled[number])[0]):
+            in_scheduled[name] = _seconds(overlap)
+        histories[name] = History(
+            _failure_data(name, lengths, seconds, settings), IntervalArray(down), lengths, gaps
+        )
+    messages = []
+    if partly_observed and settings.period is None:
+        each = listing(
+            (f"'{name}' for {duration_text(seconds)}" for seconds, name in sorted(partly_observed)), 5
+        )
+        messages.append(
+            f"of the {duration_text(whole)} in the window, the log observed {each}; for the rest, "
+            "monitoring was paused, had not begun or has no data, so that time is neither up nor down"
+        )
+    if never_observed:
+        messages.append(
+            f"the log never observed {listing(never_observed, 5)} in the window, so it gives no figure; "
+            "state an availability, since each otherwise takes `defaults` or counts as never failing"
+        )
+    if in_scheduled:
+        each = listing(
+            (f"'{name}' for {duration_text(seconds)}" for name, seconds in in_scheduled.items()), 5
+        )
+        messages.append(
+            f"outages in scheduled down time count as down: {each}; to leave that time out, use "
+            "`ignore: {scheduled: true}`"
+        )
+    warnings += [Problem(settings.location, message) for message in messages]
+    return histories
+
+
+def _seconds(spans: Floats) -> float:
+    return float((spans[:, 1] - spans[:, 0]).sum())
 
 
 def _own_window(
@@ -119,53 +197,19 @@ def _span_text(span: Interval) -> str:
     return f"{utc_text(span[0])} to {utc_text(span[1])} UTC"
 
 
-def _reports(name: str, rows: ElementRows, timeline: Timeline) -> Iterator[ReportedOutage]:
-    begin, end = timeline.observed[0][0], timeline.observed[-1][1]
-    still_open = (
-        f"'{name}' goes down here and never comes back, so it counts as down to the end of the window"
-    )
-    for log, outages in rows.outages:
-        for start, stop, line in outages:
-            if stop - start > LONG_OUTAGE and start < end and begin < stop:
-                if stop == OPEN:
-                    log.warn("open", line, f"{still_open}: {duration_text(end - max(start, begin))}")
-                else:
-                    log.warn(
-                        "long",
-                        line,
-                        f"this outage of '{name}' lasts {duration_text(stop - start)}; check its dates",
-                    )
-            yield start, stop, 1, 0
-    for (source, _), parts in rows.events.items():
-        events = _in_time_order(parts)
-        first = events[0]
-        went_down = rows.first_down.get(source, OPEN) < first.time
-        if not (first.down or went_down) and first.is_change and begin < first.time <= end:
-            message = (
-                f"'{name}' comes up here with no down before it; if it was down, that time is not counted"
-            )
-            _log_of(first, parts).warn("first up", first.line, message)
-        for report in timeline.reports(events):
-            if report[1] == OPEN and report[0] < end:
-                opening = next(event for event in events if event.down and event.time == report[0])
-                _log_of(opening, parts).warn(
-                    "open", opening.line, f"{still_open}: {duration_text(end - max(report[0], begin))}"
-                )
-            yield report
-
-
-def _in_time_order(parts: list[tuple[LogRecords, list[Event]]]) -> list[Event]:
-    """Events of the same second keep their file's order, or its reverse where the newest row is first."""
-    events: list[Event] = []
-    for log in {id(log): log for log, _ in parts}.values():
-        own = [event for other, part in parts if other is log for event in part]
-        events += sorted(own, key=itemgetter(2), reverse=log.newest_first)
-    events.sort(key=itemgetter(0))
-    return events
-
-
-def _log_of(event: Event, parts: list[tuple[LogRecords, list[Event]]]) -> LogRecords:
-    return next(log for log, events in parts if event in events)
+def _warn_of_long_outages(matched: Matched, reported: Reported, window: Interval) -> None:
+    rows = reported.rows
+    rows = rows[
+        (rows["end"] - rows["start"] > LONG_OUTAGE) & (rows["start"] < window[1]) & (rows["end"] > window[0])
+    ]
+    rows = rows[np.lexsort((rows["line"], rows["file"]))]
+    if len(still_open := rows[rows["end"] == OPEN]):
+        message = "{name} goes down here and never comes back, so it counts as down to the end of the window"
+        length = duration_text(window[1] - max(still_open["start"][0], window[0]))
+        matched.warn("open", still_open, f"{message}: {length}")
+    if len(ended := rows[rows["end"] < OPEN]):
+        length = duration_text(ended["end"][0] - ended["start"][0])
+        matched.warn("long", ended, f"this outage of {{name}} lasts {length}; check its dates")
 
 
 def _failure_data(

@@ -92,7 +92,10 @@ def test_nagios_counts_hard_host_states(tmp_path):
         "r1": (300,),
     }
     assert fates(log) == {"used": 4, "ignored": 3, "no_outage": 1}
-    assert warnings.startswith("log:7: UNREACHABLE") and "\n" not in warnings
+    assert [warning[:29] for warning in warnings.split("\n")] == [
+        "log:7: UNREACHABLE counts as ",
+        "log:6: the service 'wan:Load'",
+    ]
     assert minutes(tmp_path, content, f"{JANUARY}, ignore: {{state: unreachable}}", "r1") == []
     assert "log:1: this host state" in refused(tmp_path, "[1767225600] HOST ALERT: wan;DO")
 
@@ -165,7 +168,7 @@ def test_an_interface_is_not_its_device_and_two_devices_are_told_apart(tmp_path)
 def test_junos_is_read_and_another_vendor_is_reported(tmp_path):
     trap = "mx1 mib2d[12]: SNMP_TRAP_LINK_{}: ifIndex 501, ifAdminStatus up(1), ifName ge-0/0/1"
     lines = [f"Jan  7 12:00:00 {trap.format('DOWN')}", f"Jan  7 12:05:00 {trap.format('UP')}"]
-    lines.append("Jan  8 09:00:00 server kernel: eth0: Link is Down")
+    lines.append("Jan  8 09:00:00 radio1 mgr: port 3 has gone down")
     log, warnings = read(
         tmp_path, "\n".join(lines), f'{JANUARY}, year: 2026, aliases: {{"mx1:ge-0/0/1": wan}}'
     )

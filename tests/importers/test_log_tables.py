@@ -180,7 +180,7 @@ def test_a_clean_file_loads_no_heavy_library(tmp_path):
     program = (
         "import sys, pathlib; from netrel.importers.outage_log import read_log, LogRules;"
         "read_log(pathlib.Path(sys.argv[1]), LogRules(), []);"
-        "print(sorted({'charset_normalizer', 'python_calamine', 'numpy', 'networkx'} & set(sys.modules)))"
+        "print(sorted({'charset_normalizer', 'python_calamine', 'networkx'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", program, tmp_path / "log"], text=True) == "[]\n"
 

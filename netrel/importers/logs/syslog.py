@@ -1,156 +1,138 @@
-"""Link messages of Cisco IOS, IOS XR and NX-OS, Arista EOS and Junos, from a device or a syslog server.
-
-An interface is down while its link or its line protocol is.
-"""
+"""Syslog, from a device or a server. link_messages.py lists the vendors' messages that are read."""
 
 import math
 import re
-from functools import lru_cache
-from typing import NamedTuple
+from itertools import compress, islice
 
-from netrel.importers.clock import TimeParser
-from netrel.importers.logs.records import Event, LogRecords, LogRules, Subject, ignore_filter
-from netrel.importers.tables import Source, lines_of
+import numpy as np
 
-_TAG = re.compile(r"%([A-Z][A-Z0-9_-]*?)-[0-7]-([A-Z0-9_]+) ?:")
-_CHANGE = re.compile(
-    r"Interface\s+([^\s,]+)(?:\s+\(.*\))?,?\s+(?:changed state to|is)\s+"
-    r"((?:administratively |admin )?down|up|reset)\b",
-    re.IGNORECASE,
+from netrel.importers.logs.link_messages import LinkMessages
+from netrel.importers.logs.message_events import COLUMNS, CUT_SHORT, UNRELATED, Message, MessageEvents
+from netrel.importers.logs.records import LogRecords, LogRules
+from netrel.importers.logs.syslog_times import MONTH, STAMP, STAMP_PATTERN, SyslogTimes, best_stamp, has_year
+from netrel.importers.tables import Source, chunks_of, lines_of
+from netrel.runtime import progress
+
+CHUNK_CHARACTERS = 2**19  # about 5,000 lines
+MAX_REMEMBERED = 100_000  # distinct messages
+LINES_TRIED = 2000  # to recognise a file that has no message in Cisco's or Juniper's style
+
+_TAG = re.compile(r"%([A-Z][A-Z0-9_-]*?)-[0-7]-([A-Z0-9_]+) ?:|SNMP_TRAP_LINK_")
+# Splits any line. Times and counters are kept apart from the rest, which then repeats and is read only once.
+_LINE = re.compile(
+    r"^(?:(?:<[0-9]+>(?:1 )?)?(?:[0-9]+:? (?![A-Z][a-z]{2} ))?(?:[0-9]+: )?"
+    rf"(%?[^%\n]{{0,200}}?)({STAMP_PATTERN})"  # what comes before the first time, and that time
+    rf"(?: (?![0-9]+:|{MONTH} )([^\s%]++))?(?: [0-9]+:)*+"  # the host, as a server writes it
+    rf"(?: ((?:[^\s%:]++: ?){{0,3}})[*.]?({STAMP_PATTERN}))?"  # the device's own header, and its time
+    r")?(.*)\n",
+    re.MULTILINE,
 )
-_MONTH = r"(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
-_STAMP = re.compile(
-    rf"((?:[0-9]{{4}}-[0-9]{{2}}-[0-9]{{2}}[T ]|(?:\b20[0-9]{{2}} )?{_MONTH} +[0-9]{{1,2}} +(?:[0-9]{{4}} )?)"
-    r"[0-9]{1,2}:[0-9]{2}:[0-9]{2}(?:\.[0-9]+)?(?:Z| [A-Z]{3,5}(?= ?:)| ?[-+][0-9]{2}(?::?[0-9]{2})?\b)?)"
+_HEADER = re.compile(
+    rf"\W{{0,2}}(?:[0-9]+>1? ?|[A-Z] |[A-Z][a-z]{{2}} |[0-9]+:? )?{STAMP_PATTERN}\]?:? +[^\s,;|]"
 )
-_NOT_A_HOST = re.compile(
-    r"<[0-9]+>.*|[0-9]+|[-*.]*|(?:RP|LC)/.*|.*\[[0-9]+\]|(?:local[0-7]|daemon|user)\.\w+", re.IGNORECASE
-)
-_YEAR = re.compile(r"(?:^| )[0-9]{4}[ -]")
 _UPTIME = re.compile(r"[0-9][wdy][0-9]|[0-9]{2}:[0-9]{2}:[0-9]{2}")
-_JUNOS = "SNMP_TRAP_LINK_"
-_JUNOS_CHANGE = re.compile(rf"{_JUNOS}(UP|DOWN)\b(?:.*ifName[ =]\"?([^\s,\"\]]+))?")
-_OTHER_VENDOR = re.compile(r"\b(?:link|port|interface)\b.{0,80}\bdown\b|link_?down", re.IGNORECASE)
-_COLUMNS = ["host", "interface", "state", "message"]
-_PROTOCOL_DELAY = 60  # seconds in which the line protocol follows its link
-_LONGEST = 500  # characters that are looked at, before the message and in it
+_ZONE = re.compile(r'\btz="?([-+][0-9]{4})')  # as FortiGate writes it
+
+_Parts = tuple[str, str, str, str, str, str]  # the groups of _LINE
 
 
-class _Change(NamedTuple):
-    watched: str
-    interface: str  # empty in a message that is cut short
-    state: str
-
-
-def is_syslog(text: str) -> bool:
-    """Whether the text has a message in a known vendor's style."""
-    return _TAG.search(text) is not None or _JUNOS in text
+def is_syslog(text: str, rules: LogRules) -> bool:
+    """Whether the text has a link message that is known, or its lines start as syslog's do."""
+    if _TAG.search(text):
+        return True
+    lines = [line for line in islice(lines_of(text), LINES_TRIED) if not line.isspace()]
+    if 2 * sum(1 for line in lines if _HEADER.match(line)) > len(lines):
+        return True
+    messages = LinkMessages(rules.messages)
+    return any(map(messages.change_in, lines))
 
 
 def read_syslog(source: Source, rules: LogRules) -> LogRecords:
     """Read the link messages as up and down events, and count the other lines as ignored."""
-    records = LogRecords(source.path, "Cisco-style syslog", columns=_COLUMNS)
-    clock = TimeParser(rules.times)
-    is_ignored = ignore_filter(rules, _COLUMNS, records)
-    time, after_banner = -math.inf, False
-    for line, row in enumerate(lines_of(source.text), 1):
-        if row.isspace():
-            continue
-        prefix, mark, message = row.partition(_JUNOS if _JUNOS in row else "%")
-        # A device's buffer wraps in the middle of a line, and so may a copy of a file.
-        may_be_cut = after_banner or (line == 1 and not _UPTIME.search(prefix))
-        after_banner = row.startswith("Log Buffer")
-        change = _change(mark + message[:_LONGEST])
-        pieces = _STAMP.split(prefix[:_LONGEST])
-        try:
-            if len(pieces) > 1 and (mark or not pieces[0]):  # other messages, too, show where the year turns
-                time = clock.read(pieces[1] if len(pieces) == 3 else _best_stamp(pieces[1::2]), time)
-            elif change and may_be_cut:
-                records.warn("cut", line, "the start of this message is cut off, so it is left out")
-                change = None
-            elif change:
-                raise ValueError("this link message has no date; set `service timestamps log datetime`")
-            if change and not change.interface:
-                raise ValueError("this link message is cut short; complete it or remove it")
-        except ValueError as error:
-            if change:
-                records.unreadable(line, error)
-                continue
-        if clock.warnings:
-            records.take_time_warnings(clock, line)
-        if change is None:
-            records.ignored[None] += 1
-            if "down" in row.lower() and _OTHER_VENDOR.search(row, 0, _LONGEST) and not _TAG.search(row):
-                records.warn(
-                    "vendor",
-                    line,
-                    "this looks like a link message that is not read; list such outages in a table",
-                )
-            if time > -math.inf:
-                records.note_times(time)
-            continue
-        subject = _subject(change.interface, " ".join(pieces[::2]))
-        ignored = bool(
-            is_ignored and is_ignored([subject.device, subject.name, change.state, mark + message])
-        )
-        records.add_event(subject, change.watched, Event(time, change.state != "up", line), ignored)
-    _follow_links(records, max(records.last, time))
+    name = "Cisco-style syslog" if _TAG.search(source.text) else "syslog"
+    records = LogRecords(source.path, name, rules.skip_unreadable, columns=COLUMNS, only_changes=True)
+    reader, line = _SyslogReader(source.text, rules, records), 1
+    for chunk in chunks_of(source.text, CHUNK_CHARACTERS):
+        parts = _LINE.findall(chunk if chunk.endswith("\n") else f"{chunk}\n")
+        reader.read_batch(parts, line)
+        line += len(parts)
+        progress.note(f"reading line {line:,} of {source.path.name}")
+    reader.events.finish()
     return records
 
 
-@lru_cache(maxsize=50_000)
-def _change(message: str) -> _Change | None:
-    if junos := _JUNOS_CHANGE.match(message):
-        return _Change("link", junos[2] or "", junos[1].lower())
-    tag = _TAG.search(message)
-    if not tag or not (watched := _watched(tag[1], tag[2])):
-        return None
-    if change := _CHANGE.search(message, tag.end()):
-        state = change[2].lower()
-        return None if state == "reset" else _Change(watched, change[1], state)
-    return _Change(watched, "", "") if tag[2] == "UPDOWN" else None
+class _SyslogReader:
+    def __init__(self, text: str, rules: LogRules, records: LogRecords) -> None:
+        self.records = records
+        self.events = MessageEvents(rules, LinkMessages(rules.messages), records, COLUMNS)
+        self.times = SyslogTimes(text, rules.times, records)
+        self.known: dict[tuple[str, str, str, str], Message] = {}
+        self.last_parts: _Parts = ("",) * 6  # of the batch before
 
+    def read_batch(self, parts: list[_Parts], first_line: int) -> None:
+        lines: range | list[int] = range(first_line, first_line + len(parts))
+        is_filled = [bool(each[1] or each[5].strip()) for each in parts]
+        if not all(is_filled):
+            parts, lines = list(compress(parts, is_filled)), list(compress(lines, is_filled))
+        if not parts:
+            return
+        befores, firsts, hosts, middles, seconds, rests = zip(*parts, strict=True)
+        keys, known = zip(befores, hosts, middles, rests, strict=True), self.known
+        messages = [known.get(key) or self._read(key, line) for key, line in zip(keys, lines, strict=True)]
+        stamps = list(map(best_stamp, firsts, seconds)) if any(seconds) else list(firsts)
+        if any(befores) or not all(stamps) or not self._can_be_read(stamps[0]):
+            for index, message in enumerate(messages):
+                if befores[index] or not stamps[index] or not self._can_be_read(stamps[index]):
+                    above = parts[index - 1] if index else self.last_parts
+                    stamps[index], messages[index] = self._odd_line(
+                        parts[index], above, stamps[index], message, lines[index]
+                    )
+        self.last_parts = parts[-1]
+        times = np.full(len(parts), math.nan)
+        times[np.array(list(map(bool, stamps)))] = self.times.read(
+            list(filter(None, stamps)),
+            list(compress(befores, stamps)),
+            [message.series >= 0 for message in compress(messages, stamps)],
+            list(compress(lines, stamps)),
+        )
+        self.events.add(messages, times, lines)
 
-def _best_stamp(stamps: list[str]) -> str:
-    """The first with a year, or else the first: a server's clock, unlike a device's, never resets."""
-    return next((stamp for stamp in stamps if _YEAR.search(stamp)), stamps[0])
+    def _can_be_read(self, stamp: str) -> bool:
+        """Whether the time needs nothing from the rest of its line: a year or a zone."""
+        return not stamp.startswith("date=") and (self.times.parser.rules.year is not None or has_year(stamp))
 
+    def _read(self, key: tuple[str, str, str, str], line: int) -> Message:
+        before, host, middle, rest = key
+        text = f"{host} {middle}{rest}" if middle else host + rest
+        if not self.events.may_matter(text):
+            return UNRELATED
+        if len(self.known) > MAX_REMEMBERED:
+            self.known.clear()
+        message = self.known[key] = self.events.read(STAMP.sub(" ", text, 1).strip(), line, header=before)
+        return message
 
-@lru_cache(maxsize=50_000)
-def _subject(interface: str, prefix: str) -> Subject:
-    return Subject(interface, _host(prefix))
-
-
-def _watched(facility: str, mnemonic: str) -> str:
-    if facility.endswith("LINEPROTO") and mnemonic == "UPDOWN":
-        return "line protocol"
-    if facility.endswith(("LINK", "LINK-SP")) and mnemonic in ("UPDOWN", "CHANGED"):
-        return "link"
-    if facility == "ETHPORT" and (mnemonic == "IF_UP" or mnemonic.startswith("IF_DOWN")):
-        return "link"
-    return ""
-
-
-def _host(prefix: str) -> str:
-    """The first word before the message that is not a counter, a priority or a process."""
-    words = (word.strip(':"') for word in re.sub(r"^<[0-9]+>|^\S*#", "", prefix).replace(",", " ").split())
-    return next((word for word in words if not _NOT_A_HOST.fullmatch(word.strip(":*."))), "")
-
-
-def _follow_links(records: LogRecords, end: float) -> None:
-    """Ties the two kinds of message together where one of them is missing."""
-    for (subject, watched), protocol in list(records.events.items()):
-        link = records.events.get((subject, "link"))
-        if watched == "link" or not link:
-            continue
-        records.note_down(subject, min((event.time for event in link if event.down), default=math.inf))
-        # The log may end between a link's return and its protocol's.
-        if (
-            protocol[-1].down
-            and not link[-1].down
-            and protocol[-1].time <= link[-1].time > end - _PROTOCOL_DELAY
-        ):
-            protocol.append(link[-1]._replace(is_row=False))
-        # A protocol that is up proves that its link is, though a virtual interface may not log that.
-        link += [event._replace(is_row=False, is_change=False) for event in protocol if not event.down]
-        link.sort(key=lambda event: event.line)
+    def _odd_line(
+        self, parts: _Parts, above: _Parts, stamp: str, message: Message, line: int
+    ) -> tuple[str, Message]:
+        """The time and the message of a line that does not simply start with its time."""
+        before, rest = parts[0], parts[5]
+        if stamp:
+            if stamp.startswith("date=") and (zone := _ZONE.search(rest)):
+                return stamp + zone[1], message
+            if not self._can_be_read(stamp) and (later := STAMP.search(rest.partition("%")[0])):
+                return best_stamp(stamp, later[0]), message
+            # A date inside a sentence, as in the preamble of `show logging`, is not the line's time.
+            is_sentence = message.series < 0 and len(before.split()) > 1 and "%" not in rest
+            return "" if is_sentence else stamp, message
+        if message.series < 0 and message.series != CUT_SHORT:
+            return "", message
+        if rest.startswith('"') and above[1]:  # Nokia writes the message on a line below its header
+            return above[1], message
+        # A device's buffer wraps in the middle of a line, and so may a copy of a file.
+        if above[5].startswith("Log Buffer") or (line == 1 and not _UPTIME.search(rest.partition("%")[0])):
+            self.records.warn("cut", line, "the start of this message is cut off, so it is left out")
+            return "", UNRELATED
+        if message.series >= 0:
+            remedy = "log the date, as `service timestamps log datetime` does, or use a syslog server's log"
+            self.records.unreadable(line, f"this link message has no date; {remedy}")
+        return "", message

@@ -1,0 +1,77 @@
+"""JSON records as the cells of a table: one record at a time, or a batch by column."""
+
+import re
+from collections.abc import Sequence
+from itertools import chain
+from typing import Any
+
+from netrel.importers.text import MAX_DEPTH, too_deep
+from netrel.model.problems import SourceLocation
+
+# A batch with more keys than this, or nested deeper, is no regular table, and is read record by record.
+MAX_BATCH_KEYS, MAX_BATCH_DEPTH = 200, 8
+
+_HALF_A_PAIR = re.compile("[\ud800-\udfff]")
+_NULL = type(None)
+
+
+def flattened(
+    record: dict[str, Any], location: SourceLocation, prefix: str = "", depth: int = 0
+) -> dict[str, str]:
+    """A record as cells. {"host": {"name": "a"}} has the column host.name; a list's items are joined by |."""
+    if depth > MAX_DEPTH:
+        raise too_deep(location)
+    cells: dict[str, str] = {}
+    for key, value in record.items():
+        if not key.isascii():
+            key = as_text(key)
+        if type(value) is str and value.isascii():
+            cells[prefix + key] = value.strip()
+            continue
+        if not isinstance(value, str | bool | dict | list | None):
+            value = [item for _, item in value]  # a JsonList
+        for item in value if isinstance(value, list) else [value]:
+            if isinstance(item, dict):
+                inner = flattened(item, location, f"{prefix}{key}.", depth + 1)
+            else:
+                inner = {prefix + key: as_text(item)}
+            for name, cell in inner.items():
+                cells[name] = f"{cells[name]}|{cell}" if cells.get(name, cell) != cell else cell
+    return cells
+
+
+def as_text(value: Any) -> str:
+    """A JSON value as a trimmed cell; null and objects give an empty one."""
+    if isinstance(value, str):
+        return _HALF_A_PAIR.sub("\ufffd", value).strip()
+    if isinstance(value, list):  # networkx writes a node such as (0, 1) so
+        return ",".join(as_text(item) for item in value if not isinstance(item, list))
+    return str(value).lower() if isinstance(value, bool) else ""
+
+
+def flattened_columns(
+    records: Sequence[dict[str, Any]], location: SourceLocation, prefix: str = "", depth: int = 0
+) -> dict[str, list[str]] | None:
+    """What `flattened` gives for each record, by column. None if the records are too irregular."""
+    keys = dict.fromkeys(chain.from_iterable(records))
+    if len(keys) > MAX_BATCH_KEYS or depth > MAX_BATCH_DEPTH:
+        return None
+    columns: dict[str, list[str]] = {}
+    for key in keys:
+        name = prefix + (key if key.isascii() else as_text(key))
+        values: list[Any] = [record.get(key) for record in records]
+        types = set(map(type, values))
+        inner: dict[str, list[str]] | None
+        if types == {str} and "".join(values).isascii():
+            inner = {name: list(map(str.strip, values))}
+        elif types <= {str, bool, _NULL}:
+            inner = {name: list(map(as_text, values))}
+        elif types == {dict}:
+            inner = flattened_columns(values, location, f"{name}.", depth + 1)
+        else:
+            cells = [flattened({key: r[key]}, location, prefix, depth) if key in r else {} for r in records]
+            inner = flattened_columns(cells, location)
+        if inner is None or not columns.keys().isdisjoint(inner):
+            return None
+        columns |= inner
+    return columns
