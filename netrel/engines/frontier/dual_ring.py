@@ -6,9 +6,10 @@ without shared risks.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from netrel.engines.frontier.decision_diagram import FAILS, FIRST_STATE, WORKS, Diagram, Level
 from netrel.engines.frontier.series_parallel import BlockForest
@@ -22,8 +23,9 @@ def arcs(size: int, terminals: Collection[int]) -> list[list[int]]:
     """The stations of each arc that holds every terminal: the ring without one gap between two of them."""
     stops = sorted(terminals)
     following = stops[1:] + stops[:1]
+    twice_round = [*range(size)] * 2
     return [
-        [(start + step) % size for step in range((end - start) % size + 1)]
+        twice_round[start : start + (end - start) % size + 1]
         for end, start in zip(stops, following, strict=True)
     ]
 
@@ -35,19 +37,29 @@ def any_circuit(
     effects = _Effects(circuits, votes)
     blocks = BlockForest(events)
     levels = []
-    states: list[_State] = [((1 << len(circuits)) - 1, ())]
+    code_of: dict[_State, int] = {((1 << len(circuits)) - 1, ()): FIRST_STATE}
     for event in sorted(number for number in effects.relevant if number >= 0):
-        code_of: dict[_State, int] = {}
-        children = [
-            [
-                code_of.setdefault(state, FIRST_STATE + len(code_of)) if state[0] else FAILS
-                for state in outcome
-            ]
-            for outcome in (effects.after(states, event, is_down) for is_down in (True, False))
-        ]
-        levels.append(Level(blocks.leaf(event, [1]), np.array(children, np.int32)))
         states = list(code_of)
-    return Diagram(blocks, [*levels, Level(None, np.full((1, len(states)), WORKS))])
+        if event in effects.member_of:
+            code_of = {}
+            if_up = _codes(code_of, (effects.counted(state, event, is_down=False) for state in states))
+            if_down = _codes(code_of, (effects.counted(state, event, is_down=True) for state in states))
+        else:  # every state lives on under its code, and a failure leaves few of them any circuit
+            unbroken = ~effects.breaks[event]
+            if_up = np.arange(FIRST_STATE, FIRST_STATE + len(states), dtype=np.int32)
+            if_down = np.full_like(if_up, FAILS)
+            left = [index for index, state in enumerate(states) if state[0] & unbroken]
+            if_down[left] = _codes(
+                code_of, ((states[index][0] & unbroken, states[index][1]) for index in left)
+            )
+        levels.append(Level(blocks.leaf(event, [1]), np.stack([if_down, if_up])))
+    return Diagram(blocks, [*levels, Level(None, np.full((1, len(code_of)), WORKS))])
+
+
+def _codes(code_of: dict[_State, int], states: Iterable[_State]) -> NDArray[np.int32]:
+    """Each state's code in the next level, where a new state gets the next free one."""
+    codes = [code_of.setdefault(state, FIRST_STATE + len(code_of)) if state[0] else FAILS for state in states]
+    return np.array(codes, np.int32)
 
 
 class _Effects:
@@ -70,13 +82,8 @@ class _Effects:
         for index, vote in enumerate(votes):
             self.last_event[~index] = max(self.last_event.get(member, member) for member in vote.members)
 
-    def after(self, states: list[_State], event: int, is_down: bool) -> list[_State]:
-        if event in self.member_of:
-            return [self._counted(state, event, is_down) for state in states]
-        unbroken = ~self.breaks[event]
-        return [(whole & unbroken, lost) for whole, lost in states] if is_down else states
-
-    def _counted(self, state: _State, event: int, is_down: bool) -> _State:
+    def counted(self, state: _State, event: int, is_down: bool) -> _State:
+        """The state after an event that is a member of some vote."""
         whole, lost = state[0], dict(state[1])
         down = [event] if is_down else []
         for number in down:

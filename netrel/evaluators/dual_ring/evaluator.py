@@ -4,11 +4,11 @@ It does if the whole primary ring is up, or if an arc that holds every terminal 
 """
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from itertools import combinations
+from itertools import chain, combinations
 
 import numpy as np
 
@@ -75,13 +75,22 @@ class Ring:
             (stop,) = stops
             return [Circuit(f"{stations[stop]} alone", (stations[stop],), (), always | self.stations[stop])]
         circuits = [Circuit("primary ring", stations, spans, always.union(*self.stations, *self.primary))]
+        # An arc needs all but what lies only in its gap, which for many terminals is far less to list.
+        uses = Counter(chain(always, *self.stations, *self.primary, *self.secondary))
+        everything = frozenset(uses)
         for arc in arcs(len(stations), stops):
-            fibres = (side[index] for index in arc[:-1] for side in (self.primary, self.secondary))
-            needs = always.union(*(self.stations[index] for index in arc), *fibres)
-            name = f"wrapped at {stations[arc[0]]} and {stations[arc[-1]]}"
-            circuits.append(
-                Circuit(name, tuple(stations[i] for i in arc), tuple(spans[i] for i in arc[:-1]), needs)
+            gap = [(arc[-1] + step) % len(stations) for step in range(len(stations) - len(arc) + 1)]
+            in_gap = Counter(
+                chain(
+                    *(self.stations[i] for i in gap[1:]),
+                    *(self.primary[i] for i in gap),
+                    *(self.secondary[i] for i in gap),
+                )
             )
+            needs = everything.difference(number for number, count in in_gap.items() if count == uses[number])
+            name = f"wrapped at {stations[arc[0]]} and {stations[arc[-1]]}"
+            span = slice(arc[0], arc[0] + len(arc))
+            circuits.append(Circuit(name, (stations * 2)[span], (spans * 2)[span][:-1], needs))
         return circuits
 
     def reliability(self, circuit: Circuit) -> float:

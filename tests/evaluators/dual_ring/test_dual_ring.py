@@ -153,3 +153,14 @@ def test_a_ring_station_must_carry_transit(tmp_path):
     ]
     with pytest.raises(netrel.CaseError, match="'transit: false' cannot hold for D2"):
         run_case(tmp_path, case.replace("NAME", "D2"))
+
+
+def test_a_long_ring_lists_ten_of_its_thousands_of_equal_cuts(tmp_path):
+    main = run_case(
+        tmp_path, ring_case(70, [f"D{index}" for index in range(70)], node="{availability: 1}", port=1)
+    )["analyses"]["main"]
+    assert main["reliability"] == pytest.approx(papers_formula(70, list(range(70)), p=1, dp=1))
+    assert main["cuts_complete"]
+    assert [cut["probability"] for cut in main["cuts"]] == pytest.approx([0.03**2] * 10)
+    for first, second in (cut["elements"] for cut in main["cuts"]):
+        assert first.split()[0] != second.split()[0] and "primary" in first + second
