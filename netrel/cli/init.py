@@ -8,6 +8,11 @@ import typer
 
 from netrel.cli.command_context import command_context, warn
 
+Instance = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="The IS-IS instance or OSPF process, in a capture of several."),
+]
+
 
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write case.yaml and its files.")],
@@ -24,10 +29,7 @@ def init(
     traffic: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A demand matrix, for a routing analysis.")
     ] = None,
-    instance: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="The IS-IS instance or OSPF process, in a capture of several."),
-    ] = None,
+    instance: Instance = None,
 ) -> None:
     """Write a case that runs as it stands. No existing file is overwritten."""
     from netrel.case.scaffold.case_folder import start_case

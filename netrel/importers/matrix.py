@@ -67,7 +67,7 @@ def read_matrix_records(source: Source) -> MatrixRecords:
             parse_capacity(amount)
         except ValueError as error:
             errors.add(cell.location.line, error)
-        demands.append(replace(cell, amount=amount))
+        demands.append(cell if amount == cell.amount else replace(cell, amount=amount))
     errors.stop()
     if not demands:
         raise input_error(table.location, "this matrix has no demands; add some below the header")

@@ -14,6 +14,7 @@ YEAR = 365 * DAY
 
 # Digits with any marks between them. A space only groups thousands.
 _NUMBER = r"(?:[0-9]+(?:[.,'’][0-9]+|\s[0-9]{3}(?![0-9]))*\.?|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?"
+_PLAIN = re.compile(r"[0-9]+(?:\.([0-9]+))?")
 _QUANTITY = re.compile(rf"([-+−]?)\s*({_NUMBER})\s*(.*)", re.DOTALL)
 _PART = re.compile(rf"({_NUMBER})\s*([^\W\d_]+)\.?(?:\(s\))?[\s,]*(?:and\s+)?")
 _CLOCK = re.compile(
@@ -191,6 +192,8 @@ def split_quantity(
 
 
 def _exact(number: str, text: str, decimal_comma: bool) -> Fraction:
+    if plain := _PLAIN.fullmatch(number):  # as nearly all are, in a matrix of 100,000 rows
+        return Fraction(int(number.replace(".", "")), 10 ** len(plain[1] or ""))
     digits, _, exponent = number.lower().partition("e")
     if "," in digits and _EITHER_WAY.fullmatch(digits) and not (decimal_comma or exponent):
         ways = f"{digits.replace(',', '')} or {digits.replace(',', '.')}"
@@ -218,7 +221,7 @@ def decimal_mark_of(cells: Iterable[str]) -> str | None:
     """The decimal mark of a table's numbers, where they show one and agree on it."""
     marks = set()
     for cell in cells:
-        if match := _QUANTITY.fullmatch(cell[:MAX_CHARACTERS]):
+        if not cell.isdigit() and (match := _QUANTITY.fullmatch(cell[:MAX_CHARACTERS])):
             digits = match[2].lower().partition("e")[0]
             is_share = match[3] == "%" and _EITHER_WAY.fullmatch(digits)  # never thousands
             marks.add(digits[-4] if is_share else _decimal_mark(digits))
@@ -228,8 +231,7 @@ def decimal_mark_of(cells: Iterable[str]) -> str | None:
 
 def with_decimal_point(cell: str, mark: str | None, delimiter: str = "") -> str:
     """A table's cell as a case file would have it. The table's `mark` settles 1,234 and 1.234."""
-    match = _QUANTITY.fullmatch(cell[:MAX_CHARACTERS])
-    if not match:
+    if cell.isdigit() or not (match := _QUANTITY.fullmatch(cell[:MAX_CHARACTERS])):
         return cell
     number = match[2]
     mark = _decimal_mark(number.lower().partition("e")[0]) or mark

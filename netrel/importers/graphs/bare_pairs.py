@@ -1,4 +1,4 @@
-"""An edge list with no header: two names on each line, and perhaps a weight or attributes, as networkx writes."""
+"""An edge list with no header, as networkx writes: two names on each line, then any weight or attributes."""
 
 import re
 from itertools import islice
