@@ -28,6 +28,7 @@ COSMETIC_FIELDS = frozenset(
             "downtime_minutes",
             "unavailability_interval",
         ),  # where its data came from
+        "observed_minutes",  # a change in it shows in `unavailability`
         "stated_unavailability",  # under pooling, a change in it shows in `unavailability`
         *("availability", "mtbf_hours"),  # these follow from `unavailability` and `mttr_hours`
     }
