@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from netrel.engines.arrays import Floats
+from netrel.evaluators.common.risk_groups import down_together
 from netrel.insights.history.overlap_statistics import (
     FALSE_ALARMS,
     HORIZONS,
@@ -14,7 +15,7 @@ from netrel.insights.history.overlap_statistics import (
     suspects,
 )
 from netrel.model.case import Case
-from netrel.model.dependencies import supports
+from netrel.model.dependencies import dependencies
 from netrel.model.network import Network
 from netrel.model.problems import listing
 from netrel.model.results.outage_log import Coincidence
@@ -80,22 +81,19 @@ class _PairTest:
     observed: float
 
     def nested(self, first: str, second: str) -> bool:
-        """Whether the topology already says that one takes the other down."""
-        return first in supports(self.network, second) or second in supports(self.network, first)
+        """Whether the topology already says that one has a part in taking the other down."""
+        return first in dependencies(self.network, second) or second in dependencies(self.network, first)
 
     def examine(self, first: str, second: str, expected: Floats) -> Coincidence | None:
         """Counts again with care: no incident twice, and none that something under both explains."""
-        common = _common_supports(self.network, first, second)
+        common = _common_dependencies(self.network, first, second)
         ours, theirs = self.down[first], self.down[second]
         seconds = [float((own[:, 1] - own[:, 0]).sum()) for own in (ours, theirs)]
         for cause in (self.down[name] for name in common if name in self.down):
             ours, theirs = ours[shared_time(ours, cause) <= 0], theirs[shared_time(theirs, cause) <= 0]
         shared = shared_time(ours, theirs)
         together = float(shared.sum())
-        risks = (self.network.risks[name].failure_data for name in common if name in self.network.risks)
-        modelled = sum(
-            failure_data.unavailability for failure_data in risks if failure_data.source != "outages"
-        )
+        modelled = self._modelled(first, second, common)
         if together <= 0 or modelled * self.observed >= MODELLED * together:
             return None
         starts = (
@@ -114,6 +112,19 @@ class _PairTest:
             "p_value": chance,
         }
 
+    def _modelled(self, first: str, second: str, common: list[str]) -> float:
+        """The share of time for which risks with stated data take both down."""
+        risks = [self.network.risks[name] for name in common if name in self.network.risks]
+        stated = {
+            risk.name: risk.failure_data.unavailability
+            for risk in risks
+            if risk.failure_data.source != "outages"
+        }
+        under_either = (*dependencies(self.network, first), *dependencies(self.network, second))
+        if stated and any(self.network.elements[name].of for name in under_either):
+            return down_together(self.network, first, second, stated)
+        return sum(stated.values())
+
     def _starts(self, name: str, outages: Floats) -> Floats:
         """Of the incidents that hold these outages."""
         starts = self.incidents[name][:, 0]
@@ -127,9 +138,9 @@ class _PairTest:
         return np.array([np.count_nonzero(distance <= horizon) for horizon in HORIZONS], dtype=np.float64)
 
 
-def _common_supports(network: Network, first: str, second: str) -> list[str]:
-    theirs = supports(network, second)
-    return [name for name in supports(network, first) if name in theirs]
+def _common_dependencies(network: Network, first: str, second: str) -> list[str]:
+    theirs = dependencies(network, second)
+    return [name for name in dependencies(network, first) if name in theirs]
 
 
 def _warnings(network: Network, entries: list[Coincidence], group: Mapping[str, list[str]]) -> list[str]:
@@ -157,7 +168,7 @@ def _warnings(network: Network, entries: list[Coincidence], group: Mapping[str, 
 
 
 def _remedy(network: Network, first: str, second: str) -> str:
-    risks = [name for name in _common_supports(network, first, second) if name in network.risks]
+    risks = [name for name in _common_dependencies(network, first, second) if name in network.risks]
     if risks:
         return (
             f"Their shared risk ({listing(risks)}) does not account for this: log these outages under it, or "
