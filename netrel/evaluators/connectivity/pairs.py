@@ -81,7 +81,9 @@ def _from_one_sweep(network: Network, analysis: Analysis, pairs: Sequence[Pair])
     graph = reachability_graph((), (), BasicEventIndex(network, analysis.independent_risks))
     number = {name: index for index, name in enumerate(network.nodes)}
     row = {name: index for index, name in enumerate(dict.fromkeys(name for pair in pairs for name in pair))}
-    lows, gap = disconnection_probabilities(graph, [number[name] for name in row], analysis.effort)
+    lows, gap = disconnection_probabilities(
+        graph, [number[name] for name in row], analysis.tolerance, analysis.effort
+    )
     estimates = {}
     for pair in pairs:
         low = float(lows[row[pair[0]], row[pair[1]]])

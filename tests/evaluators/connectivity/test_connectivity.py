@@ -4,6 +4,7 @@ from itertools import combinations, permutations
 
 import pytest
 
+from netrel.engines.frontier import all_pairs
 from netrel.evaluators import answer
 from netrel.model.case import Analysis
 from netrel.model.questions import ConnectivityQuestion
@@ -141,3 +142,17 @@ def test_the_worst_pair_is_found_even_where_all_are_nearly_never_connected(tmp_p
     assert run_case(tmp_path, text)["analyses"]["main"]["reliability"] == pytest.approx(
         1e-36, rel=1e-9, abs=0
     )
+
+
+@pytest.mark.parametrize("tolerance", [1e-2, 1e-5])
+def test_a_second_pass_brings_every_pair_within_the_tolerance(monkeypatch, tolerance):
+    monkeypatch.setattr(all_pairs, "FIRST_WORK", 2e4)
+    network = brute.grid(4, 0.02)
+    network = network.with_unavailability(dict.fromkeys(list(network.nodes)[::2], 0.01))
+    pairs = list(combinations(network.nodes, 2))
+    found = ask(network, pairs=pairs, tolerance=tolerance)
+    assert not found.warnings
+    for pair in pairs[::5]:
+        low, high = found.details["pairs"][pair[0]][pair[1]]["unreliability_bounds"]
+        assert low * (1 - 1e-12) <= ask(network, pair).estimate.unreliability <= high * (1 + 1e-12)
+    assert found.details["pairs"]["1_1"]["2_2"]["accuracy"] == "bounded"
