@@ -4,13 +4,23 @@ import heapq
 from collections.abc import Mapping
 from typing import cast
 
+import numpy as np
+
 from netrel.model.case import Case
-from netrel.model.log import Interval, OutageLog, iso_time
+from netrel.model.log import Interval, LogFile, OutageLog, iso_time
 from netrel.model.network import Element, Network
 from netrel.model.problems import relative_name
 from netrel.model.results.case import TopologySummary
 from netrel.model.results.elements import ElementResult
-from netrel.model.results.outage_log import Coincidence, OutageLogResult, Period, RowCounts, Window
+from netrel.model.results.outage_log import (
+    Coincidence,
+    LogFileResult,
+    OutageLogResult,
+    Period,
+    RowCounts,
+    Window,
+)
+from netrel.model.time_intervals import as_spans
 
 TIMELINE_OUTAGES = 2000  # the longest are listed; more would not show on a chart
 
@@ -59,6 +69,8 @@ def _element(element: Element, log: OutageLog | None, interval: tuple[float, flo
         lengths = history.lengths if history else ()
         row["outages"] = len(lengths)
         row["downtime_minutes"] = sum(lengths) / 60
+    if log and history and history.unobserved:
+        row["observed_minutes"] = log.observed_seconds_of(element.name) / 60
     if interval:
         row["unavailability_interval"] = list(interval)
     return row
@@ -110,7 +122,14 @@ def _add_rules(row: ElementResult, element: Element) -> None:
 def log_fields(case: Case, log: OutageLog, coincidences: list[Coincidence]) -> OutageLogResult:
     """The account of the log: its window, its files, what became of each row, and the longest outages."""
     histories = log.histories
-    every = ((end - start, name, start, end) for name in histories for start, end in histories[name].down)
+    spans = {name: as_spans(history.down) for name, history in histories.items()}
+    lengths = np.concatenate([np.empty(0), *(own[:, 1] - own[:, 0] for own in spans.values())])
+    shortest = np.sort(lengths)[-TIMELINE_OUTAGES:].min(initial=np.inf)  # spares a loop over a million
+    every = (
+        (end - start, name, start, end)
+        for name, own in spans.items()
+        for start, end in own[own[:, 1] - own[:, 0] >= shortest].tolist()
+    )
     timeline: dict[str, list[list[str]]] = {}
     longest = heapq.nlargest(TIMELINE_OUTAGES, every)
     for _, name, start, end in sorted(longest, key=lambda outage: outage[1:]):
@@ -121,10 +140,7 @@ def log_fields(case: Case, log: OutageLog, coincidences: list[Coincidence]) -> O
         **window,
         "observed_minutes": log.observed_seconds / 60,
         "unobserved": [_period(gap) for gap in log.unobserved],
-        "files": [
-            {"file": relative_name(f.file, case.path.parent), "format": f.format, "rows": f.rows}
-            for f in log.files
-        ],
+        "files": [_log_file(file, case) for file in log.files],
         "rows": cast(RowCounts, {"total": sum(log.rows.values()), **log.rows}),
         "unknown_names": [
             {"name": u.name, "rows": u.rows, "nearest": list(u.nearest)} for u in log.unknown_names
@@ -133,6 +149,17 @@ def log_fields(case: Case, log: OutageLog, coincidences: list[Coincidence]) -> O
         "timeline_omitted": sum(len(history.down) for history in histories.values()) - len(longest),
         "coincidences": coincidences,
     }
+
+
+def _log_file(file: LogFile, case: Case) -> LogFileResult:
+    name = relative_name(file.file, case.path.parent)
+    fields: LogFileResult = {"file": name, "format": file.format, "rows": file.rows}
+    if file.columns_read:
+        fields["columns_read"] = dict(file.columns_read)
+        fields["columns_left_out"] = list(file.columns_left_out)
+    if file.states:
+        fields["states"] = dict(file.states)
+    return fields
 
 
 def _period(interval: Interval) -> Period:

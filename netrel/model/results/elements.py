@@ -39,4 +39,5 @@ class ElementResult(TypedDict, total=False):
     mttr_hours: float
     outages: int
     downtime_minutes: float
+    observed_minutes: float  # only where the log watched it for less than the whole window
     unavailability_interval: Bounds

@@ -1,6 +1,6 @@
 """The account of the outage log in a result."""
 
-from typing import Literal, Required, TypedDict
+from typing import Literal, NotRequired, Required, TypedDict
 
 Period = TypedDict("Period", {"from": str, "to": str})
 
@@ -9,6 +9,9 @@ class LogFileResult(TypedDict):
     file: str
     format: str
     rows: int
+    columns_read: NotRequired[dict[str, str]]  # each header, and its role
+    columns_left_out: NotRequired[list[str]]
+    states: NotRequired[dict[str, str]]  # each state word, and how it was read
 
 
 class RowCounts(TypedDict, total=False):
@@ -22,6 +25,8 @@ class RowCounts(TypedDict, total=False):
     ignored: int
     no_outage: int
     unknown_element: int
+    unobserved: int
+    unreadable: int
 
 
 class UnknownNameResult(TypedDict):

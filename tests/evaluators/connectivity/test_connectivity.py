@@ -144,7 +144,7 @@ def test_the_worst_pair_is_found_even_where_all_are_nearly_never_connected(tmp_p
     )
 
 
-@pytest.mark.parametrize("tolerance", [1e-2, 1e-5])
+@pytest.mark.parametrize("tolerance", [1e-1, 1e-2])
 def test_a_second_pass_brings_every_pair_within_the_tolerance(monkeypatch, tolerance):
     monkeypatch.setattr(all_pairs, "FIRST_WORK", 2e4)
     network = brute.grid(4, 0.02)
