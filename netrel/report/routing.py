@@ -159,6 +159,7 @@ def findings(name: str, result: ResultData) -> list[str]:
         return []
     found = [
         worst_case(analysis, result["elements"]),
+        reduced_capacity(analysis, result["elements"]),
         room_for_target(analysis) or room_for_failures(analysis),
     ]
     return [sentence for sentence in found if sentence]
@@ -192,6 +193,26 @@ def worst_case(analysis: AnalysisResult, elements: Elements) -> str | None:
         failures = numbers.counted(len(analysis["single_failures"]), "single failure")
         return f"{count:,} of {failures} {verb} a link. At worst, {worst}."
     return f"A single failure can overload a link. At worst, {worst}."
+
+
+def reduced_capacity(analysis: AnalysisResult, elements: Elements) -> str | None:
+    """The links that overload as soon as they lose part of their own capacity, such as a bundle's member."""
+    limit, short = limit_of(analysis), []
+    for name, link in busiest_links(analysis):
+        levels = sorted(state["capacity"] for state in elements[name].get("states", ()) if state["capacity"])
+        if (
+            len(levels) > 1
+            and not is_over(link["utilization"], limit)
+            and is_over(link["utilization"] * levels[-1] / levels[-2], limit)
+        ):
+            short.append(name)
+    if not short:
+        return None
+    verb = "overload when they lose part of their" if short[1:] else "overloads when it loses part of its"
+    return (
+        f"{joined(short, _MOST_NAMED)} {verb} own capacity, such as one member. "
+        "That is in the figure, but not among the single failures."
+    )
 
 
 def advice(name: str, result: ResultData) -> list[str]:

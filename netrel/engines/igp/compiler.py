@@ -10,6 +10,8 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core.caching import FunctionCache
 
+from netrel.runtime import progress
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 KERNEL_FILES = ("compiler.py", "problem.py", "tables.py", "incremental_spf.py", "service.py", "kernel.py")
@@ -31,11 +33,14 @@ class _Cache(FunctionCache):  # type: ignore[misc]
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Unlike numba's own, this does not first import the compiler, which takes a third of a short run."""
         try:
-            return self._load_overload(signature, context)
+            loaded = self._load_overload(signature, context)
         except _BAD_CACHE:
+            loaded = None
             with suppress(OSError):
                 self.flush()
-            return None
+        if loaded is None:
+            progress.note("compiling the routing kernel, which only the first run does")
+        return loaded
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         """Saves the compiled code where it can."""

@@ -15,7 +15,7 @@ from netrel.engines.arrays import Flags, Floats
 from netrel.engines.igp.problem import NO_EVENT, RoutingProblem
 from netrel.engines.igp.state_space import StateSpace, Tree
 from netrel.engines.igp.strata import Strata, gamma_interval
-from netrel.engines.igp.tally import Tally, Weighted, batches, summed, tally_of
+from netrel.engines.igp.tally import Tally, Weighted, listed_batches, summed, tally_of
 from netrel.runtime import progress
 
 FIRST_DRAWS = 300  # of each part
@@ -119,7 +119,9 @@ class Sampler:
         draw = strata.draw(draws, self.random)
         state_work = self.state_work * strata.mean_failures
         found = tally_of(
-            self.problem, self.space, batches(self.problem, Weighted(draw.states, draw.weights), state_work)
+            self.problem,
+            self.space,
+            listed_batches(self.problem, Weighted(draw.states, draw.weights), state_work),
         )
         share = draws / (draws + (old.draws if old else 0))
         tally, units = found.scaled(share), draw.unit_weights * share

@@ -9,12 +9,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from netrel.engines.arrays import Floats, Indices, chunks
+from netrel.engines.arrays import Floats, Indices
 from netrel.engines.igp.problem import NO_EVENT, RoutingProblem
 from netrel.engines.igp.sampling import Sample, Sampler
 from netrel.engines.igp.state_space import Children, StateSpace, Tree
-from netrel.engines.igp.tally import Tally, Weighted, batches, summed, tally_of
-from netrel.runtime import progress
+from netrel.engines.igp.tally import Tally, Weighted, child_batches, listed_batches, summed, tally_of
 
 WORK = 6e8  # at effort 1, in the router's units: about 20 s on one core
 MOST_COMPLETE = 2**18  # a case with no more states than this has them all routed, and is exact
@@ -22,7 +21,6 @@ CHEAP_WORK = 5e6  # this much is spent even past the tolerance, since it sharpen
 CHEAP_TOLERANCE = 1e-9
 GROWTH = 16  # each round has at most this many times the states so far, so it aims from a fresh lower bound
 SAMPLED_SHARE = 0.1  # of the work, kept for sampling what enumeration does not reach
-BATCHES_PER_NOTE = 64  # progress is reported between groups of this many
 
 
 @dataclass(frozen=True)
@@ -69,7 +67,11 @@ def search(problem: RoutingProblem, events: Events, aim: Aim) -> Outcome:
         states = complete.every_state()
         weighted = Weighted(states, np.exp(complete.odds.log_probabilities(states)))
         return Outcome(
-            complete, None, tally_of(problem, complete, batches(problem, weighted, state_work)), 0, None
+            complete,
+            None,
+            tally_of(problem, complete, listed_batches(problem, weighted, state_work)),
+            0,
+            None,
         )
 
     fails_alone = np.isin(np.arange(len(space.events)), listed.failing_states)
@@ -121,11 +123,14 @@ def _wanted_gap(failing: float, unreached: float, aim: Aim) -> float:
 def _with_states(
     problem: RoutingProblem, space: StateSpace, listed: Tally, states: Children, unreached: float
 ) -> Tally:
-    parts = batches(problem, states, listed.work / listed.states)
-    for group in chunks(len(parts), BATCHES_PER_NOTE):
-        gap = unreached / (listed.failing + unreached) if unreached > 0 else 0
-        progress.note(f"{listed.states:,} failure states routed, gap {gap:.2g}")
-        found = tally_of(problem, space, parts[group])
-        unreached -= found.working + found.failing
-        listed = summed([listed, found])
-    return listed
+    """The tally with more states. Progress takes the lower bound as it stood, so it overstates the gap."""
+    parts = child_batches(problem, states, listed.work / listed.states)
+    routed, failing, notes = listed.states, listed.failing, []
+    for part in parts:
+        gap = unreached / (failing + unreached) if unreached > 0 else 0
+        notes.append(f"{routed:,} failure states routed, gap {gap:.2g}")
+        routed, unreached = (
+            routed + int((part.end - part.first).sum()),
+            unreached - part.masses(space.odds).sum(),
+        )
+    return summed([listed, tally_of(problem, space, parts, notes)])

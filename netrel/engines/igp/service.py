@@ -82,7 +82,7 @@ def _trace_overloads(
 ) -> None:
     """Walks upstream from each overloaded arc, to the source of every flow that crosses it."""
     load, scale, cost = levels.load[level], levels.scale[level], levels.cost[level]
-    nodes, counts, marks, stack = len(routes.marks), routes.counts[0], routes.marks, routes.orphans
+    nodes, counts, marks, stack = len(routes.marks), routes.counts[0], routes.marks, routes.queue
     state_stamp, overloaded = counts.stamp, 0
     for arc in range(len(load)):
         if load[arc] * scale[arc] > threshold:

@@ -77,6 +77,11 @@ class Children:
     first: Indices
     end: Indices
 
+    def masses(self, odds: Odds) -> Floats:
+        """For each parent, the probability of its children."""
+        own = odds.log_probabilities(self.parents)
+        return np.exp(own + odds.exactly_one[self.first]) - np.exp(own + odds.exactly_one[self.end])
+
     def states(self) -> States:
         """The children, in their parents' order."""
         counts = self.end - self.first
@@ -126,7 +131,7 @@ class Tree:
         own, count = odds.log_probabilities(self.parents), len(odds.log_odds)
         runs = np.bincount(self.first, np.exp(own), count + 1) - np.bincount(self.end, np.exp(own), count + 1)
         given: Floats = np.cumsum(runs)[:-1] / np.maximum(np.exp(odds.log_up), 1e-3)  # errs low near 0
-        children = np.exp(own + odds.exactly_one[self.first]) - np.exp(own + odds.exactly_one[self.end])
+        children = Children(self.parents, self.first, self.end).masses(odds)
         down = np.exp(odds.log_down)
         for column in self.parents.T:
             held = np.bincount(column[column != NO_EVENT], children[column != NO_EVENT], count)

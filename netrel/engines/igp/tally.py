@@ -7,6 +7,7 @@ the same bytes on any machine.
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import zip_longest
 
 import numpy as np
 
@@ -14,9 +15,11 @@ from netrel.engines.arrays import Floats, batches_by, chunks
 from netrel.engines.igp.problem import RoutingProblem, States, stacked
 from netrel.engines.igp.router import Router
 from netrel.engines.igp.state_space import Children, StateSpace
+from netrel.runtime import progress
 from netrel.runtime.workers import parallel_map
 
 BATCH_WORK = 4e6  # a small fraction of a second
+BATCHES_AT_ONCE = 256  # whose sums are held in memory together
 SETUP_WORK = 100  # a batch also does at least this much for each flow, to repay laying out its tables
 
 
@@ -55,6 +58,8 @@ class Weighted:
 
 def summed(tallies: Sequence[Tally]) -> Tally:
     """One tally for the states of several."""
+    if len(tallies) == 1:
+        return tallies[0]
     peaks, peak_weights = _merged(
         np.concatenate([each.peaks for each in tallies]),
         np.concatenate([each.peak_weights for each in tallies]),
@@ -73,26 +78,40 @@ def summed(tallies: Sequence[Tally]) -> Tally:
     )
 
 
-def batches(
-    problem: RoutingProblem, states: Children | Weighted, state_work: float
-) -> list[Children | Weighted]:
+def listed_batches(problem: RoutingProblem, states: Weighted, state_work: float) -> list[Weighted]:
     """The states in parts of about equal work, given what one state is expected to take."""
-    size = max(1, int(max(BATCH_WORK, SETUP_WORK * len(problem.amounts)) / state_work))
-    if isinstance(states, Weighted):
-        return [
-            Weighted(states.states[rows], states.weights[rows]) for rows in chunks(len(states.states), size)
-        ]
+    parts = chunks(len(states.states), _batch_size(problem, state_work))
+    return [Weighted(states.states[rows], states.weights[rows]) for rows in parts]
+
+
+def child_batches(problem: RoutingProblem, states: Children, state_work: float) -> list[Children]:
+    """The same for states that the workers will spell out themselves."""
     counts = states.end - states.first
-    parts = batches_by(np.cumsum(counts) // size, np.arange(len(counts)))
+    parts = batches_by(np.cumsum(counts) // _batch_size(problem, state_work), np.arange(len(counts)))
     return [Children(states.parents[rows], states.first[rows], states.end[rows]) for rows in parts]
 
 
-def tally_of(problem: RoutingProblem, space: StateSpace, parts: Sequence[Children | Weighted]) -> Tally:
-    """Routes every batch."""
-    return summed(parallel_map(partial(_route_batch, problem, space), parts))
+def _batch_size(problem: RoutingProblem, state_work: float) -> int:
+    return max(1, int(max(BATCH_WORK, SETUP_WORK * len(problem.amounts)) / state_work))
 
 
-def _route_batch(problem: RoutingProblem, space: StateSpace, batch: Children | Weighted) -> Tally:
+def tally_of(
+    problem: RoutingProblem,
+    space: StateSpace,
+    parts: Sequence[Children | Weighted],
+    notes: Sequence[str] = (),
+) -> Tally:
+    """Routes every batch. A batch's note is shown as progress when it starts."""
+    route, jobs = partial(_route_batch, problem, space), list(zip_longest(parts, notes))
+    return summed([summed(parallel_map(route, jobs[group])) for group in chunks(len(jobs), BATCHES_AT_ONCE)])
+
+
+def _route_batch(
+    problem: RoutingProblem, space: StateSpace, job: tuple[Children | Weighted, str | None]
+) -> Tally:
+    batch, note = job
+    if note:
+        progress.note(note)
     if isinstance(batch, Weighted):
         states, weights = batch.states, batch.weights
     else:
