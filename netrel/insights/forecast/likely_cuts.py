@@ -6,7 +6,7 @@ from itertools import combinations
 
 from netrel.evaluators.common.answer import StructureFunction
 
-MOST_CUTS = 200
+MOST_CUTS = 500
 LARGEST_SEARCHED = 4  # larger cuts are found by bisection
 NEGLIGIBLE = 1e-4  # of the likeliest cut's probability; a lesser cut would hardly ever be forced
 

@@ -25,7 +25,9 @@ FEWEST_DRAWS = 1000  # are made whatever the work, up to MOST_OUTAGES
 USABLE_DRAWS = 100  # with fewer, no forecast is given
 MOST_OUTAGES = 5_000_000  # in all the draws of one service, to bound the memory
 PROCESS_WORK = 0.25  # to draw a process that has no outage, in units of one outage
-CUT_SEARCH_STATES = 1500
+STATE_WORK = 20  # to judge one state, in the same units
+CUT_SEARCH_SHARE = 0.25  # of the states that may be judged
+FEWEST_SEARCHED = 300
 Z_99 = 2.576
 DIGITS = 4  # more would only be sampling noise
 
@@ -61,7 +63,8 @@ def forecast(model: OutageModel, service: Service, analysis: Analysis, budget: B
         return service.is_down([frozenset((*always_down, *own)) for own in sets] if always_down else sets)
 
     unavailability = {name: model.unavailability(name, own) for name, own in data.items()}
-    cuts = likely_cuts(unavailability, is_down, service.cuts, min(CUT_SEARCH_STATES, budget.states))
+    searched = min(CUT_SEARCH_SHARE * budget.states, max(FEWEST_SEARCHED, budget.outages / STATE_WORK))
+    cuts = likely_cuts(unavailability, is_down, service.cuts, int(searched))
     processes = model.processes(data, cuts)
     work = 1 + sum(PROCESS_WORK + process.outages for process in processes)
     draws = max(FEWEST_DRAWS, min(MOST_DRAWS * analysis.effort, budget.outages / work))

@@ -7,6 +7,7 @@ from dataclasses import replace
 from netrel import evaluators
 from netrel.evaluators.common.answer import Answer, SiteAnswer, Structure
 from netrel.evaluators.registry import evaluator_of
+from netrel.insights.forecast.bundle_members import MemberStructureFunction, has_plain_members
 from netrel.insights.forecast.next_period import NoForecast
 from netrel.insights.forecast.outage_free import perfect_elements
 from netrel.insights.history.service import Service, site_target
@@ -16,6 +17,7 @@ from netrel.model.network import FailureData, Network
 from netrel.model.problems import listing
 from netrel.outages.pooling import LOGGED_SOURCES, pooled_network
 
+MEMBER_STATES = 2000  # at effort 1; each mix of degraded bundles poses the question afresh
 KNOWN_CUTS = 50  # taken from the answer's structure
 NEGLIGIBLE = 0.01  # reduced capacity that adds less than this share to the unreliability is passed over
 
@@ -27,7 +29,8 @@ def whole_service(case: Case, analysis: Analysis, answer: Answer) -> Service:
     network = case.network
     if answer.is_down is None:
         raise NoForecast(NOT_BY_STATE)
-    check_capacity_states(network, analysis, answer)
+    if bundles := _bundles_that_degrade(network, analysis, answer):
+        return _by_members(network, analysis, bundles)
     if case.log and (perfect := perfect_elements(case)):
         # An engine leaves out what never fails, and with it whatever such an element backs up.
         network = pooled_network(network, case.log, perfect)
@@ -68,16 +71,30 @@ def _that_matter(names: Sequence[str], structure: Structure, figures: Mapping[st
     return [name for name in names if name in relevant or not figures[name].availability]
 
 
-def check_capacity_states(network: Network, analysis: Analysis, answer: Answer) -> None:
-    """A forecast knows only up and down, so it must not be given where reduced capacity fails the service."""
+def _by_members(network: Network, analysis: Analysis, bundles: Sequence[str]) -> Service:
+    is_down = MemberStructureFunction(network, analysis, bundles)
+    figures = {
+        name: data
+        for name, data in network.failure_data.items()
+        if name not in bundles and (data.unavailability or data.source in LOGGED_SOURCES)
+    }
+    figures |= is_down.members
+    return Service(tuple(figures), is_down, analysis.target, (), figures, most_states=MEMBER_STATES)
+
+
+def _bundles_that_degrade(network: Network, analysis: Analysis, answer: Answer) -> list[str]:
+    """The links whose reduced capacity can fail the service. Only a bundle's members say for how long."""
     several = [name for name, link in network.links.items() if len(link.up_states) > 1]
     if not several or not evaluator_of(analysis).uses_capacity:
-        return
+        return []
     two_state = {name: replace(network.elements[name], up_states=()) for name in several}
     simpler = replace(network, elements={**network.elements, **two_state})
-    unreliability = evaluators.answer(simpler, analysis.figure_only()).estimate.unreliability
-    if not math.isclose(unreliability, answer.estimate.unreliability, rel_tol=NEGLIGIBLE):
+    at_best, estimate = evaluators.answer(simpler, analysis.figure_only()).estimate, answer.estimate
+    if math.isclose(at_best.unreliability, estimate.unreliability, rel_tol=NEGLIGIBLE):
+        return []
+    if unknown := [name for name in several if answer.events or not has_plain_members(network.links[name])]:
         raise NoForecast(
-            f"reduced capacity on {listing(several, 5)} can fail this service, and a forecast knows only up "
-            "and down; give each member of such a link as a link of its own, with an 'mtbf' and an 'mttr'"
+            f"reduced capacity on {listing(unknown, 5)} can fail this service, and it is not known how long "
+            "that lasts; give each as 'members' with an 'mtbf' and an 'mttr'"
         )
+    return several

@@ -60,9 +60,8 @@ def add_periods(fields: AnalysisResult, case: Case, analysis: Analysis, answer: 
 
 def budget_for(analysis: Analysis, service: Service, services: int = 1) -> Budget:
     """The work for one of an analysis's services."""
-    states = evaluator_of(analysis).replay_states or min(
-        MOST_STATES, STATE_WORK / (1 + len(service.elements))
-    )
+    limit = service.most_states or evaluator_of(analysis).replay_states
+    states = limit or min(MOST_STATES, STATE_WORK / (1 + len(service.elements)))
     outages = min(OUTAGES_FOR_ONE, OUTAGES_IN_ALL / services)
     return Budget(outages * analysis.effort, math.ceil(states * analysis.effort))
 

@@ -118,7 +118,7 @@ class _PairTest:
         stated = {
             risk.name: risk.failure_data.unavailability
             for risk in risks
-            if risk.failure_data.source != "outages"
+            if risk.failure_data.source not in ("outages", "pooled")
         }
         under_either = (*dependencies(self.network, first), *dependencies(self.network, second))
         if stated and any(self.network.elements[name].of for name in under_either):

@@ -19,6 +19,7 @@ class Service:
     cuts: tuple[frozenset[str], ...] = ()  # any likely minimal cuts that are already known
     # The figures of names in `elements` that are no element of the network, such as the port of a ring.
     own_events: Mapping[str, FailureData] | None = None
+    most_states: int | None = None  # to judge at effort 1, where `is_down` is slower than its evaluator's
 
 
 def site_target(name: str, site: SiteAnswer, analysis: Analysis) -> Fraction | None:

@@ -204,3 +204,35 @@ def test_a_site_with_no_repair_time_leaves_the_analysis_without_a_forecast(tmp_p
     assert "forecast" not in main
     assert "forecast" in main["sites"]["two"]
     assert main["omitted"]["forecast"].startswith("for the site one, no repair time is known for only")
+
+
+@pytest.mark.parametrize(
+    ("question", "rest"),
+    [
+        ("evaluator: capacity, demand: d", DEMAND),
+        ("evaluator: survivability, classes: [d]", MATRIX),
+        ("evaluator: routing, classes: [d]", MATRIX),
+    ],
+)
+def test_a_bundle_that_must_keep_two_of_its_three_members(tmp_path, question, rest):
+    links = parallel(1, "members: 3, mtbf: 300 h, mttr: 10 h, capacity: 10")
+    found = main_of(tmp_path, links, "target: 99.5%", question=question, rest=rest)["forecast"]
+    hours = simulated_down_hours([(300, 10)] * 3, lambda down: sum(down) >= 2, 12_000)
+    assert found["breach_probability"] == pytest.approx(np.mean(hours > 3.6), rel=0.07)
+
+
+def test_a_degraded_bundle_keeps_its_metric(tmp_path):
+    """With a metric of 10 it would share the traffic with the other link, and the service would survive."""
+    text = """
+    netrel: 1
+    topology:
+      reference_bandwidth: 100
+      nodes: [A, B]
+      links:
+        lag: {ends: [A, B], members: 2, capacity: 10, mtbf: 990 h, mttr: 10 h}
+        other: {ends: [A, B], capacity: 100, metric: 10, availability: 1}
+    demands: {d: {matrix: [[A, B, 15]]}}
+    analyses: {main: {evaluator: routing, classes: [d], period: 30 d, effort: 0.2}}
+    """
+    found = run_case(tmp_path, text)["analyses"]["main"]["forecast"]
+    assert found["mean_minutes"] == pytest.approx(2 * 0.01 * 0.99 * MONTH * 60, rel=0.03)
