@@ -187,3 +187,16 @@ def test_a_fabric_of_many_hosts_agrees_with_arithmetic():
     assert [matrix[a][b]["unreliability"] for a, b in pairs] == pytest.approx(
         [apart(pair) for pair in pairs], rel=1e-8
     )
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_hosts_among_terminals_that_are_every_node(seed):
+    plain = brute.random_network(seed, nodes=(4, 6), links=(7, 11), trials=8)
+    network = brute.with_rules(seed, plain, closed=0.3, feeds=0)
+    nodes = tuple(network.nodes)
+    terminals, servers = (nodes[2:], nodes[:2]) if seed % 2 else (nodes, ())
+    found = answer(network, Analysis("main", "connectivity", ConnectivityQuestion(terminals, servers)))
+    assert_exact(
+        found.estimate,
+        brute.failure(network, partial(brute.connected, network, terminals=terminals, servers=servers)),
+    )

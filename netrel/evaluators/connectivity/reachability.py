@@ -1,6 +1,7 @@
 """Builds the graph for "these nodes reach each other, or a server"."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import replace
 from functools import partial
 
@@ -47,9 +48,35 @@ def reachability_graph(
     edges += tuple(Edge(server, server_hub, (goal,), one_way=network.directed) for server in graph.servers)
     hub = (server_hub,) if servers else ()
     if closed and len(ends + hub) > 2:  # with two, no simple path passes through its own ends
-        return replace(graph, edges=edges, servers=hub, non_transit=closed)
+        served = {*ends, *graph.servers} - closed
+        pendant = _as_pendants(edges, closed, served, dict.fromkeys(graph.servers, server_hub))
+        if pendant is None:
+            return replace(graph, edges=edges, servers=hub, non_transit=closed)
+        edges = pendant
     is_flow = network.directed and len(ends + hub) == 2
     return replace(event_index.graph(edges, ends + hub, graph.required), is_flow=is_flow, goal=goal)
+
+
+def _as_pendants(
+    edges: Sequence[Edge], hosts: Set[int], served: Set[int], hub_of: Mapping[int, int]
+) -> tuple[Edge, ...] | None:
+    """The edges with each host hung on one node, so that it cannot relay. None if some host cannot be.
+
+    A host with only `served` neighbours, which are servers or must be connected anyway, needs just any one of
+    its links. Each link keeps its dependencies, so it still fails with the node that it really leads to.
+    """
+    neighbours = defaultdict(set)
+    for edge in edges:
+        neighbours[edge.tail].add(edge.head)
+        neighbours[edge.head].add(edge.tail)
+    moved = [host for host in hosts if len(neighbours[host]) > 1]
+    if not all(neighbours[host] <= served for host in moved):
+        return None
+    anchor = {host: hub_of.get(min(neighbours[host]), min(neighbours[host])) for host in moved}
+    return tuple(
+        replace(edge, tail=anchor.get(edge.head, edge.tail), head=anchor.get(edge.tail, edge.head))
+        for edge in edges
+    )
 
 
 def unreduced_graph(
