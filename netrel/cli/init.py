@@ -1,17 +1,34 @@
 """`netrel init`: a first case, from an example or from the user's own files."""
 
 import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from netrel.cli.command_context import command_context, warn
+from netrel.model.problems import CaseError
 
 Instance = Annotated[
     str | None,
     typer.Option(metavar="NAME", help="The IS-IS instance or OSPF process, in a capture of several."),
 ]
+
+
+@contextmanager
+def instance_as_option() -> Iterator[None]:
+    """Reword errors that ask for the case key `topology.instance`, where there is no case yet."""
+    try:
+        yield
+    except CaseError as error:
+        problems = (
+            replace(each, message=each.message.replace("topology.instance", "--instance"))
+            for each in error.problems
+        )
+        raise CaseError(*problems) from None
 
 
 def init(
@@ -35,7 +52,7 @@ def init(
     from netrel.case.scaffold.case_folder import start_case
     from netrel.case.scaffold.case_text import OwnFiles
 
-    with command_context():
+    with command_context(), instance_as_option():
         started = start_case(folder, example, OwnFiles(topology, outages or [], traffic, instance))
     for assumption in started.assumptions:
         warn(f"assumed: {assumption}")

@@ -19,7 +19,7 @@ MAX_CELLS = 20_000_000  # in the rectangle around a sheet's cells, which is what
 
 _COLUMN = re.compile(rb"""\br=["']([A-Za-z]{1,7})[0-9]""")
 _CELL = re.compile(rb'r="([A-Z]{1,3}([0-9]{1,7}))"')
-_NO_VALUE = re.compile(rb' t="e"|</f><v ?/>|</f></c>')
+_NO_VALUE = re.compile(rb' t="e"|</f><v ?/>|</f><v></v>|</f></c>')
 _ROW = re.compile(rb"""\br=["'][A-Za-z]{0,7}([0-9]{1,12})["']""")
 
 

@@ -56,10 +56,11 @@ def _write_case_for_topology(
 ) -> None:
     assert files.topology is not None
     names = Names([each.name for each in (*topology.nodes, *topology.links, *topology.risks)], {})
-    unknown = [subject for subject in logs.subjects if names.element_of(subject) is None]
+    unknown = [subject for subject in logs.subjects if not names.elements_of(subject)[0]]
     has_log = bool(logs.records) and (len(unknown) < len(logs.subjects) or not unknown)
-    unlogged = unlogged_links(topology, logs, names) if has_log else []
-    watched = {*unlogged, *filter(None, map(names.element_of, logs.subjects))}
+    logged = {element for subject in logs.subjects for element in names.elements_of(subject)[0]}
+    unlogged = unlogged_links(topology, logged) if has_log else []
+    watched = {*unlogged, *logged}
     demands = read_matrix(files.traffic) if files.traffic else ()
     wan = wan_of(topology) if topology.format in SITE_FORMATS else None
 

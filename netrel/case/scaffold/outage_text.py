@@ -9,7 +9,7 @@ from pathlib import Path
 from netrel.case.scaffold.yaml_text import YamlText, literal_pattern, quoted
 from netrel.importers.clock import NeedsKey, TimeRules
 from netrel.importers.headings import is_total
-from netrel.importers.logs.records import OPEN, LogRecords, LogRules, Subject
+from netrel.importers.logs.records import LogRecords, LogRules, Subject
 from netrel.importers.outage_log import read_log
 from netrel.importers.quantities import DAY, MINUTE
 from netrel.importers.records import TopologyRecords
@@ -36,8 +36,7 @@ class Logs:
     @property
     def mean_outage_minutes(self) -> int | None:
         """Over the rows that give both a start and an end. None if there are none."""
-        rows = (row for log in self.records for outages in log.outages.values() for row in outages)
-        lengths = [end - start for start, end, _ in rows if start < end < OPEN]
+        lengths = [seconds for log in self.records for seconds in log.outage_lengths()]
         return math.ceil(sum(lengths) / len(lengths) / MINUTE) if lengths else None
 
 
@@ -117,9 +116,8 @@ def write_outages(text: YamlText, logs: Logs, copies: Mapping[Path, str]) -> Non
     )
 
 
-def unlogged_links(topology: TopologyRecords, logs: Logs, names: Names) -> list[str]:
+def unlogged_links(topology: TopologyRecords, logged: set[str]) -> list[str]:
     """The links with no row in the logs, if the logs name most links and so seem to watch them all."""
-    logged = {names.element_of(subject) for subject in logs.subjects}
     links = [
         link.name
         for link in topology.links
