@@ -14,13 +14,22 @@ from netrel.model.version import VERSION
 
 def application() -> typer.Typer:
     """The `netrel` command with its subcommands."""
-    from netrel.cli import backtest, check, diff, init, run
+    from netrel.cli import backtest, check, diff, init, inspect, run
 
     app = typer.Typer(
         no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
     )
     app.callback()(_netrel)
-    for command in (run.validate, run.run, run.report, check.check, diff.diff, backtest.backtest, init.init):
+    for command in (
+        run.validate,
+        run.run,
+        run.report,
+        check.check,
+        diff.diff,
+        backtest.backtest,
+        init.init,
+        inspect.inspect,
+    ):
         app.command()(command)
     return app
 
