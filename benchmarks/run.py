@@ -12,6 +12,7 @@ NAMES = (
     "peers",
     "fabrics",
     "wide_flows",
+    "rules",
     "sites",
     "routing",
     "insights",
