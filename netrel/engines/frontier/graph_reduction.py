@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from netrel.engines.frontier.contraction import contracted
 from netrel.engines.frontier.series_parallel import FATAL, BlockForest
 from netrel.engines.frontier.votes import DependencyBlocks, SharedVote, without_required
 from netrel.engines.graph import Graph
@@ -116,7 +117,7 @@ class _Reducer:
         self.required = self.blocks.leaf(None, [flow_cap])
         for event in sorted(graph.required):
             self.required = self.blocks.gate(self.required, block_of[event], min)
-        node_of = _contracted(graph, flow_cap) if contract else {}
+        node_of = contracted(graph, flow_cap) if contract else {}
         self.terminals = {node_of.get(node, node) for node in graph.terminals}
         for edge in graph.edges:
             tail, head = node_of.get(edge.tail, edge.tail), node_of.get(edge.head, edge.head)
@@ -299,26 +300,3 @@ class _Reducer:
         return (
             len(self.blocks.values(first.block)) * len(self.blocks.values(second.block)) <= MAX_GATE_OUTCOMES
         )
-
-
-def _contracted(graph: Graph, flow_cap: int) -> dict[int, int]:
-    """Merges the ends of each edge that never fails and never limits. A source or a sink keeps its number."""
-    leader: dict[int, int] = {}
-    fixed = {*graph.terminals, *graph.servers} if graph.is_flow or graph.needs_reach_sets else set()
-
-    def find(node: int) -> int:
-        while node in leader:
-            leader[node] = leader.get(leader[node], leader[node])
-            node = leader[node]
-        return node
-
-    for edge in graph.edges:
-        if edge.event is not None or edge.dependencies or edge.capacities[0] < flow_cap:
-            continue
-        tail, head = find(edge.tail), find(edge.head)
-        if tail == head or (tail in fixed and head in fixed) or graph.non_transit & {tail, head}:
-            continue
-        if not edge.one_way or (graph.is_flow and (tail == graph.terminals[0] or head == graph.terminals[1])):
-            kept, merged = (head, tail) if head in fixed else (tail, head)
-            leader[merged] = kept
-    return {node: find(node) for node in list(leader)}
