@@ -17,22 +17,12 @@ Direction = Literal["better", "worse", "same", "within bounds"]
 
 _ROUNDING = 1e-9  # relative; another order of summing, or another machine, may move a figure this far
 
+_HOW_DRAWN = ("label", "position")
+# Where the failure data came from. A change that matters shows in `unavailability` or `mttr_hours`.
+_PROVENANCE = ("source", "basis", "outages", "downtime_minutes", "observed_minutes", "stated_unavailability")
+_DERIVED = ("availability", "mtbf_hours", "unavailability_interval")
 # An element's fields that never count as a change. Every other field does, including any added later.
-COSMETIC_FIELDS = frozenset(
-    {
-        *("label", "position"),  # how it is drawn
-        *(
-            "source",
-            "basis",
-            "outages",
-            "downtime_minutes",
-            "unavailability_interval",
-        ),  # where its data came from
-        "observed_minutes",  # a change in it shows in `unavailability`
-        "stated_unavailability",  # under pooling, a change in it shows in `unavailability`
-        *("availability", "mtbf_hours"),  # these follow from `unavailability` and `mttr_hours`
-    }
-)
+COSMETIC_FIELDS = frozenset((*_HOW_DRAWN, *_PROVENANCE, *_DERIVED))
 # The compared fields that every release has written, in the order in which changes are listed.
 ORIGINAL_FIELDS = (
     "kind",
