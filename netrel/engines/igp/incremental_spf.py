@@ -20,21 +20,32 @@ KEEPS_ITS_HOPS = -1  # in `hops_left`: only the router's traffic changes
 
 @inlined
 def repair(
-    graph: Graph, routes: Routes, rank: int, failed: Array, old_cost: Array, cost: Array, load: Array
+    graph: Graph,
+    routes: Routes,
+    rank: int,
+    failed: Array,
+    old_cost: Array,
+    cost: Array,
+    load: Array,
+    final: bool,
 ) -> None:
     """Mends the routes to one destination after the arcs in `failed` went down.
 
-    With no arc in `failed`, it computes them for the first time.
+    With no arc in `failed`, it computes them for the first time. If no further failure will be applied
+    on top (`final`), the routes that carry no traffic may be left out of date.
     """
     nodes, counts = len(routes.marks), routes.counts[0]
     base = rank * nodes
     table = routes.table[base : base + nodes]
     losers = ZERO
+    matters = not len(failed)
     for arc in failed:
         tail = graph.arcs[arc].tail
+        is_hop = table[tail].distance == table[graph.arcs[arc].head].distance + old_cost[arc]
         routes.queue[losers] = tail
-        losers += table[tail].distance == table[graph.arcs[arc].head].distance + old_cost[arc]
-    if len(failed) and not losers:
+        losers += is_hop
+        matters |= is_hop & ((table[tail].traffic > 0) | (not final))
+    if not matters:
         return
     counts.stamp += 1
     destination = graph.destinations[rank]
@@ -125,18 +136,23 @@ def _withdraw(
 
 @inlined
 def _dijkstra(graph: Graph, routes: Routes, table: Array, orphans: int, cost: Array) -> int:
-    """Gives the orphans their new distances, and lists those that have a path, the nearest first."""
+    """Gives the orphans their new distances and next hops, and lists those with a path, the nearest first."""
     queue = routes.queue
     for index in range(orphans):
         table[routes.orphans[index]].distance = UNREACHABLE
     end = ZERO
-    for index in range(orphans):
-        node, best = routes.orphans[index], UNREACHABLE
+    for index in range(orphans):  # each one's best ways straight out of the orphaned region
+        node, best, lowest, hops = routes.orphans[index], UNREACHABLE, ZERO, ZERO
         for arc in range(graph.first_out[node], graph.first_out[node + 1]):
-            best = min(best, table[graph.arcs[arc].head].distance + cost[arc])
+            through = table[graph.arcs[arc].head].distance + cost[arc]
+            lowest = arc if through < best else lowest
+            hops = 1 if through < best else hops + (through == best)
+            best = min(best, through)
+        table[node].first, table[node].hops = lowest, hops
         if best < UNREACHABLE:
-            table[node].distance = best
             end = _insert(queue, ZERO, end, best << NODE_BITS | node)
+    for index in range(end):
+        table[queue[index] & NODE_MASK].distance = queue[index] >> NODE_BITS
     first = reached = ZERO
     while first < end:
         distance, nearest = queue[first] >> NODE_BITS, queue[first] & NODE_MASK
@@ -146,10 +162,12 @@ def _dijkstra(graph: Graph, routes: Routes, table: Array, orphans: int, cost: Ar
             reached += 1
             for entry in range(graph.first_in[nearest], graph.first_in[nearest + 1]):
                 into = graph.arcs_in[entry]
-                through = distance + cost[into.arc]
-                if through < table[into.tail].distance:
-                    table[into.tail].distance = through
+                route, through = table[into.tail], distance + cost[into.arc]
+                if through < route.distance:
+                    route.distance, route.first, route.hops = through, into.arc, 1
                     end = _insert(queue, first, end, through << NODE_BITS | into.tail)
+                elif through == route.distance:
+                    route.first, route.hops = min(route.first, into.arc), route.hops + 1
     return reached
 
 
@@ -182,16 +200,9 @@ def _forward(
         else:
             end -= 1
             node = queue[end] & NODE_MASK
-        route, sent = table[node], 0
-        if marks[node].hops_left == KEEPS_ITS_HOPS:
-            sent = _share(route.traffic, route.hops)
-        else:
-            hops, lowest = 0, graph.first_out[node + 1]
-            for out in range(graph.first_out[node], graph.first_out[node + 1]):
-                is_hop = route.distance == table[graph.arcs[out].head].distance + cost[out]
-                lowest = min(lowest, out if is_hop else lowest)
-                hops += is_hop
-            route.first, route.hops = lowest, hops
+        route, hops_left = table[node], marks[node].hops_left
+        sent = _share(route.traffic, route.hops) if hops_left == KEEPS_ITS_HOPS else 0
+        route.hops = hops_left if hops_left > 0 else route.hops
         route.traffic += marks[node].pending
         more = _share(route.traffic, route.hops) - sent
         left, arc = route.hops if more else 0, route.first

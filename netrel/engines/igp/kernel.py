@@ -47,8 +47,9 @@ def route_states(
                 applied, kept = until, kept + keep
             if failed or not counts.stamp:
                 arcs, old_cost = levels.arc_list[:failed], levels.cost[max(level - 1, 0)]
+                cost, load = levels.cost[level], levels.load[level]
                 for rank in range(len(graph.destinations)):
-                    repair(graph, routes, rank, arcs, old_cost, levels.cost[level], levels.load[level])
+                    repair(graph, routes, rank, arcs, old_cost, cost, load, level > kept)
                 if not level:
                     counts.undo = 0
                     counts.stamp += 1

@@ -15,7 +15,7 @@ from netrel.engines.igp.sampling import Sample, Sampler
 from netrel.engines.igp.state_space import Children, StateSpace, Tree
 from netrel.engines.igp.tally import Tally, Weighted, child_batches, listed_batches, summed, tally_of
 
-WORK = 6e8  # at effort 1, in the router's units: about 20 s on one core
+WORK = 5e8  # at effort 1, in the router's units: about 20 s on one core
 MOST_COMPLETE = 2**18  # a case with no more states than this has them all routed, and is exact
 CHEAP_WORK = 5e6  # this much is spent even past the tolerance, since it sharpens importance unnoticed
 CHEAP_TOLERANCE = 1e-9

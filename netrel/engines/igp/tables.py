@@ -24,7 +24,7 @@ NO_LIMIT = 2**62
 MAX_LEVELS = 24  # failures kept applied for the next state; any more are applied afresh for each state
 SPARE_UNDO = 1 << 16  # undo records beyond the fewest that are safe, so that small networks use every level
 
-# One router's route to one destination. The next hops are `hops` arcs, of which `first` is the lowest.
+# One router's route to one destination. The next hops are `hops` arcs, none of them before `first`.
 ROUTE = np.dtype(
     [("distance", "i8"), ("traffic", "i8"), ("latency", "i8"), ("first", "u4"), ("hops", "u4")], align=True
 )
