@@ -52,6 +52,7 @@ class Replay(TypedDict):
     intervals: list[list[str]]
     intervals_omitted: int
     unlogged: list[str]
+    partly_observed: NotRequired[list[str]]
     periods: NotRequired[list[ReplayedPeriod]]
     periods_omitted: NotRequired[int]
 
