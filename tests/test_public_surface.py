@@ -21,7 +21,9 @@ COMMANDS = {
     "report": {"--out", "--templates", *WORKERS},
     "check": {"--junit", "--github", "--no-github", "--summary", "--require-target", *WORKERS},
     "diff": {"--fail-on-regression", *WORKERS},
-    "init": {"--example", "--topology", "--outages"},
+    "init": {"--example", "--topology", "--outages", "--traffic", "--instance"},
+    "inspect": {"--as", "--instance"},
+    "backtest": {"--json", *WORKERS},
 }
 
 
