@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import chain
+from itertools import chain, repeat
 from typing import Any
 
 from netrel.importers.text import MAX_DEPTH, too_deep
@@ -49,17 +49,23 @@ def as_text(value: Any) -> str:
     return str(value).lower() if isinstance(value, bool) else ""
 
 
+def keys_of(records: Sequence[dict[str, Any]]) -> dict[str, None]:
+    """Every key of any record, in order. Most often they all have the same."""
+    keys = dict.fromkeys(records[0]) if records else {}
+    return keys if set().union(*records) == keys.keys() else dict.fromkeys(chain.from_iterable(records))
+
+
 def flattened_columns(
     records: Sequence[dict[str, Any]], location: SourceLocation, prefix: str = "", depth: int = 0
 ) -> dict[str, list[str]] | None:
     """What `flattened` gives for each record, by column. None if the records are too irregular."""
-    keys = dict.fromkeys(chain.from_iterable(records))
+    keys = keys_of(records)
     if len(keys) > MAX_BATCH_KEYS or depth > MAX_BATCH_DEPTH:
         return None
     columns: dict[str, list[str]] = {}
     for key in keys:
         name = prefix + (key if key.isascii() else as_text(key))
-        values: list[Any] = [record.get(key) for record in records]
+        values: list[Any] = list(map(dict.get, records, repeat(key)))
         types = set(map(type, values))
         inner: dict[str, list[str]] | None
         if types == {str} and "".join(values).isascii():

@@ -6,7 +6,7 @@ from array import array
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from netrel.model.problems import CaseError, SourceLocation, input_error
 __all__ = ["JsonList", "as_text", "flattened", "looks_like_json", "parse_json"]
 
 BATCH_RECORDS = 2048  # held as objects at one time
+BATCH_CHARACTERS = 2**18  # decoded in one call
 
 OnBadLine = Callable[[int, str], None]  # is given the line and the error
 
@@ -48,9 +49,10 @@ class JsonList:
     def add(self, offsets: list[int], items: list[Any]) -> None:
         """Note a batch of records, and where each starts."""
         self.offsets.extend(offsets)
-        self.keys.update(chain.from_iterable(item for item in items if isinstance(item, dict)))
+        are_objects = set(map(type, items)) <= {dict}
+        self.keys.update(*(items if are_objects else (item for item in items if isinstance(item, dict))))
         columns = None
-        if self.packed is not None and set(map(type, items)) <= {dict}:
+        if self.packed is not None and are_objects:
             with suppress(CaseError):  # it is raised again if these records are read
                 columns = flattened_columns(items, SourceLocation(self.file))
         joined = {name: _BETWEEN_CELLS.join(cells) for name, cells in (columns or {}).items()}
@@ -158,6 +160,8 @@ class _Scanner:
 
     def read_run(self, records: JsonList, separator: re.Pattern[str]) -> None:
         """Read up to a batch of records, for as long as this separator stands between them."""
+        if self._read_alike(records, separator):
+            return
         text, start, decode = self.text, self.position, _DECODER.raw_decode
         offsets, items = [], []
         try:
@@ -174,6 +178,27 @@ class _Scanner:
         finally:
             if items:
                 records.add(offsets, items)
+
+    def _read_alike(self, records: JsonList, separator: re.Pattern[str]) -> bool:
+        """Decode many objects in one call, if the same text stands between each and the next."""
+        text, start = self.text, self.position
+        if len(records.offsets) < BATCH_RECORDS or not text.startswith("{", start):
+            return False
+        with suppress(json.JSONDecodeError, RecursionError):
+            gap = separator.match(text, _DECODER.raw_decode(text, start)[1])
+            between = f"}}{gap[0]}{{" if gap else ""
+            stop = text.rfind(between, start, start + BATCH_CHARACTERS) + 1 if gap else 0
+            pieces = text[start:stop].split(between) if stop else []
+            # An array's own text has its commas; lines need them put in.
+            listed = f"[{text[start:stop] if ',' in between else '},{'.join(pieces)}]"
+            items, end = _DECODER.raw_decode(listed)
+            if pieces and end == len(listed) and len(items) == len(pieces):
+                steps = (len(piece) + len(between) for piece in pieces[:-1])
+                offsets = [offset - 1 for offset in accumulate(steps, initial=start)]
+                records.add([start, *offsets[1:]], items)
+                self.position = stop
+                return True
+        return False
 
     def value(self) -> Any:
         try:

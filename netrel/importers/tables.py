@@ -134,13 +134,8 @@ class Source:
         """The rows from the line `first` on. Lines that are one full row each are split in one call."""
         lines = islice(lines_of(self.text), first - 1, None)
         while block := list(islice(lines, BATCH_ROWS)):
-            try:
-                cells = list(csv.reader(block, delimiter=delimiter, skipinitialspace=True, strict=True))
-            except csv.Error:
-                cells = []
             stop = first + len(block)
-            if len(cells) == len(block) and set(map(len, cells)) == {width}:
-                columns = [list(map(str.strip, column)) for column in zip(*cells, strict=True)]
+            if columns := _regular_columns(block, delimiter, width):
                 yield Batch(range(first, stop), columns)
                 first = stop
                 continue
@@ -211,6 +206,23 @@ def json_table(records: JsonList) -> Table | None:
     return Table(
         records.file, "JSON table", header, first_line, rows, blocks=blocks if records.packed else None
     )
+
+
+def _regular_columns(lines: list[str], delimiter: str, width: int) -> list[list[str]] | None:
+    """The trimmed cells by column, if each line is one row of this width."""
+    text = "".join(lines)
+    if '"' in text or not text.endswith("\n") or max(map(len, lines)) > csv.field_size_limit():
+        try:
+            rows = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
+        except csv.Error:
+            return None
+        is_regular = len(rows) == len(lines) and set(map(len, rows)) == {width}
+        return [list(map(str.strip, column)) for column in zip(*rows, strict=True)] if is_regular else None
+    # With no quotes, one split does it. Each line's end becomes a cell, which checks the widths.
+    cells = text.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)[:-1]
+    if cells[width :: width + 1] != ["\n"] * len(lines):
+        return None
+    return [list(map(str.strip, cells[column :: width + 1])) for column in range(width)]
 
 
 def _sheet_rows(rows: list[list[str]], careful: bool = True) -> Iterator[Row]:

@@ -7,8 +7,11 @@ TimeParser reads each distinct hour once. A time that needs more care is left fo
 import math
 import re
 from collections.abc import Sequence
+from functools import cache
+from itertools import chain
 
 import numpy as np
+from numpy.typing import NDArray
 
 from netrel.importers.clock import TimeParser
 from netrel.importers.quantities import DAY, MINUTE
@@ -30,6 +33,7 @@ class TimeColumns:
     def __init__(self, parser: TimeParser) -> None:
         self.parser = parser
         self.hours: dict[str, float] = {}  # by the text of a full hour
+        self.has_yearless = False
 
     def read(self, texts: Sequence[str]) -> Floats:
         """Each time in seconds since 1970, or NaN where `TimeParser.read` has to read it."""
@@ -43,13 +47,28 @@ class TimeColumns:
         latest = self.parser.latest
         if len(self.hours) > MAX_HOURS:
             self.hours.clear()
-        starts = {hour: self._start_of(hour) for hour in dict.fromkeys(hours)}
-        times: Floats = np.fromiter(map(starts.__getitem__, hours), float, len(hours)) + seconds + fractions
+        # A log in order of time has long runs of one hour.
+        is_new = np.append(True, hours[1:] != hours[:-1])
+        runs = hours[is_new].tolist()
+        starts = {hour: self._start_of(hour) for hour in dict.fromkeys(runs)}
+        times: Floats = np.fromiter(map(starts.__getitem__, runs), float, len(runs))[np.cumsum(is_new) - 1]
+        times = times + seconds + fractions
         # Each year follows from the row before, so such a batch is read whole or not at all. NaN fails too.
         if self.parser.latest is not None and not np.ptp(times) < MAX_YEARLESS_SPAN:
             self.parser.rewind(latest)
+            self.has_yearless = True
             return unread
         return times
+
+    def read_pairs(self, starts: Sequence[str], ends: Sequence[str]) -> tuple[Floats, Floats]:
+        """The same for two columns. Dates with no year are read row by row, as each follows from the last."""
+        if self.parser.latest is None:
+            times = self.read(starts), self.read(ends)
+            if self.parser.latest is None and not self.has_yearless:
+                return times
+            self.parser.rewind(None)
+        both = self.read(list(chain.from_iterable(zip(starts, ends, strict=True))))
+        return both[::2], both[1::2]
 
     def _start_of(self, hour: str) -> float:
         """NaN unless the hour reads with no warning, and its last minute is 59 minutes later."""
@@ -71,13 +90,14 @@ class TimeColumns:
         return start
 
 
-def _split_off_minutes(texts: Sequence[str], width: int) -> tuple[list[str], Floats, Floats]:
+def _split_off_minutes(texts: Sequence[str], width: int) -> tuple[NDArray[np.str_], Floats, Floats]:
     """Each text as its full hour ("" if it has no minutes), the seconds past it, and their fraction."""
     width += len(":00:00.") + _FRACTION_DIGITS  # so that no look past a colon reaches the next text
     strings = np.array(texts, dtype=f"U{width}")
     characters = strings.view(np.uint32)
     colon = (characters.reshape(-1, width) == _COLON).argmax(axis=1) + np.arange(len(texts)) * width
 
+    @cache
     def digit(offset: int) -> Floats:
         """Any other character gives more than 9."""
         return np.asarray(characters[colon + offset] - np.uint32(_ZERO), dtype=np.float64)
@@ -97,4 +117,4 @@ def _split_off_minutes(texts: Sequence[str], width: int) -> tuple[list[str], Flo
             microseconds += np.where(in_fraction, digit(6 + place), 0) * 10 ** (_MICROSECOND_DIGITS - place)
         characters[colon[in_fraction] + 6 + place] = _ZERO
     strings[~has_minutes] = ""
-    return strings.tolist(), seconds, microseconds / 1e6
+    return strings, seconds, microseconds / 1e6

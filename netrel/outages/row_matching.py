@@ -9,7 +9,7 @@ import numpy as np
 
 from netrel.importers.headings import folded
 from netrel.importers.logs.records import LogRecords, Subject
-from netrel.importers.logs.rows import IGNORED, NOT_A_ROW, STATE, UP, Rows, concatenated
+from netrel.importers.logs.rows import IGNORED, NOT_A_ROW, ROW, STATE, UP, Rows, concatenated
 from netrel.model.log import UnknownName
 from netrel.model.problems import Problem, SourceLocation, input_error, listing, nearest
 from netrel.model.time_intervals import Indices
@@ -107,7 +107,7 @@ def _renumbered(rows: Rows, targets: list[list[int]], file: int) -> Rows:
     flat = np.array([target for each in targets for target in each], dtype=np.intp)
     position = (np.cumsum(counts) - counts)[rows["series"]]
     if len(flat) == len(targets):
-        rows = concatenated([rows])
+        rows = rows.view(np.uint8).copy().view(ROW)
     else:
         copies = counts[rows["series"]]
         rank = np.arange(copies.sum()) - np.repeat(np.cumsum(copies) - copies, copies)

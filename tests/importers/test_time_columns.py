@@ -10,8 +10,10 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from netrel.importers.clock import TimeParser, TimeRules
+from netrel.importers.json_file import flattened
 from netrel.importers.tables import Source
 from netrel.importers.time_columns import TimeColumns
+from netrel.model.problems import SourceLocation
 
 ZONE = ZoneInfo("Europe/Berlin")
 
@@ -71,19 +73,41 @@ def test_years_turn_from_one_batch_to_the_next():
 def test_batches_hold_the_same_rows(tmp_path: Path, monkeypatch, seed):
     monkeypatch.setattr("netrel.importers.tables.BATCH_ROWS", 3)
     monkeypatch.setattr("netrel.importers.json_file.BATCH_RECORDS", 3)
+    monkeypatch.setattr("netrel.importers.json_file.BATCH_CHARACTERS", 150)
     draw = random.Random(seed)
     odd = ["", ",", "a,b", "# note", '"two\nlines",x', "short", ' p , "q, r"', "1,2,,"]
     lines = [draw.choice(odd) if draw.random() < 0.2 else f"{n},x" for n in range(60)]
-    values = ["x", " é ", 1.50, None, True, [], ["p", "q"], {"c": "y"}, {"c": {"d": 1}}, [{"c": 1}, {"c": 2}]]
+    values = [
+        "}, {",
+        "x",
+        " é ",
+        1.50,
+        None,
+        True,
+        [],
+        ["p", "q"],
+        {"c": "y"},
+        {"c": {"d": 1}},
+        [{"c": 1}, {"c": 2}],
+    ]
     records = [
         {key: draw.choice(values) for key in draw.sample("abz", draw.randint(0, 3))} for _ in range(40)
     ]
     for text in (
         "title\na,b\n" + "\n".join(lines),
         json.dumps(records, indent=1),
+        json.dumps({"a": records, "b": records}),
         "\n".join(map(json.dumps, records)),
     ):
         (tmp_path / "table").write_text(text)
         table = Source(tmp_path / "table", []).table(lambda header: len(header) > 1)
         assert table.blocks
+        if text[0] != "t":
+            location = SourceLocation(tmp_path)
+            cells = [
+                flattened(json.loads(json.dumps(each), parse_float=str, parse_int=str), location)
+                for each in records
+            ]
+            expected = [[each.get(name, "") for name in table.header] for each in cells if any(each.values())]
+            assert [cells for _, cells in table.rows()] == expected
         assert [row for batch in table.batches(pytest.fail) for row in batch.rows()] == list(table.rows())

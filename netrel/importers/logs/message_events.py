@@ -16,7 +16,17 @@ from netrel.importers.logs.link_messages import (
     looks_like_a_link_message,
 )
 from netrel.importers.logs.records import LogRecords, LogRules, Subject
-from netrel.importers.logs.rows import DOWN, IGNORED, NOT_A_ROW, QUALIFIED, STANDING, STATE, UP, new_rows
+from netrel.importers.logs.rows import (
+    DOWN,
+    IGNORED,
+    NOT_A_ROW,
+    QUALIFIED,
+    STANDING,
+    STATE,
+    UP,
+    as_lines,
+    new_rows,
+)
 from netrel.model.time_intervals import Floats
 
 COLUMNS = ["host", "interface", "state", "message"]  # that `ignore` can name
@@ -88,7 +98,7 @@ class MessageEvents:
         rows = new_rows(int(is_event.sum()))
         rows["series"], rows["start"], rows["end"] = series[is_event], times[is_event], times[is_event]
         rows["code"] = np.array([message.code for message in messages], dtype=np.uint8)[is_event]
-        rows["line"] = np.fromiter(lines, np.int32, len(series))[is_event]
+        rows["line"] = as_lines(lines)[is_event]
         records.events.extend(rows)
         records.ignored += int(np.count_nonzero((series < 0) & (series != CUT_SHORT)))
         if not np.isnan(times).all():

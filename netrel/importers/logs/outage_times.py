@@ -5,7 +5,6 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
-from itertools import chain
 
 import numpy as np
 
@@ -53,8 +52,7 @@ class OutageTimes:
             return starts, ends
         texts = self.start.of_batch(batch)
         if self.layout.end:
-            pairs = zip(texts, self.layout.end.of_batch(batch), strict=True)
-            starts, ends = columns.read(list(chain.from_iterable(pairs))).reshape(-1, 2).T
+            starts, ends = columns.read_pairs(texts, self.layout.end.of_batch(batch))
             ends[: self.to_compare] = np.nan
         elif self.layout.duration is not None:
             cells = batch.columns[self.layout.duration]

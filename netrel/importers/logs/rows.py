@@ -1,6 +1,7 @@
 """A log's rows as numpy records, so that a million of them take 30 MB and are sorted in one call."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -68,8 +69,16 @@ def new_rows(count: int) -> Rows:
     return np.zeros(count, ROW)
 
 
+def as_lines(lines: Sequence[int]) -> NDArray[np.intp]:
+    """Line numbers as an array; at once, where they are consecutive."""
+    return np.arange(lines.start, lines.stop) if isinstance(lines, range) else np.array(lines, dtype=np.intp)
+
+
 def concatenated(parts: list[Rows]) -> Rows:
     """The parts, one after another. They are copied as bytes, since numpy copies records field by field."""
+    parts = [part for part in parts if len(part)]
+    if len(parts) == 1:
+        return parts[0]
     return np.concatenate([np.empty(0, np.uint8), *(part.view(np.uint8) for part in parts)]).view(ROW)
 
 

@@ -3,13 +3,22 @@
 import math
 import re
 from itertools import compress, islice
+from operator import itemgetter
 
 import numpy as np
 
 from netrel.importers.logs.link_messages import LinkMessages
 from netrel.importers.logs.message_events import COLUMNS, CUT_SHORT, UNRELATED, Message, MessageEvents
 from netrel.importers.logs.records import LogRecords, LogRules
-from netrel.importers.logs.syslog_times import MONTH, STAMP, STAMP_PATTERN, SyslogTimes, best_stamp, has_year
+from netrel.importers.logs.syslog_times import (
+    MONTH,
+    STAMP,
+    STAMP_PATTERN,
+    SyslogTimes,
+    best_stamp,
+    best_stamps,
+    has_year,
+)
 from netrel.importers.tables import Source, chunks_of, lines_of
 from netrel.runtime import progress
 
@@ -71,15 +80,15 @@ class _SyslogReader:
 
     def read_batch(self, parts: list[_Parts], first_line: int) -> None:
         lines: range | list[int] = range(first_line, first_line + len(parts))
-        is_filled = [bool(each[1] or each[5].strip()) for each in parts]
-        if not all(is_filled):
+        if not all(map(itemgetter(1), parts)):
+            is_filled = [bool(each[1] or each[5].strip()) for each in parts]
             parts, lines = list(compress(parts, is_filled)), list(compress(lines, is_filled))
         if not parts:
             return
         befores, firsts, hosts, middles, seconds, rests = zip(*parts, strict=True)
         keys, known = zip(befores, hosts, middles, rests, strict=True), self.known
         messages = [known.get(key) or self._read(key, line) for key, line in zip(keys, lines, strict=True)]
-        stamps = list(map(best_stamp, firsts, seconds)) if any(seconds) else list(firsts)
+        stamps = best_stamps(firsts, seconds)
         if any(befores) or not all(stamps) or not self._can_be_read(stamps[0]):
             for index, message in enumerate(messages):
                 if befores[index] or not stamps[index] or not self._can_be_read(stamps[index]):
@@ -88,13 +97,17 @@ class _SyslogReader:
                         parts[index], above, stamps[index], message, lines[index]
                     )
         self.last_parts = parts[-1]
-        times = np.full(len(parts), math.nan)
-        times[np.array(list(map(bool, stamps)))] = self.times.read(
-            list(filter(None, stamps)),
-            list(compress(befores, stamps)),
-            [message.series >= 0 for message in compress(messages, stamps)],
-            list(compress(lines, stamps)),
-        )
+        needed = [message.series >= 0 for message in messages]
+        if all(stamps):
+            times = self.times.read(stamps, befores, needed, lines)
+        else:
+            times = np.full(len(parts), math.nan)
+            times[np.flatnonzero(list(map(bool, stamps)))] = self.times.read(
+                list(filter(None, stamps)),
+                list(compress(befores, stamps)),
+                list(compress(needed, stamps)),
+                list(compress(lines, stamps)),
+            )
         self.events.add(messages, times, lines)
 
     def _can_be_read(self, stamp: str) -> bool:

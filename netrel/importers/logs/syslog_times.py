@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from functools import cached_property, lru_cache
 from itertools import compress
+from operator import itemgetter
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from netrel.importers.logs.records import LogRecords
 from netrel.importers.time_columns import MAX_YEARLESS_SPAN, TimeColumns
 from netrel.model.time_intervals import Floats
 
+_DATE_LENGTH = len("Mar  1 1993")
 LAST_FACTORY_YEAR = 2002  # clocks start in 1970, 1993, 2000 or 2002; later starts show by their date
 
 MONTH = r"(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
@@ -49,22 +51,41 @@ def has_year(stamp: str) -> bool:
     return _YEAR.search(stamp) is not None
 
 
+def best_stamps(firsts: Sequence[str], seconds: Sequence[str]) -> list[str]:
+    """`best_stamp` of each line."""
+    is_choice = (
+        any(seconds)
+        and any(map(has_year, _shapes_of(seconds)))
+        and not all(map(has_year, _shapes_of(firsts)))
+    )
+    return list(map(best_stamp, firsts, seconds) if is_choice else firsts)
+
+
 def best_stamp(first: str, second: str) -> str:
     """Of a server's time and a device's: the first with a year, unless the device's is on another day."""
-    if not second or has_year(first) or not has_year(second):
-        return first
-    return second if _is_about_the_same_day(first.partition(":")[0], second.partition(":")[0]) else first
+    first_hour, second_hour = first.partition(":")[0], second.partition(":")[0]
+    is_better = second and _is_better(first_hour, _year_last(first), second_hour, _year_last(second))
+    return second if is_better else first
+
+
+def _year_last(stamp: str) -> str:
+    return stamp[-5:] if stamp[-5:-4] == " " else ""
 
 
 @lru_cache(maxsize=4096)
-def _is_about_the_same_day(first: str, second: str) -> bool:
-    """Each is a time up to its hour. Time zones can put them a day apart."""
+def _is_better(first_hour: str, first_year: str, second_hour: str, second_year: str) -> bool:
+    """Time zones can put the two a day apart."""
     try:
-        stamps = [split_stamp(_usual_form(f"{hour}:00")) for hour in (first, second)]
-        one, other = (datetime(2000, stamp.month, stamp.day).toordinal() for stamp in stamps)  # a leap year
+        first, second = (
+            split_stamp(_usual_form(f"{hour}:00{year}"))
+            for hour, year in ((first_hour, first_year), (second_hour, second_year))
+        )
+        one, other = (
+            datetime(2000, each.month, each.day).toordinal() for each in (first, second)
+        )  # a leap year
     except ValueError:
         return False
-    return abs(one - other) in (0, 1, 365) and (stamps[1].year or math.inf) > LAST_FACTORY_YEAR
+    return first.year is None and (second.year or 0) > LAST_FACTORY_YEAR and abs(one - other) in (0, 1, 365)
 
 
 def _usual_form(stamp: str) -> str:
@@ -93,11 +114,10 @@ class SyslogTimes:
 
         `marked` ends in * where the device says that its clock may be wrong.
         """
-        together = "\n".join(stamps)
-        shapes = set(together.translate(_DIGITS_AS_ZERO).split("\n"))
+        shapes = _shapes_of(stamps)
         if any(map(_ODD_FORM.search, shapes)):
             stamps = list(map(_usual_form, stamps))
-        if _may_be_unset(together):
+        if _may_be_unset(stamps):
             times = np.full(len(stamps), np.nan)
         elif len(set(map(has_year, shapes))) > 1:
             times = self._read_mixed(stamps)
@@ -195,6 +215,11 @@ class SyslogTimes:
         return (match[0] for match in STAMP.finditer(self.text))
 
 
-def _may_be_unset(together: str) -> bool:
+def _shapes_of(stamps: Sequence[str]) -> set[str]:
+    return set("\n".join(stamps).translate(_DIGITS_AS_ZERO).split("\n"))
+
+
+def _may_be_unset(stamps: Sequence[str]) -> bool:
+    together = "\n".join(set(map(itemgetter(slice(_DATE_LENGTH)), stamps)))
     signs = ("Jan  1 ", "Jan 1 ", "Jan 01 ", "Mar  1 ", "Mar 1 ", "Mar 01 ", "jan/01", "-01-01", "/01/01")
     return any(sign in together for sign in (*signs, "1970-", "/1970", " 1970", " 1993"))

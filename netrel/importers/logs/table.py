@@ -15,7 +15,7 @@ from netrel.importers.logs.outage_times import OutageTimes, unless_blank
 from netrel.importers.logs.period_shares import PeriodShares
 from netrel.importers.logs.records import LogRecords, LogRules
 from netrel.importers.logs.row_meanings import NO_STATE, NOT_A_STATE, RowMeaning, RowMeanings
-from netrel.importers.logs.rows import IGNORED, new_rows
+from netrel.importers.logs.rows import IGNORED, as_lines, new_rows
 from netrel.importers.logs.survey import Survey
 from netrel.importers.logs.zabbix import warn_of_other_problems
 from netrel.importers.table_rows import Batch, Table
@@ -127,7 +127,7 @@ class _TableReader:
         rows = new_rows(int(is_kept.sum()))
         rows["series"] = np.array([group.meaning.series for group in groups])[group_of_row[is_kept]]
         rows["start"], rows["end"], rows["code"] = starts[is_kept], ends[is_kept], codes[is_kept]
-        rows["line"] = np.fromiter(batch.lines, np.int32, len(codes))[is_kept]
+        rows["line"] = as_lines(batch.lines)[is_kept]
         (self.records.events if self.kind == "events" else self.records.periods).extend(rows)
 
     def _read_row(self, line: int, cells: list[str], meaning: RowMeaning) -> tuple[float, float] | None:
