@@ -10,8 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from netrel.importers.clock import NeedsKey, TimeParser, TimeRules
-from netrel.importers.logs.rows import DOWN, IGNORED, NOT_A_ROW, STATE, Rows, RowStore
-from netrel.importers.logs.rows import OPEN as OPEN
+from netrel.importers.logs.rows import DOWN, IGNORED, NOT_A_ROW, OPEN, STATE, Rows, RowStore
 from netrel.importers.tables import RowErrors
 from netrel.model.problems import CaseError, Problem, SourceLocation
 
@@ -150,11 +149,6 @@ class LogRecords:
         rows = self.periods.array
         seconds = (rows["end"] - rows["start"])[rows["code"] & (STATE | IGNORED) == DOWN]
         return list(seconds[(seconds > 0) & (seconds < OPEN)].tolist())
-
-    @property
-    def outages(self) -> dict[str, list[tuple[float, float, int]]]:
-        """The same as `outage_lengths`, as a start, an end and a line."""
-        return {"": [(0.0, seconds, 0) for seconds in self.outage_lengths()]}
 
     def events_in_order(self) -> Rows:
         """The events in the file's order, or its reverse where the newest row is first."""
