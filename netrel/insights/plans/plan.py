@@ -1,133 +1,65 @@
-"""`plan`: what to duplicate to reach a target at least cost, or to gain the most within a budget."""
+"""`plan`: what to build or duplicate, to reach a target at least cost or to gain the most within a budget."""
 
-from collections.abc import Mapping
-from dataclasses import replace
-from fractions import Fraction
-
-from netrel import evaluators
 from netrel.evaluators.common.answer import Answer
-from netrel.insights.plans.branch_and_bound import Goal, Planner
+from netrel.insights.plans.by_search import evaluating_scorer, plan_by_search
+from netrel.insights.plans.by_structure import plan_by_structure
+from netrel.insights.plans.offers import Offers
+from netrel.insights.plans.outcome import level_fields as level_fields
+from netrel.insights.plans.outcome import plan_fields
+from netrel.insights.plans.sites import plan_sites
 from netrel.model.case import Analysis, PlanRequest
-from netrel.model.estimate import Estimate, Verdict, least_accurate, worst_verdict
 from netrel.model.network import Network
-from netrel.model.results.figures import Figure
-from netrel.model.results.plans import Plan, PlanStep
+from netrel.model.problems import listing
+from netrel.model.questions import RoutingQuestion
+from netrel.model.results.plans import Plan
 
-ROUNDS = 12  # of planning again, where the planned network turns out worse than its structure said
-MARGIN = 0.8  # of the failure that the last round aimed at
-SMALLEST = 1e-300  # stands for the failure that a target of 100% allows
+_OFFER_MORE = "offer more candidate links, or give more elements a 'cost'"
 
 
 def plan(network: Network, analysis: Analysis, request: PlanRequest, answer: Answer) -> Plan | None:
     """The figures of the plan come from evaluating the planned network afresh. None without a structure."""
-    down = {name: element.failure_data.unavailability for name, element in network.elements.items()}
-    costs = {name: element.cost for name, element in network.elements.items() if element.cost is not None}
-    costs = costs or dict.fromkeys(down, Fraction(1))
-    goals = _goals(request, answer)
-    if not goals:
-        return None
-    asked = analysis.figure_only(keep_structure=answer.worst_pair is not None)
-    settled = False
-    for _ in range(ROUNDS):
-        planner = Planner(goals, down, costs, analysis.effort)
-        chosen, proven = planner.best(request.budget)
-        doubled = {name: down[name] ** 2 for name in chosen}
-        planned = evaluators.answer(network.with_unavailability(doubled), asked) if chosen else answer
-        foreseen = planner.shortfalls([chosen])[0] * goals[0].allowed
-        settled = planned.estimate.low <= foreseen * (1 + 1e-9)
-        if answer.worst_pair and not settled:
-            # With `pairs`, mending the worst pair can leave another as the worst; it becomes a goal too.
-            goals = goals + _goals(request, planned)
-        elif request.budget is None and planner.meets(chosen) and _verdict(request, planned) != "met":
-            # A sample promised more than a fresh one confirms, so aim higher.
-            goals = [replace(goal, allowed=goal.allowed * MARGIN) for goal in goals]
-        else:
-            break
-    order = planner.in_order(chosen)
-    exact = least_accurate(_estimates(answer, request)) == "exact"
-    fields: Plan = {
-        "duplicate": order,
-        "cost": _number(planner.cost(chosen)),
-        "accuracy": planned.estimate.accuracy,
-        "reliability": planned.estimate.reliability,
-        "unreliability": planned.estimate.unreliability,
-        "unreliability_bounds": [planned.estimate.low, planned.estimate.high],
-        "optimal": proven and exact and (settled or answer.worst_pair is None),
-    }
-    if request.budget is not None:
-        fields["budget"] = _number(request.budget)
-    else:
-        _add_verdict(fields, request, planned)
-    fields["steps"] = _steps(planner, order, answer, planned)
-    return fields
+    offers = Offers.of(network, request)
+    if answer.sites:
+        return plan_sites(offers, analysis, request, answer)
+    if isinstance(analysis.question, RoutingQuestion):
+        from netrel.insights.plans.routing import plan_routing  # only routing needs the IGP engine
+
+        return plan_routing(offers, analysis, request, answer)
+    outcome = plan_by_structure(offers, analysis, request, answer)
+    if outcome is None and offers.links:
+        scorer = evaluating_scorer(offers, analysis, request)
+        outcome = plan_by_search(offers, analysis, request, answer, scorer)
+    return None if outcome is None else plan_fields(offers, request, answer.estimate, outcome)
 
 
-def _goals(request: PlanRequest, answer: Answer) -> list[Goal]:
-    if request.level_targets:
-        return [
-            Goal(answer.levels[level].structure, _allowed(target))
-            for level, target in request.level_targets.items()
-        ]
-    if answer.structure is None:
-        return []
-    return [Goal(answer.structure, 1.0 if request.target is None else _allowed(request.target))]
+def plan_warnings(planned: Plan | None) -> list[str]:
+    """Warnings where there is no plan, it is not sure to reach its target, or some offers went untried."""
+    if planned is None:
+        return ["there is no plan, since this answer kept no diagram to plan with"]
+    warnings = []
+    if untried := planned.get("untried"):
+        warnings.append(
+            f"the plan left {untried:,} of its {planned['offered']:,} offers untried; raise 'effort'"
+        )
+    if beyond := planned.get("out_of_reach"):
+        warnings.append(
+            f"the target is out of reach for {listing(beyond, 5)}, whatever the plan buys; {_OFFER_MORE}"
+        )
+    elif planned.get("verdict") == "missed":
+        warnings.append(_missed(planned))
+    elif planned.get("verdict") == "undecided":
+        warnings.append("the bounds do not settle whether the plan reaches its target; raise 'effort'")
+    return warnings
 
 
-def _allowed(target: Fraction) -> float:
-    return max(float(1 - target), SMALLEST)
-
-
-def _estimates(answer: Answer, request: PlanRequest) -> list[Estimate]:
-    return [answer.levels[level].estimate for level in request.level_targets] or [answer.estimate]
-
-
-def _verdict(request: PlanRequest, planned: Answer) -> Verdict:
-    verdicts = [
-        planned.levels[level].estimate.verdict(target) for level, target in request.level_targets.items()
-    ]
-    return worst_verdict(
-        verdicts if request.target is None else [*verdicts, planned.estimate.verdict(request.target)]
+def _missed(planned: Plan) -> str:
+    if "metrics" in planned and not planned["offered"]:
+        return (
+            "no metrics were found that reach the target; offer candidate links and give the plan a 'target'"
+        )
+    if not planned["optimal"]:
+        return f"no plan was found that reaches the target; {_OFFER_MORE}"
+    return (
+        "the plan's target is out of reach, and the plan shown is the best there is; "
+        "if some elements have a 'cost', give one to others to offer them too"
     )
-
-
-def _add_verdict(fields: Plan, request: PlanRequest, planned: Answer) -> None:
-    if request.target is not None:
-        fields["target"] = float(request.target)
-    if request.level_targets:
-        fields["levels"] = level_fields(planned, request.level_targets)
-    fields["verdict"] = _verdict(request, planned)
-    fields["reached"] = fields["verdict"] == "met"
-
-
-def level_fields(answer: Answer, targets: Mapping[str, Fraction]) -> dict[str, Figure]:
-    """Each level's figure, with its verdict where it has a target."""
-    return {name: level.estimate.judged(targets.get(name)) for name, level in answer.levels.items()}
-
-
-def _steps(planner: Planner, order: list[str], before: Answer, after: Answer) -> list[PlanStep]:
-    """The curve of cost against reliability."""
-    sets = [frozenset(order[:count]) for count in range(1, len(order))]
-    goals = planner.goals if before.worst_pair or before.structure is None else [Goal(before.structure, 1.0)]
-    estimates = [before.estimate]
-    if sets:
-        lows, highs = zip(*(planner.failures(goal, sets) for goal in goals), strict=True)
-        for column in range(len(sets)):
-            estimate = Estimate.between(max(low[column] for low in lows), max(high[column] for high in highs))
-            estimates.append(
-                replace(estimate, accuracy="sampled") if before.estimate.accuracy == "sampled" else estimate
-            )
-    estimates += [after.estimate] if order else []
-    return [
-        {
-            "element": order[count - 1] if count else None,
-            "cost": _number(planner.cost(order[:count])),
-            "accuracy": estimate.accuracy,
-            "reliability": estimate.reliability,
-            "unreliability": estimate.unreliability,
-        }
-        for count, estimate in enumerate(estimates)
-    ]
-
-
-def _number(amount: Fraction) -> float:
-    return int(amount) if amount.denominator == 1 else float(amount)
