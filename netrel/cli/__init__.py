@@ -5,10 +5,12 @@ import gc
 import io
 import os
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from netrel.cli.command_context import INTERRUPTED
 from netrel.model.version import VERSION
 
 
@@ -43,7 +45,26 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal cannot show must not end the run
         sys.stdout.reconfigure(errors="backslashreplace")
     atexit.register(gc.freeze)  # a last collection would take longer than a small case does
-    application()(prog_name="netrel")
+    match sys.argv[1:]:
+        case ["run", case, *flags] if flags in ([], ["--json"]) and not case.startswith("-"):
+            _run_directly(Path(case), as_json=bool(flags))
+        case _:
+            application()(prog_name="netrel")
+
+
+def _run_directly(case: Path, as_json: bool) -> None:
+    """The commonest command, without Typer's parser, which takes as long to set up as a small case does."""
+    from netrel.cli.run import run
+
+    try:
+        run(case, as_json)
+    except typer.Exit as stop:
+        sys.exit(stop.exit_code)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+    except BrokenPipeError:  # as Typer does: the reader has gone, so nothing is left to say or flush
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)
 
 
 def _show_version(wanted: bool) -> None:

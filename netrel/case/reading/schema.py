@@ -1,24 +1,19 @@
 """Checks the shape of a case against its JSON Schema, and words each fault for the person who typed it."""
 
 import json
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from jsonschema import Draft202012Validator, ValidationError
-
+from netrel.case.reading.quick_check import fits
 from netrel.importers.yaml_tree import Value
 from netrel.model.problems import Problem, SourceLocation, listing, nearest
 from netrel.model.version import FORMAT
 from netrel.runtime.shipped import shipped
 
-_LONG_TABLES = {  # by section, depth and key
-    ("topology", 2, "nodes"),
-    ("topology", 2, "links"),
-    ("topology", 2, "risks"),
-    ("outages", 2, "records"),
-    ("demands", 3, "matrix"),
-}
+if TYPE_CHECKING:
+    from jsonschema import ValidationError
+
 _TYPES = {
     "object": "a mapping",
     "array": "a list",
@@ -36,11 +31,6 @@ def _schema() -> dict[str, Any]:
 
 
 @cache
-def _validator() -> Draft202012Validator:
-    return Draft202012Validator(_schema())
-
-
-@cache
 def keys_of(kind: str) -> frozenset[str]:
     """The keys that a node, a link or a risk may have."""
     return frozenset(_schema()["$defs"][kind]["properties"])
@@ -52,12 +42,14 @@ def schema_problems(root: Value) -> tuple[list[Problem], set[SourceLocation] | N
     It can go on past a stray key, unless that key may have held something that the rest depends on.
     """
     plain = root.plain()
-    if _validator().is_valid(_thinned(plain, ())):
+    if fits(plain, _schema(), _schema()):
         return [], set()
+    from jsonschema import Draft202012Validator
+
     problems: list[Problem] = []
     echoes: set[SourceLocation] = set()
     contained = True
-    for error in _validator().iter_errors(plain):
+    for error in Draft202012Validator(_schema()).iter_errors(plain):
         value = root
         for step in error.absolute_path:
             value = value.items[step] if isinstance(step, int) else value[step]
@@ -76,28 +68,7 @@ def schema_problems(root: Value) -> tuple[list[Problem], set[SourceLocation] | N
     return problems, echoes if contained else None
 
 
-def _thinned(plain: Any, path: tuple[str, ...]) -> Any:
-    """One entry of each shape in the long tables, where the schema asks only for keys, types and lengths.
-
-    jsonschema takes about 0.1 ms for each link, and a case is checked again for every scenario.
-    """
-    if path and (path[0], len(path), path[-1]) in _LONG_TABLES:
-        if isinstance(plain, list):
-            return list({_shape(entry): entry for entry in plain}.values())
-        if isinstance(plain, dict):
-            return dict({_shape(entry): (key, entry) for key, entry in plain.items()}.values())
-    if isinstance(plain, dict):
-        return {key: _thinned(entry, (*path, key)) for key, entry in plain.items()}
-    return plain
-
-
-def _shape(plain: Any) -> Hashable:
-    if isinstance(plain, dict):
-        return "mapping", *((key, _shape(entry)) for key, entry in plain.items())
-    return ("list", *map(_shape, plain)) if isinstance(plain, list) else type(plain).__name__
-
-
-def _worded(error: ValidationError, value: Value) -> Iterator[Problem]:
+def _worded(error: "ValidationError", value: Value) -> Iterator[Problem]:
     keys = [step for step in error.absolute_path if isinstance(step, str)]
     subject = f"'{keys[-1]}'" if keys else "the case"
     if error.absolute_path and isinstance(error.absolute_path[-1], int):
