@@ -12,13 +12,13 @@ from netrel.insights.forecast.outage_free import add_outage_free
 from netrel.insights.forecast.sla import add_periods
 from netrel.insights.history.coincident_outages import coincidences
 from netrel.insights.history.uncertainty import element_intervals
-from netrel.insights.plans.plan import plan
+from netrel.insights.plans.plan import plan, plan_warnings
 from netrel.insights.vary import vary
 from netrel.model.case import Case
 from netrel.model.result import Result
 from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.case import CaseSummary, Description, ScenarioResult
-from netrel.results.analysis_fields import accuracy_warnings, analysis_fields, plan_warnings
+from netrel.results.analysis_fields import accuracy_warnings, analysis_fields
 from netrel.results.input_fields import element_fields, log_fields, topology_fields
 from netrel.results.site_fields import add_sites, site_warnings
 from netrel.runtime import progress

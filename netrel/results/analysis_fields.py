@@ -1,17 +1,12 @@
 """An answer as it stands in a result: its figure, its verdict, and what a reader must be warned of."""
 
 from netrel.evaluators.common.answer import Answer
-from netrel.insights.plans.plan import level_fields
+from netrel.insights.plans.outcome import level_fields
 from netrel.model.case import Analysis, Case
 from netrel.model.estimate import worst_verdict
 from netrel.model.network import MINUTES_PER_YEAR
 from netrel.model.results.analysis import AnalysisResult, Downtime, Headline, Insights, Settings, Title
-from netrel.model.results.plans import Plan
 
-_OUT_OF_REACH = (
-    "the plan's target is out of reach, and the plan shown is the best there is; "
-    "if some elements have a 'cost', give one to others to offer them too"
-)
 _MISSION = (
     "Some elements are not repaired, so this is a probability at the mission's end, not a share of time."
 )
@@ -82,14 +77,3 @@ def accuracy_warnings(analysis: Analysis, answer: Answer) -> list[str]:
         for where, (estimate, target) in figures.items()
         if target is not None and estimate.verdict(target) == "undecided"
     ]
-
-
-def plan_warnings(planned: Plan | None) -> list[str]:
-    """A warning where there is no plan, or it is not sure to reach its target."""
-    if planned is None:
-        return ["there is no plan, since this answer kept no diagram to plan with"]
-    if planned.get("verdict") == "missed":
-        return [_OUT_OF_REACH]
-    if planned.get("verdict") == "undecided":
-        return ["the bounds do not settle whether the plan reaches its target; raise 'effort'"]
-    return []
