@@ -1,0 +1,147 @@
+"""What planned work takes down for certain, and which single failures it exposes a service to."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from netrel.engines.arrays import Flags
+from netrel.insights.maintenance.planned_loss import WorkEffects, ends_of, without_ends
+from netrel.insights.maintenance.service import WHOLE, Event, Fault, Service, State, all_down
+from netrel.insights.maintenance.subjects import Subject
+from netrel.model.network import FailureData
+
+
+def is_outage_free(data: FailureData) -> bool:
+    """Whether it counts as perfect only because the log shows no outage."""
+    return not data.unavailability and data.source in ("outages", "outage-free")
+
+
+@dataclass(frozen=True)
+class SingleFailure:
+    """An element that fails whole, or one part of it: a bundle's member, a fibre, a port."""
+
+    label: str
+    fault: Fault
+    events: tuple[Event, ...]  # all of which fail
+    is_whole: bool
+
+
+@dataclass(frozen=True)
+class Effect:
+    """What some work does to one subject. Arrays have a column for each part of the subject's own service."""
+
+    service: Service | None  # for what is left of the question, if anything is
+    base: State  # what is down throughout
+    taken_down: set[str]  # with all that depends on it
+    is_asked: Flags  # not a planned loss
+    is_down: Flags
+    was_down: Flags
+    lost: list[str]  # the parts, terminals or flows that go down and were up before
+
+    @property
+    def is_interrupted(self) -> bool:
+        """Whether something that worked goes down for certain."""
+        return bool(self.lost or (self.is_down & ~self.was_down).any())
+
+    @property
+    def is_at_risk(self) -> Flags:
+        """The parts that are asked about, and work at the start."""
+        return self.is_asked & ~self.is_down
+
+
+class Exposure:
+    """One subject as it stands before any work. Build it once, and ask it for each piece of work."""
+
+    def __init__(self, subject: Subject) -> None:
+        self.subject, self.service = subject, subject.service()
+        dead = [name for name, data in subject.network.failure_data.items() if not data.availability]
+        ports = [e.name for e in self.service.events if e.element is None and not e.failure_data.availability]
+        self.always_down = all_down(dead + ports)
+        self.single_failures = _single_failures(self.service)
+
+    def effect(self, out: Collection[str]) -> Effect:
+        """What goes down for certain while these elements are out."""
+        before, subject = self.service, self.subject
+        down = self._effects.taken_down(out)
+        service: Service | None = before
+        if planned := down & self._ends:
+            question = without_ends(subject.question, planned)
+            service = replace(subject, question=question).service() if question else None
+        base = list(dict.fromkeys([*all_down(out), *self.always_down]))
+        left = set(service.parts if service else ())
+        is_asked = np.array([part in left for part in before.parts])
+        is_down = np.zeros(len(is_asked), bool)
+        if service:
+            is_down[is_asked] = service.fails(base, [()])[0]
+        lost = []
+        if before.parts != WHOLE:
+            lost = [before.parts[part] for part in np.flatnonzero(is_down & ~self._was_down)]
+        elif service and is_down[0]:
+            lost = [name for name in service.lost(base) if name not in self._lost_before]
+        return Effect(
+            service, base, down | self._effects.always_down, is_asked, is_down, self._was_down, lost
+        )
+
+    def critical(self, effect: Effect) -> Flags:
+        """Single failures × parts: whether it alone stops a part that works at the start."""
+        found = np.zeros(self.critical_before.shape, bool)
+        if effect.service and effect.is_at_risk.any():
+            rows = [
+                row
+                for row, single in enumerate(self.single_failures)
+                if single.events[0].element not in effect.taken_down
+            ]
+            states = [[self.single_failures[row].fault] for row in rows]
+            found[np.ix_(np.array(rows, np.intp), effect.is_asked)] = effect.service.fails(
+                effect.base, states
+            )
+        return found & effect.is_at_risk
+
+    @cached_property
+    def critical_before(self) -> Flags:
+        """The same with nothing out, for the whole question."""
+        return self.service.fails(self.always_down, [[single.fault] for single in self.single_failures])
+
+    def named(self, rows: Flags) -> tuple[list[str], list[str]]:
+        """Some single failures, sorted: the whole elements, and the parts of any other elements."""
+        chosen = [self.single_failures[row] for row in np.flatnonzero(rows)]
+        whole = {single.label for single in chosen if single.is_whole}
+        parts = [single.label for single in chosen if single.events[0].element not in whole]
+        return sorted(whole), sorted(parts)
+
+    @cached_property
+    def _effects(self) -> WorkEffects:
+        return WorkEffects(self.subject.network)
+
+    @cached_property
+    def _ends(self) -> set[str]:
+        return ends_of(self.subject.question)
+
+    @cached_property
+    def _was_down(self) -> Flags:
+        was_down: Flags = self.service.fails(self.always_down, [()])[0]
+        return was_down
+
+    @cached_property
+    def _lost_before(self) -> set[str]:
+        return set(self.service.lost(self.always_down) if self._was_down[0] else ())
+
+
+def _single_failures(service: Service) -> list[SingleFailure]:
+    """Includes what has not failed so far, but not what is stated never to fail."""
+    by_element: dict[str, list[Event]] = defaultdict(list)
+    parts = []
+    for event in service.events:
+        data = event.failure_data
+        if not (data.availability and (data.unavailability or is_outage_free(data))):
+            continue
+        if event.element is not None:
+            by_element[event.element].append(event)
+        if event.name != event.element:
+            parts.append(SingleFailure(event.name, Fault(event.name), (event,), False))
+        elif (fault := service.without_members(event, 1)) and fault.level:
+            parts.append(SingleFailure(f"{event.name} (one member)", fault, (event,), False))
+    return [SingleFailure(name, Fault(name), tuple(own), True) for name, own in by_element.items()] + parts

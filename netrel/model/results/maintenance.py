@@ -1,0 +1,88 @@
+"""What a result says of planned work."""
+
+from typing import Literal, Required, TypedDict
+
+from netrel.model.results.figures import Accuracy, Bounds, Verdict
+
+# "unchecked": nothing goes down for certain, and exposure was not worked out.
+Outcome = Literal["interrupted", "already down", "exposed", "unchecked", "not exposed"]
+OUTCOMES: tuple[Outcome, ...] = ("interrupted", "already down", "exposed", "unchecked", "not exposed")
+
+
+class Interruption(TypedDict):
+    """The chance that a service is down at some moment of a window."""
+
+    interruption_probability: float | None  # None where it cannot be known; the bounds still hold
+    interruption_bounds: Bounds
+    accuracy: Accuracy
+
+
+class SiteInterruption(Interruption):
+    exposed: list[str]
+
+
+class HotLink(TypedDict):
+    utilization: float
+    before: float
+    overloaded: bool
+
+
+class WindowAnalysis(Interruption, total=False):
+    """One analysis during one window."""
+
+    outcome: Required[Outcome]
+    planned_loss: Required[list[str]]
+    down: Required[list[str]]  # for certain, and not before
+    exposed: Required[list[str]]
+    down_kind: str  # what `down` and `already_down` list: "site", "pair", "terminal", "flow" or "application"
+    down_count: int  # `down` may be cut short
+    already_down: list[str]  # sites or pairs, which are left out of the figure
+    exposed_parts: list[str]  # such as one member of a bundle
+    single_points_of_failure: list[str]  # during the work, whether or not they were before
+    baseline: Interruption  # for as long a time with nothing out
+    worst: str  # the site or pair whose figure this is
+    sites: dict[str, SiteInterruption]
+    reason: str  # why the probability is not known
+    missing_rates: list[str]
+    outage_free: list[str]  # taken as never failing, for want of an outage in the log
+    assumptions: list[str]
+    utilization: float  # of the busiest link, under routing
+    hot_links: dict[str, HotLink]
+    verdict: Verdict  # against `max_risk`
+
+
+class WindowResult(TypedDict, total=False):
+    title: str
+    out: Required[list[str]]
+    duration_minutes: Required[float]
+    max_risk: float
+    outcome: Required[Outcome]  # the worst of its analyses'
+    analyses: Required[dict[str, WindowAnalysis]]
+
+
+class RemovalAnalysis(TypedDict, total=False):
+    """One analysis while one element is out. The lists may be cut short, and the counts are whole."""
+
+    outcome: Required[Outcome]
+    planned_loss: list[str]
+    down: list[str]
+    down_kind: str
+    down_count: int
+    exposed: list[str]
+    exposed_count: int
+    exposure_probability: float | None  # that something exposed fails in the time; None if a rate is missing
+    rests_on_outage_free: bool
+    utilization: float
+
+
+class Removal(TypedDict):
+    kind: Literal["node", "link"]
+    outcome: Outcome  # the worst of its analyses'
+    analyses: dict[str, RemovalAnalysis]
+
+
+class RemovalSafety(TypedDict):
+    """Every node and link, taken out alone."""
+
+    duration_minutes: float
+    elements: dict[str, Removal]  # the least safe first

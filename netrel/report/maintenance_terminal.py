@@ -1,0 +1,103 @@
+"""Planned work in the terminal: for `netrel what-if`, and at the end of `netrel run`."""
+
+from rich.console import Console
+from rich.padding import Padding
+
+from netrel.model.result import Result
+from netrel.model.results.maintenance import RemovalSafety, WindowAnalysis, WindowResult
+from netrel.report import maintenance_text, numbers
+from netrel.report.terminal import console, print_table, safe_text
+from netrel.report.text import joined
+
+_MOST_ROWS = 15  # of sites and of hot links, so that the conclusion stays on the screen
+
+
+def print_what_if(result: Result) -> None:
+    """Print each window in full with its conclusion, or the table of what is safe to take out."""
+    terminal = console()
+    if result.removal_safety:
+        _print_safety(terminal, result.removal_safety)
+    for name, window in result.maintenance.items():
+        title = window.get("title", result.case.get("title", name) if len(result.maintenance) == 1 else name)
+        terminal.print(safe_text(terminal, f"{title}: {maintenance_text.work(window)}", "bold"))
+        print_table(terminal, [_row(key, fields) for key, fields in window["analyses"].items()])
+        for key, fields in window["analyses"].items():
+            _print_analysis(terminal, key, fields)
+        terminal.print(safe_text(terminal, maintenance_text.METHOD))
+        _print_conclusion(terminal, window)
+
+
+def print_windows(result: Result) -> None:
+    """Print a row for each analysis in each window of the case and its scenarios, and then what they mean."""
+    terminal = console()
+    variants = {"": result.maintenance} | {
+        key: own.get("maintenance", {}) for key, own in result.scenarios.items()
+    }
+    rows = [
+        {"Maintenance": name, "Scenario": scenario} | _row(key, fields)
+        for scenario, windows in variants.items()
+        for name in maintenance_text.worst_first(windows)
+        for key, fields in windows[name]["analyses"].items()
+    ]
+    print_table(terminal, rows)
+    for sentence in maintenance_text.summary(result.maintenance):
+        terminal.print(safe_text(terminal, sentence))
+    if any("outage_free" in each for own in result.maintenance.values() for each in own["analyses"].values()):
+        terminal.print("These chances take each element with no outage in the log as never failing.")
+    if result.maintenance:
+        terminal.print("`netrel what-if` with --window gives the details.")
+
+
+def _row(name: str, fields: WindowAnalysis) -> dict[str, str]:
+    return {
+        "Analysis": name,
+        "Outcome": fields["outcome"],
+        "Chance of an interruption": maintenance_text.chance(fields),
+        "Accuracy": maintenance_text.accuracy(fields),
+        "Without the work": maintenance_text.chance(fields["baseline"]) if "baseline" in fields else "",
+        "Verdict": fields.get("verdict", ""),
+    }
+
+
+def _print_analysis(terminal: Console, name: str, fields: WindowAnalysis) -> None:
+    if lines := maintenance_text.details(fields):
+        terminal.print(safe_text(terminal, name, "bold"))
+    for line in lines:
+        terminal.print(Padding.indent(safe_text(terminal, line), 2))
+    hot_links = [
+        {
+            "Hot link": link,
+            "During the work": maintenance_text.load(own["utilization"]),
+            "Before": maintenance_text.load(own["before"]),
+            "": "overloaded" if own["overloaded"] else "",
+        }
+        for link, own in fields.get("hot_links", {}).items()
+    ]
+    sites = [
+        {
+            "Exposed site": site,
+            "Chance of an interruption": maintenance_text.chance(own),
+            "Accuracy": maintenance_text.accuracy(own),
+            "Exposed to": joined(own["exposed"], 4),
+        }
+        for site, own in maintenance_text.exposed_sites(fields)
+    ]
+    for rows, noun in ((hot_links, "more hot link"), (sites, "more exposed site")):
+        print_table(terminal, rows[:_MOST_ROWS])
+        if rows[_MOST_ROWS:]:
+            terminal.print(f"--json lists {numbers.counted(len(rows) - _MOST_ROWS, noun)}.")
+
+
+def _print_conclusion(terminal: Console, window: WindowResult) -> None:
+    if objections := maintenance_text.objections(window):
+        conclusion, style = f"Failed: {' '.join(objections)}", "bold red"
+    else:
+        conclusion, style = f"Passed: {maintenance_text.headline(window)}", "bold"
+    terminal.print(safe_text(terminal, conclusion, style), soft_wrap=True)
+
+
+def _print_safety(terminal: Console, safety: RemovalSafety) -> None:
+    terminal.print(safe_text(terminal, "What is safe to take out, the least safe first", "bold"))
+    print_table(terminal, [maintenance_text.safety_cells(*entry) for entry in safety["elements"].items()])
+    for line in (maintenance_text.safety_tally(safety), *maintenance_text.safety_notes(safety)):
+        terminal.print(safe_text(terminal, line))

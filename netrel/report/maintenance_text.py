@@ -1,0 +1,298 @@
+"""Planned work in plain sentences, for the terminal, the report and `netrel diff`."""
+
+from collections.abc import Iterator, Mapping
+from decimal import ROUND_CEILING, ROUND_FLOOR
+
+from netrel.model.results.maintenance import (
+    OUTCOMES,
+    Interruption,
+    Outcome,
+    Removal,
+    RemovalAnalysis,
+    RemovalSafety,
+    SiteInterruption,
+    WindowAnalysis,
+    WindowResult,
+)
+from netrel.report import numbers
+from netrel.report.text import joined
+
+Windows = Mapping[str, WindowResult]
+
+METHOD = (
+    "The chance is that of any interruption, however short, if all else is up at the start and failures are "
+    "independent. It leaves out mistakes in the work, and an overrun."
+)
+_MOST_NAMED = 6
+_CLOSE_BOUNDS = 0.1  # of the upper one; further apart, they are shown as a range
+_TONES: dict[Outcome, str] = {"interrupted": "missed", "already down": "missed", "not exposed": "met"}
+
+
+def tone(outcome: Outcome) -> str:
+    """The verdict whose colour an outcome takes."""
+    return _TONES.get(outcome, "undecided")
+
+
+def worst_first(windows: Windows) -> list[str]:
+    """The windows' names, by outcome and then by the chance of an interruption."""
+
+    def rank(name: str) -> tuple[int, float]:
+        highs = [each["interruption_bounds"][1] for each in windows[name]["analyses"].values()]
+        return OUTCOMES.index(windows[name]["outcome"]), -max(highs, default=0)
+
+    return sorted(windows, key=rank)
+
+
+def work(window: WindowResult) -> str:
+    """What is out and for how long, as `FRA out for 4 h`."""
+    return f"{joined(window['out'], _MOST_NAMED)} out for {numbers.duration(window['duration_minutes'])}"
+
+
+def chance(figure: Interruption) -> str:
+    """The chance of an interruption to two digits, or as a range where the bounds are far apart."""
+    value, (low, high) = figure["interruption_probability"], figure["interruption_bounds"]
+    if low == 1:
+        return "certain"
+    if value is None and high == 1:
+        return f"unknown, at least {_percent(low, ROUND_FLOOR)}" if low else "unknown"
+    if value is not None and high - low <= _CLOSE_BOUNDS * high:
+        return "over 99%" if value > 0.99 else _percent(value)
+    most = _percent(high, ROUND_CEILING)
+    return f"{_percent(low, ROUND_FLOOR)} to {most}" if low else f"at most {most}"
+
+
+def accuracy(figure: Interruption) -> str:
+    """The figure's label, unless there is no figure."""
+    return "" if chance(figure) == "unknown" else figure["accuracy"]
+
+
+def _percent(value: float, *rounding: str) -> str:
+    return f"{numbers.number(100 * value, 2, *rounding)}%"
+
+
+def summary(windows: Windows) -> list[str]:
+    """One sentence for each window, the worst first."""
+    return [
+        f"{windows[name].get('title', name)} ({work(windows[name])}): {headline(windows[name])}"
+        for name in worst_first(windows)
+    ]
+
+
+def headline(window: WindowResult) -> str:
+    """What a window comes to over all the analyses, as the rest of a sentence."""
+    analyses = window["analyses"]
+    worst = [name for name, each in analyses.items() if each["outcome"] == window["outcome"]]
+    if not analyses:
+        return "the case has no analyses to assess it by."
+    if window["outcome"] == "interrupted":
+        return f"interrupts {joined([_with_loss(name, analyses[name]) for name in worst], 3)} for certain."
+    if window["outcome"] == "already down":
+        return f"{joined(worst, 3)} would be down even without the work."
+    planned = any(each["planned_loss"] for each in analyses.values())
+    opening = "nothing but the planned loss goes down" if planned else "nothing goes down for certain"
+    if exposed := sorted({name for each in analyses.values() for name in all_exposed(each)}):
+        which = exposed[0] if len(exposed) == 1 else f"any one of {joined(exposed, 3)}"
+        opening += f", but a failure of {which} would then stop service"
+    return f"{opening}. {_highest_chance(analyses)}"
+
+
+def _highest_chance(analyses: Mapping[str, WindowAnalysis]) -> str:
+    name = max(analyses, key=lambda name: analyses[name]["interruption_probability"] or 0)
+    fields = analyses[name]
+    sentence = f"The chance of an interruption of {name} is {chance(fields)}"
+    sentence += f" ({accuracy(fields)})" if accuracy(fields) else ""
+    sentence += f" for {fields['worst']}" if "worst" in fields else ""
+    for site, own in exposed_sites(fields)[:1]:
+        if site != fields.get("worst"):
+            sentence += f", and {chance(own)} for {site}, the worst of those exposed"
+    unknown = [other for other, each in analyses.items() if each["interruption_probability"] is None]
+    return sentence + (
+        f". It is not known for {joined(unknown, 3)}." if unknown and name not in unknown else "."
+    )
+
+
+def _with_loss(name: str, fields: WindowAnalysis) -> str:
+    return f"{name} ({down(fields, 3)})" if fields["down"] else name
+
+
+def all_exposed(fields: WindowAnalysis) -> list[str]:
+    """The exposed elements, and the exposed parts of others."""
+    return [*fields["exposed"], *fields.get("exposed_parts", [])]
+
+
+def down(fields: WindowAnalysis | RemovalAnalysis, most: int = _MOST_NAMED) -> str:
+    """Who goes down for certain, as `2 sites: A and B`."""
+    names = fields.get("down", [])
+    count = fields.get("down_count", len(names))
+    if count < 2:
+        return "".join(names)
+    return f"{numbers.counted(count, fields.get('down_kind', 'part'))}: {_some_of(names, count, most)}"
+
+
+def _some_of(names: list[str], count: int, most: int) -> str:
+    """Like `joined`, for a list that has been cut short already."""
+    if count == len(names):
+        return joined(names, most)
+    return f"{', '.join(names[:most])} and {count - len(names[:most]):,} more"
+
+
+def details(fields: WindowAnalysis, most: int = 12) -> list[str]:
+    """All that there is to say of one analysis in one window, apart from its tables."""
+    return list(_details(fields, most))
+
+
+def _details(fields: WindowAnalysis, most: int) -> Iterator[str]:
+    if fields["outcome"] == "interrupted":
+        yield f"Down for certain: {down(fields, most)}." if fields["down"] else "It is down for certain."
+    elif fields["outcome"] == "already down":
+        yield "It is down with or without the work."
+    if fields["planned_loss"]:
+        yield f"Planned loss, left out of the question: {joined(fields['planned_loss'], most)}."
+    if already_down := fields.get("already_down"):
+        yield f"Down even without the work, and left out: {joined(already_down, most)}."
+    if exposed := all_exposed(fields):
+        yield f"Exposed, since each alone would now stop it: {joined(exposed, most)}."
+    if as_before := [name for name in fields.get("single_points_of_failure", []) if name not in exposed]:
+        yield f"Single points of failure, as before: {joined(as_before, most)}."
+    if "utilization" in fields:
+        hot = "" if fields.get("hot_links") else ", and none runs hot"
+        yield f"The busiest link is at {load(fields['utilization'])}{hot}."
+    if worst := fields.get("worst"):
+        unaffected = worst in fields.get("sites", {}) and not fields["sites"][worst]["exposed"]
+        aside = ", which the work does not expose" if unaffected else ""
+        yield f"The chance is that of the {fields['down_kind']} most at risk, {worst}{aside}."
+    if reason := fields.get("reason"):
+        yield f"The chance is not known, as {reason}."
+    if perfect := fields.get("outage_free"):
+        yield (
+            f"The chance is too low: it takes {joined(perfect, 4)} as never failing, since the log shows no "
+            "outage. Set “estimator: pooled” under “outages” to allow for that."
+        )
+    yield from fields.get("assumptions", [])
+
+
+def load(utilization: float) -> str:
+    """A link's utilization, as `87.5%`."""
+    return f"{numbers.number(100 * utilization, 3)}%"
+
+
+def exposed_sites(fields: WindowAnalysis) -> list[tuple[str, SiteInterruption]]:
+    """The sites that the work exposes, the likeliest to be interrupted first."""
+    return [(name, site) for name, site in fields.get("sites", {}).items() if site["exposed"]]
+
+
+def objections(window: WindowResult) -> list[str]:
+    """Why `netrel what-if` fails. Empty if it passes."""
+    found = []
+    limit = numbers.share_in_full(window.get("max_risk", 1.0))
+    for name, fields in window["analyses"].items():
+        if fields["outcome"] == "interrupted":
+            found.append(f"The work interrupts {_with_loss(name, fields)} for certain.")
+        elif fields["outcome"] == "already down":
+            found.append(f"{name} is down with or without the work.")
+        elif fields.get("verdict") == "missed":
+            found.append(
+                f"The chance of an interruption of {name} is {chance(fields)}, over the limit of {limit}."
+            )
+        elif fields.get("verdict") == "undecided":
+            remedy = (
+                "Raise its “effort”"
+                if "reason" not in fields
+                else "Supply what is missing, or use --analysis"
+            )
+            found.append(
+                f"The chance of an interruption of {name} is {chance(fields)}, and may be over the limit of "
+                f"{limit}. {remedy} to settle it."
+            )
+    return found
+
+
+def safety_tally(safety: RemovalSafety) -> str:
+    """How many elements have each outcome."""
+    outcomes = [row["outcome"] for row in safety["elements"].values()]
+    words: dict[Outcome, str] = {
+        "interrupted": "would interrupt a service",
+        "already down": "would leave a service down that is down already",
+        "exposed": "would expose one to a single failure",
+        "unchecked": "would interrupt nothing, but exposure is not worked out",
+        "not exposed": "would expose nothing new",
+    }
+    parts = [f"{outcomes.count(each):,} {words[each]}" for each in OUTCOMES if each in outcomes]
+    return f"Of {len(outcomes):,} nodes and links, taken out one at a time: {'; '.join(parts)}."
+
+
+def safety_notes(safety: RemovalSafety) -> list[str]:
+    """How to read the table."""
+    entries = [each for row in safety["elements"].values() for each in row["analyses"].values()]
+    duration = numbers.duration(safety["duration_minutes"])
+    notes = [
+        f"The chance is that something exposed fails within {duration}, for the site or pair most at risk. "
+        "It is exact, and leaves out double failures and the risks that were there before; "
+        "`netrel what-if` with --out gives the whole chance."
+    ]
+    if any(each.get("exposure_probability", 0) is None for each in entries):
+        notes.append("A chance is unknown where something exposed has an availability but no “mttr”.")
+    if any(each.get("rests_on_outage_free") for each in entries):
+        notes.append("With ≥, something exposed counts as never failing, since the log shows no outage.")
+    if any(each["outcome"] == "unchecked" for each in entries):
+        notes.append(
+            "Exposure is unchecked for applications, and past the work that an analysis's “effort” allows."
+        )
+    return notes
+
+
+def safety_cells(name: str, row: Removal) -> dict[str, str]:
+    """One row of the table, by heading. A cell names its analysis where there are several."""
+    analyses = row["analyses"]
+
+    def cell(texts: dict[str, str]) -> str:
+        said = {analysis: text for analysis, text in texts.items() if text}
+        return "; ".join(
+            f"{analysis}: {text}" if len(analyses) > 1 else text for analysis, text in said.items()
+        )
+
+    interrupted = {key: each for key, each in analyses.items() if each["outcome"] == "interrupted"}
+    exposed = {key: each for key, each in analyses.items() if "exposed" in each}
+    loads = [each["utilization"] for each in analyses.values() if "utilization" in each]
+    return {
+        "Element": name,
+        "Kind": row["kind"]
+        + (", planned loss" if any("planned_loss" in e for e in analyses.values()) else ""),
+        "Outcome": row["outcome"],
+        "Down for certain": cell({key: down(each, 2) or "all of it" for key, each in interrupted.items()}),
+        "Exposed": cell({key: _some_of(e["exposed"], e["exposed_count"], 2) for key, e in exposed.items()}),
+        "Chance": _exposure_chance(list(exposed.values())),
+        "Busiest link": load(max(loads)) if loads else "",
+    }
+
+
+def _exposure_chance(exposed: list[RemovalAnalysis]) -> str:
+    chances = [chance for each in exposed if (chance := each["exposure_probability"]) is not None]
+    if len(chances) < len(exposed):
+        return "unknown"
+    at_least = "≥ " if any(each.get("rests_on_outage_free") for each in exposed) else ""
+    return at_least + _percent(max(chances)) if chances else ""
+
+
+def measures(windows: Windows) -> dict[tuple[str, ...], str]:
+    """What `netrel diff` compares of each window, as text."""
+    found: dict[tuple[str, ...], str] = {}
+    for key, window in windows.items():
+        for name, fields in window["analyses"].items():
+            where = f"Maintenance {key}", name
+            found[*where, "outcome"] = fields["outcome"]
+            found[*where, "chance of an interruption"] = chance(fields)
+            found[*where, "down for certain"] = down(fields, 10) or "none"
+            found[*where, "exposed"] = joined(all_exposed(fields), 20) or "none"
+    return found
+
+
+def window_changes(old: Windows, new: Windows) -> Iterator[tuple[str, str]]:
+    """The windows that were added, removed or edited, for `netrel diff`."""
+    for key in {**new, **old}:
+        if key not in old:
+            yield f"Maintenance {key}", f"added, {work(new[key])}: {headline(new[key])}"
+        elif key not in new:
+            yield f"Maintenance {key}", "removed"
+        elif any(old[key][field] != new[key][field] for field in ("out", "duration_minutes")):
+            yield f"Maintenance {key}", f"{work(old[key])} → {work(new[key])}"
