@@ -95,7 +95,9 @@ def _backtest(case: Case, log: OutageLog, analysis: Analysis, period: Period) ->
     outcomes = [_outcomes(case, analysis, service, periods) for service in services]
     jobs = [(periods.spans[number].tolist(), [own[number] for own in outcomes]) for number in tested]
     asked = replace(analysis, period=period)
-    trials = parallel_map(partial(_trials, case.network, log, asked, services, len(jobs)), jobs)
+    found = parallel_map(partial(_trials, case.network, log, asked, services, len(jobs)), jobs)
+    if not (trials := [own for own in found if own]):
+        raise NoForecast("the log watched its elements for no whole period after the first; use a longer log")
     return {
         "accuracy": "sampled",
         "period": period_name(period),
@@ -110,7 +112,7 @@ def _backtest(case: Case, log: OutageLog, analysis: Analysis, period: Period) ->
             }
             for own in trials
         ],
-        "periods_skipped": len(periods.labels) + periods.omitted - len(tested),
+        "periods_skipped": len(periods.labels) + periods.omitted - len(trials),
         "unlogged": [name for name in case.network.elements if _is_unlogged(case.network, log, name)],
     }
 
@@ -160,6 +162,9 @@ def _trials(
     face_value = OutageModel(_at_face_value(network, earlier), None, end - start, analysis.seed)
     trials = []
     for service, outcome in zip(services, outcomes, strict=True):
+        # Its own elements must have been watched both in the period and before it.
+        if outcome["observed_share"] < WHOLE or not all(map(earlier.observed_seconds_of, service.elements)):
+            continue
         with progress.task(outcome["label"]):
             budget = budget_for(analysis, service, 2 * origins * len(services))
             ours, plain = (forecast(own, service, analysis, budget) for own in (model, face_value))

@@ -68,7 +68,9 @@ def forecast(model: OutageModel, service: Service, analysis: Analysis, budget: B
     processes = model.processes(data, cuts)
     work = 1 + sum(PROCESS_WORK + process.outages for process in processes)
     draws = max(FEWEST_DRAWS, min(MOST_DRAWS * analysis.effort, budget.outages / work))
-    draws = max(1, int(min(draws, MOST_OUTAGES / work)))
+    draws = int(min(draws, MOST_OUTAGES / work))
+    if draws < USABLE_DRAWS:
+        raise NoForecast("a period holds too many outages to simulate; shorten 'period'")
     random = np.random.default_rng(analysis.seed)
     sample = simulate(processes, _process_cuts(processes, cuts), is_down, draws, budget.states, random)
     if len(sample.shares) < USABLE_DRAWS:
@@ -91,7 +93,9 @@ def forecast(model: OutageModel, service: Service, analysis: Analysis, budget: B
     }
     if service.target is not None:
         allowed = 1 - service.target
-        probability, bounds = _breach(sample, float(allowed), can_fail=bool(cuts))
+        probability, bounds = _breach(
+            sample, float(allowed), can_breach=bool(cuts or sample.mean) and allowed < 1
+        )
         fields["allowed_minutes"] = float(allowed * Fraction(minutes))
         fields["breach_probability"], fields["breach_probability_bounds"] = probability, bounds
         if (limit := analysis.max_breach_probability) is not None:
@@ -136,13 +140,13 @@ def _process_cuts(processes: Sequence[Process], cuts: Sequence[Cut]) -> list[Pro
     return [cut for cut in found if math.prod(processes[number].load for number in cut) > 0]
 
 
-def _breach(sample: DowntimeSample, allowed: float, can_fail: bool) -> tuple[float, Bounds]:
+def _breach(sample: DowntimeSample, allowed: float, can_breach: bool) -> tuple[float, Bounds]:
     """The breach probability and its 99% interval. If no draw breached, it is the interval's upper limit."""
     probability, error = sample.exceeds(allowed)
     unseen = min(1.0, math.log(100) / (1 - FORCED_SHARE) / len(sample.shares))  # 99% sure, from plain draws
     if not sample.shares.max() > allowed:
         # Markov's inequality is the tighter bound where the service is hardly ever down at all.
-        high = min(unseen, sample.mean / allowed) if sample.mean else unseen * can_fail
+        high = can_breach * (min(unseen, sample.mean / allowed) if sample.mean else unseen)
         probability, low = high, 0.0
     elif sample.shares.min() > allowed or probability == 1:
         probability, low, high = 1.0, 1 - unseen, 1.0

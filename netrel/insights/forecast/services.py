@@ -41,6 +41,7 @@ def whole_service(case: Case, analysis: Analysis, answer: Answer) -> Service:
 
     events = answer.events
     structure = events.structure if events else answer.structure
+    _check_one_event_each(structure)
     figures = events.failure_data if events else network.failure_data
     is_down = events.is_down if events else answer.is_down
     assert is_down is not None
@@ -49,7 +50,7 @@ def whole_service(case: Case, analysis: Analysis, answer: Answer) -> Service:
     if structure is not None:
         if answer.estimate.accuracy == "exact":
             names = _that_matter(names, structure, figures)
-        if structure.multilinear and "cuts" not in evaluator_of(analysis).omits:
+        if "cuts" not in evaluator_of(analysis).omits:
             cuts, _ = structure.cuts(unavailabilities(structure, figures), KNOWN_CUTS, analysis.effort)
     return Service(tuple(names), is_down, analysis.target, tuple(cuts), figures if events else None)
 
@@ -58,10 +59,16 @@ def site_service(name: str, site: SiteAnswer, analysis: Analysis) -> Service:
     """One of the `sites`, over the elements of its own part of the network."""
     figures, structure = site.network.failure_data, site.structure
     names = [name for name, data in figures.items() if data.unavailability or data.source in LOGGED_SOURCES]
+    _check_one_event_each(structure)
     has_no_perfect = all(figures[name].unavailability for name in names)
     if structure is not None and site.estimate.accuracy == "exact" and has_no_perfect:
         names = _that_matter(names, structure, figures)
     return Service(tuple(names), site.is_down, site_target(name, site, analysis))
+
+
+def _check_one_event_each(structure: Structure | None) -> None:
+    if structure is not None and not structure.multilinear:
+        raise NoForecast("each use of a risk cannot be simulated apart here; use 'shared_risks: together'")
 
 
 def _that_matter(names: Sequence[str], structure: Structure, figures: Mapping[str, FailureData]) -> list[str]:

@@ -2,9 +2,8 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 
-from netrel.evaluators.common.answer import Answer
+from netrel.evaluators.common.answer import Answer, SiteAnswer
 from netrel.evaluators.registry import evaluator_of
 from netrel.insights.forecast.next_period import DIGITS, Budget, NoForecast, forecast
 from netrel.insights.forecast.outage_model import OutageModel
@@ -72,10 +71,14 @@ def _replay(case: Case, analysis: Analysis, answer: Answer, periods: LoggedPerio
         return None
     service = Service(tuple(case.network.elements), answer.is_down, analysis.target)
     if worst := next(iter(answer.sites), None):
-        site = answer.sites[worst]
-        service = Service(tuple(site.network.elements), site.is_down, site_target(worst, site, analysis))
+        service = _logged_site(worst, answer.sites[worst], analysis)
     states = budget_for(analysis, service).states
     return replay_service(case, service, answer.estimate.unreliability, states, periods)
+
+
+def _logged_site(name: str, site: SiteAnswer, analysis: Analysis) -> Service:
+    """With every element, since the log may show an outage of one that is stated never to fail."""
+    return Service(tuple(site.network.elements), site.is_down, site_target(name, site, analysis))
 
 
 def _add_sites(
@@ -91,15 +94,15 @@ def _add_sites(
     lacking: dict[str, NoForecast] = {}
     for name, site in answer.sites.items():
         with progress.task(name):
-            service = site_service(name, site, analysis)
-            budget = budget_for(analysis, service, len(answer.sites))
-            logged = replace(service, elements=tuple(site.network.elements))
-            if replayed := replay_service(case, logged, site.estimate.unreliability, budget.states, periods):
+            whole = _logged_site(name, site, analysis)
+            states = budget_for(analysis, whole).states
+            if replayed := replay_service(case, whole, site.estimate.unreliability, states, periods):
                 fields["sites"][name]["replay"] = replayed
             try:
-                fields["sites"][name]["forecast"] = forecasts[name] = forecast(
-                    model, service, analysis, budget
-                )
+                service = site_service(name, site, analysis)
+                budget = budget_for(analysis, service, len(answer.sites))
+                forecasts[name] = forecast(model, service, analysis, budget)
+                fields["sites"][name]["forecast"] = forecasts[name]
             except NoForecast as reason:
                 lacking[name] = reason
     if lacking:

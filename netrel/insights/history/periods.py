@@ -50,7 +50,7 @@ class LoggedPeriods:
                 "to": iso_time(end),
                 "label": label,
                 "downtime_minutes": seconds / 60,
-                "observed_share": round(observed / (end - start), 9),
+                "observed_share": round(observed / (end - start), 6),
             }
             if target is not None:
                 allowed = float((1 - target) * Fraction(end - start))

@@ -1,6 +1,9 @@
 """Runs the outage log through the topology, to find the down time that the service really had."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,9 +12,9 @@ from netrel.evaluators.common.answer import StructureFunction
 from netrel.insights.history.periods import LoggedPeriods
 from netrel.insights.history.service import Service
 from netrel.model.case import Case
-from netrel.model.log import Interval, iso_time
+from netrel.model.log import Interval, OutageLog, iso_time
 from netrel.model.results.insights import Replay
-from netrel.model.time_intervals import as_spans, merge_close_spans
+from netrel.model.time_intervals import as_spans, merge_close_spans, merged, shared_time
 from netrel.runtime import progress
 
 MOST_STATES = 20_000
@@ -33,7 +36,6 @@ def replay_service(
     unreliability: float,
     most_states: int = MOST_STATES,
     periods: LoggedPeriods | None = None,
-    most_listed: int = LISTED,
 ) -> Replay | None:
     """The replay of a service's own elements, with its down time in each of the `periods`."""
     log, is_down = case.log, service.is_down
@@ -47,7 +49,56 @@ def replay_service(
         and element.failure_data.source not in ("outages", "pooled")
     ]
     names = [name for name in elements if name in log.histories and name not in always]
-    outages = [as_spans(log.histories[name].down) for name in names]
+    histories = {name: log.histories[name] for name in names}
+    run = partial(_run, log, always, is_down, most_states)
+    found = run({name: as_spans(own.down) for name, own in histories.items()})
+    spells = found.spells
+    listed = np.sort(np.argsort(spells[:, 0] - spells[:, 1], kind="stable")[:LISTED])
+    fields: Replay = {
+        "downtime_minutes": float((spells[:, 1] - spells[:, 0]).sum()) / 60,
+        "outages": found.outages,
+        "predicted_downtime_minutes": unreliability * log.observed_seconds / 60,
+        "complete": found.complete,
+        "covered_share": found.covered_share,
+        "intervals": [[iso_time(start), iso_time(end)] for start, end in spells[listed].tolist()],
+        "intervals_omitted": len(spells) - len(listed),
+        "unlogged": [
+            name
+            for name, element in elements.items()
+            if 0 < element.failure_data.unavailability < 1 and name not in log.histories
+        ],
+    }
+    if periods:
+        if any(own.unobserved for own in histories.values()):
+            # The service was not observed while elements that nobody watched could have taken it down.
+            worst = run(
+                {name: as_spans(merged([*own.down, *own.unobserved])) for name, own in histories.items()}
+            )
+            unknown = shared_time(periods.spans, worst.spells) - shared_time(periods.spans, spells)
+            periods = replace(periods, observed=np.clip(periods.observed - unknown, 0, periods.observed))
+        fields["periods"] = periods.rows(spells, service.target)
+        if periods.omitted:
+            fields["periods_omitted"] = periods.omitted
+    return fields
+
+
+class _Run(NamedTuple):
+    spells: Floats  # in which the service was down
+    outages: int
+    complete: bool
+    covered_share: float
+
+
+def _run(
+    log: OutageLog,
+    always: Sequence[str],
+    is_down: StructureFunction,
+    most_states: int,
+    spans: Mapping[str, Floats],
+) -> _Run:
+    """When the service was down, given when each element was."""
+    assert log.window is not None
+    names, outages = list(spans), list(spans.values())
     steps, keys, sizes = _steps(outages, log.window, as_spans(log.unobserved))
     seconds = steps[:, 1] - steps[:, 0]
 
@@ -65,29 +116,14 @@ def replay_service(
     judged[asked], failed[asked] = True, answers
 
     down = failed[state]
-    spells = merge_close_spans(steps[down], 0.0)
-    listed = np.sort(np.argsort(spells[:, 0] - spells[:, 1], kind="stable")[:most_listed])
     # Neither a monitoring gap nor a step left unjudged ends an outage.
     known = down[judged[state]]
-    fields: Replay = {
-        "downtime_minutes": float((spells[:, 1] - spells[:, 0]).sum()) / 60,
-        "outages": int(np.count_nonzero(known & ~np.append(False, known[:-1]))),
-        "predicted_downtime_minutes": unreliability * log.observed_seconds / 60,
-        "complete": bool(judged.all()),
-        "covered_share": 1 - float(seconds[~judged[state]].sum() / seconds.sum()),
-        "intervals": [[iso_time(start), iso_time(end)] for start, end in spells[listed].tolist()],
-        "intervals_omitted": len(spells) - len(listed),
-        "unlogged": [
-            name
-            for name, element in elements.items()
-            if 0 < element.failure_data.unavailability < 1 and name not in log.histories
-        ],
-    }
-    if periods:
-        fields["periods"] = periods.rows(spells, service.target)
-        if periods.omitted:
-            fields["periods_omitted"] = periods.omitted
-    return fields
+    return _Run(
+        merge_close_spans(steps[down], 0.0),
+        int(np.count_nonzero(known & ~np.append(False, known[:-1]))),
+        bool(judged.all()),
+        1 - float(seconds[~judged[state]].sum() / seconds.sum()),
+    )
 
 
 def _steps(outages: Sequence[Floats], window: Interval, gaps: Floats) -> tuple[Floats, Indices, Indices]:

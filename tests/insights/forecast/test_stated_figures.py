@@ -236,3 +236,17 @@ def test_a_degraded_bundle_keeps_its_metric(tmp_path):
     """
     found = run_case(tmp_path, text)["analyses"]["main"]["forecast"]
     assert found["mean_minutes"] == pytest.approx(2 * 0.01 * 0.99 * MONTH * 60, rel=0.03)
+
+
+@pytest.mark.parametrize("question", ["terminals: [A, B]", "sites: [A], any_of: [B]"])
+def test_independent_uses_of_a_risk_are_never_forecast_as_one(tmp_path, question):
+    text = f"""
+    netrel: 1
+    topology: {{nodes: [A, B], risks: {{duct: {{mtbf: 99 h, mttr: 1 h}}}}, links: {{{parallel(2, "via: [duct]")}}}}}
+    analyses: {{main: {{evaluator: connectivity, {question}, shared_risks: independent, period: 30 d, effort: 0.2}}}}
+    """
+    main = run_case(tmp_path, text)["analyses"]["main"]
+    if "sites" in question:
+        assert "shared_risks: together" in main["omitted"]["forecast"]
+    else:
+        assert main["forecast"]["mean_minutes"] == pytest.approx(0.01**2 * MONTH * 60, rel=0.04)

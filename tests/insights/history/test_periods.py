@@ -1,7 +1,14 @@
 """The log's SLA periods, on invented outages whose minutes can be added up by hand."""
 
+from dataclasses import replace
+
 import pytest
 
+from netrel.insights.history.periods import logged_periods
+from netrel.insights.history.replay import replay_service
+from netrel.insights.history.service import Service
+from netrel.model.case import Period
+from tests.insights.simulated_logs import DAY, logged_case
 from tests.support import run_case
 
 
@@ -62,3 +69,13 @@ def test_of_very_many_periods_the_latest_are_kept_and_the_rest_counted(tmp_path)
     )
     assert (len(found["periods"]), found["periods_omitted"]) == (1000, 60 * 24 - 1000)
     assert column(found, "downtime_minutes")[-2:] == [0, 10]
+
+
+@pytest.mark.parametrize(("rule", "shares"), [(any, [0.1, 0.5, 1]), (all, [0.9, 1, 1])])
+def test_a_period_is_unobserved_where_an_unwatched_element_could_decide_it(rule, shares):
+    case = logged_case({"late": [(25 * DAY, 26 * DAY)], "old": [(3 * DAY, 4 * DAY)]}, 30 * DAY)
+    late = replace(case.log.histories["late"], unobserved=((0.0, 15 * DAY),))
+    case = replace(case, log=replace(case.log, histories={**case.log.histories, "late": late}))
+    service = Service(("late", "old"), lambda sets: [rule(n in own for n in ("late", "old")) for own in sets])
+    found = replay_service(case, service, 0, periods=logged_periods(case.log, Period(10 * DAY)))
+    assert column(found, "observed_share") == pytest.approx(shares)
