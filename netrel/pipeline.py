@@ -12,6 +12,7 @@ from netrel.insights.forecast.outage_free import add_outage_free
 from netrel.insights.forecast.sla import add_periods
 from netrel.insights.history.coincident_outages import coincidences
 from netrel.insights.history.uncertainty import element_intervals
+from netrel.insights.maintenance.case_windows import case_removal_safety, window_results
 from netrel.insights.plans.plan import plan, plan_warnings
 from netrel.insights.vary import vary
 from netrel.model.case import Case
@@ -54,7 +55,8 @@ def evaluate_all(cases: Sequence[Case]) -> list[Result]:
             name: _scenario_fields(scenario, result, base)
             for (name, scenario), result in zip(case.scenarios.items(), scenarios, strict=True)
         }
-        results.append(replace(base, scenarios=fields))
+        results.append(replace(base, scenarios=fields, removal_safety=case_removal_safety(case)))
+    progress.done()
     return results
 
 
@@ -106,6 +108,7 @@ def _result(case: Case, analysed: dict[str, _Analysed]) -> Result:
         outage_log=log,
         analyses={name: fields for name, (fields, _) in analysed.items()},
         warnings=warnings + [warning for _, its_warnings in analysed.values() for warning in its_warnings],
+        maintenance=window_results(case),
     )
 
 
@@ -117,10 +120,14 @@ def _scenario_fields(scenario: Case, result: Result, base: Result) -> ScenarioRe
             about[key] = result.case[key]
     names = dict.fromkeys([*base.elements, *result.elements])
     changed = [name for name in names if result.elements.get(name) != base.elements.get(name)]
-    return {
+    fields: ScenarioResult = {
         **about,
         "edits": [{"key": key, "value": text} for key, text in scenario.edits.items()],
         "changes": {name: result.elements.get(name) for name in changed},
         "analyses": result.analyses,
         "warnings": [warning for warning in result.warnings if warning not in base.warnings],
+        "maintenance": result.maintenance,
     }
+    if not result.maintenance:
+        del fields["maintenance"]
+    return fields

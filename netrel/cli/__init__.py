@@ -16,7 +16,7 @@ from netrel.model.version import VERSION
 
 def application() -> typer.Typer:
     """The `netrel` command with its subcommands."""
-    from netrel.cli import backtest, check, diff, init, inspect, run
+    from netrel.cli import backtest, check, diff, init, inspect, run, what_if
 
     app = typer.Typer(
         no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -28,6 +28,7 @@ def application() -> typer.Typer:
         run.report,
         check.check,
         diff.diff,
+        what_if.what_if,
         backtest.backtest,
         init.init,
         inspect.inspect,

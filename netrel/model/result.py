@@ -7,10 +7,13 @@ from typing import Any
 from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.case import CaseSummary, ScenarioResult, TopologySummary
 from netrel.model.results.elements import ElementResult
+from netrel.model.results.maintenance import RemovalSafety, WindowResult
 from netrel.model.results.outage_log import OutageLogResult
 from netrel.model.version import FORMAT, VERSION
 
 Json = dict[str, Any]
+
+_ONLY_WHERE_USED = ("maintenance", "removal_safety")
 
 
 @dataclass(frozen=True)
@@ -26,10 +29,15 @@ class Result:
     scenarios: dict[str, ScenarioResult] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     version: str = VERSION
+    maintenance: dict[str, WindowResult] = field(default_factory=dict)
+    removal_safety: RemovalSafety | None = None
 
     def to_dict(self) -> Json:
         """The result as plain JSON data."""
-        return {"netrel": FORMAT} | {entry.name: getattr(self, entry.name) for entry in fields(self)}
+        data = {entry.name: getattr(self, entry.name) for entry in fields(self)}
+        return {"netrel": FORMAT} | {
+            key: own for key, own in data.items() if own or key not in _ONLY_WHERE_USED
+        }
 
     def to_json(self) -> str:
         """The text of the result file."""

@@ -4,6 +4,7 @@ from typing import Literal, Required, TypedDict
 
 from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.elements import ElementResult
+from netrel.model.results.maintenance import WindowResult
 
 
 class Description(TypedDict, total=False):
@@ -36,3 +37,4 @@ class ScenarioResult(Description, total=False):
     changes: dict[str, ElementResult | None]  # each element that differs from the base; None if deleted
     analyses: Required[dict[str, AnalysisResult]]
     warnings: list[str]
+    maintenance: dict[str, WindowResult]
