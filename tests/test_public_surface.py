@@ -23,6 +23,7 @@ COMMANDS = {
     "diff": {"--fail-on-regression", *WORKERS},
     "init": {"--example", "--topology", "--outages", "--traffic", "--instance"},
     "inspect": {"--as", "--instance"},
+    "what-if": {"--out", "--for", "--window", "--analysis", "--max-risk", "--json", *WORKERS},
     "backtest": {"--json", *WORKERS},
 }
 
