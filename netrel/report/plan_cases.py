@@ -57,8 +57,7 @@ def _changes(plan: Plan, result: ResultData) -> Iterator[tuple[str, str, str]]:
                 f"ends: [{', '.join(map(_quoted, link['ends']))}], length: {link['length_km']:g}",
             )
             yield from (("link", name, f"{key}: {text}") for key, text in link["keys"].items())
-        else:
-            yield "link", name, "candidate: false"
+        yield "link", name, "candidate: false"  # which also keeps a log's `covers` from applying to it
     for name in plan["duplicate"]:
         yield result["elements"][name]["kind"], name, "duplicated: true"
 
