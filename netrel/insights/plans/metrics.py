@@ -76,7 +76,8 @@ class MetricSearch:
                 continue
             judged = self._judge(moved, self.listed)
             if _rank(judged, moved) < _rank(at_best, best):
-                best, at_best, restarts = moved, judged, 0
+                restarts = 0 if _rank(judged, moved)[0] < _rank(at_best, best)[0] else restarts
+                best, at_best = moved, judged
             if judged.guide < now.guide * (1 - 10.0**-DIGITS):
                 current, now, stalled = moved, judged, 0
         return self._trimmed(best, at_best)
@@ -156,5 +157,5 @@ class MetricSearch:
         return np.unique(np.concatenate(ties)[:, None] + np.array([-1.0, 0.0, 1.0]))
 
 
-def _rank(judged: Judgement, metrics: Metrics) -> tuple[float, int]:
-    return significant(judged.failure, DIGITS), len(metrics)
+def _rank(judged: Judgement, metrics: Metrics) -> tuple[float, int, float]:
+    return significant(judged.failure, DIGITS), len(metrics), significant(judged.failure, 9)

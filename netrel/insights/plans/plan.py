@@ -4,7 +4,6 @@ from netrel.evaluators.common.answer import Answer
 from netrel.insights.plans.by_search import evaluating_scorer, plan_by_search
 from netrel.insights.plans.by_structure import plan_by_structure
 from netrel.insights.plans.offers import Offers
-from netrel.insights.plans.outcome import level_fields as level_fields
 from netrel.insights.plans.outcome import plan_fields
 from netrel.insights.plans.sites import plan_sites
 from netrel.model.case import Analysis, PlanRequest
