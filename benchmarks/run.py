@@ -14,6 +14,7 @@ NAMES = (
     "wide_flows",
     "rules",
     "sites",
+    "forecasts",
     "routing",
     "insights",
     "survivability",
