@@ -150,6 +150,7 @@ def _incidents(log: OutageLog, estimates: Mapping[str, PooledEstimate]) -> list[
     owners = np.array(list(estimates), object)[run_numbers([len(own.starts) for own in outages])]
     # An outage that was already under way when monitoring began has no start to compare.
     resumed = [end for _, end in log.unobserved] + list(log.window or ())
+    resumed += [end for history in log.histories.values() for _, end in history.unobserved]
     order = np.argsort(columns[0], kind="stable")
     order = order[~np.isin(columns[0, order], resumed)]
     incidents, closes = [], -math.inf

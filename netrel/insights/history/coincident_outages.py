@@ -16,10 +16,18 @@ from netrel.insights.history.overlap_statistics import (
 )
 from netrel.model.case import Case
 from netrel.model.dependencies import dependencies
+from netrel.model.log import OutageLog
 from netrel.model.network import Network
 from netrel.model.problems import listing
 from netrel.model.results.outage_log import Coincidence
-from netrel.model.time_intervals import as_spans, merge_close_spans, shared_time, time_before
+from netrel.model.time_intervals import (
+    as_spans,
+    merge_close_spans,
+    merged,
+    seconds_in,
+    shared_time,
+    time_before,
+)
 
 FLAPPING = 1800.0  # seconds; an element that fails again this soon is still in the same incident
 MODELLED = 0.1  # a declared risk explains a pair if its own figure covers this share of their time together
@@ -41,6 +49,9 @@ def coincidences(case: Case) -> tuple[list[Coincidence], list[str]]:
     if len(down) < 2:
         return [], []
     incidents = {name: merge_close_spans(own, FLAPPING) for name, own in down.items()}
+    # Nor was a start seen where one element's own monitoring resumed.
+    own_ends = np.array([end for history in log.histories.values() for _, end in history.unobserved])
+    resumed = np.append(resumed, own_ends - time_before(gaps, own_ends))
     begun = [~np.isin(own[:, 0], resumed) for own in incidents.values()]
     found = suspects(list(incidents.values()), begun, log.observed_seconds)
 
@@ -55,7 +66,7 @@ def coincidences(case: Case) -> tuple[list[Coincidence], list[str]]:
             continue
         if (examined := examined + 1) > MOST_EXAMINED:
             break
-        if entry := pair_test.examine(first, second, found.expected[row]):
+        if entry := pair_test.examine(first, second, found.expected[row], _crowding(log, first, second)):
             entries.append(entry)
             if group[first] is not group[second]:
                 smaller, larger = sorted((group[second], group[first]), key=len)
@@ -72,6 +83,17 @@ def coincidences(case: Case) -> tuple[list[Coincidence], list[str]]:
     return entries[:LISTED], warnings
 
 
+def _crowding(log: OutageLog, first: str, second: str) -> float:
+    """How much likelier two elements are to meet by chance, for being watched in the same short time."""
+    gaps = [*log.histories[first].unobserved, *log.histories[second].unobserved]
+    if not gaps:
+        return 1.0
+    both = log.observed_seconds - seconds_in(merged(gaps))
+    return max(
+        1.0, both * log.observed_seconds / log.observed_seconds_of(first) / log.observed_seconds_of(second)
+    )
+
+
 @dataclass(frozen=True)
 class _PairTest:
     network: Network
@@ -84,7 +106,7 @@ class _PairTest:
         """Whether the topology already says that one has a part in taking the other down."""
         return first in dependencies(self.network, second) or second in dependencies(self.network, first)
 
-    def examine(self, first: str, second: str, expected: Floats) -> Coincidence | None:
+    def examine(self, first: str, second: str, expected: Floats, crowding: float) -> Coincidence | None:
         """Counts again with care: no incident twice, and none that something under both explains."""
         common = _common_dependencies(self.network, first, second)
         ours, theirs = self.down[first], self.down[second]
@@ -101,14 +123,14 @@ class _PairTest:
             self._starts(second, theirs[shared_time(theirs, ours) > 0]),
         )
         times = np.minimum(self._count_near(*starts), self._count_near(*starts[::-1]))
-        chance = p_value(times, expected, len(self.down))
+        chance = p_value(times, expected * crowding, len(self.down))
         if chance > FALSE_ALARMS:
             return None
         return {
             "elements": [first, second],
             "times": int(times[-1]),
             "minutes_together": together / 60,
-            "minutes_expected": seconds[0] * seconds[1] / self.observed / 60,
+            "minutes_expected": crowding * seconds[0] * seconds[1] / self.observed / 60,
             "p_value": chance,
         }
 

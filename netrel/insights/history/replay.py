@@ -68,8 +68,10 @@ def replay_service(
             if 0 < element.failure_data.unavailability < 1 and name not in log.histories
         ],
     }
+    if partly := [name for name, own in histories.items() if own.unobserved]:
+        fields["partly_observed"] = partly
     if periods:
-        if any(own.unobserved for own in histories.values()):
+        if partly:
             # The service was not observed while elements that nobody watched could have taken it down.
             worst = run(
                 {name: as_spans(merged([*own.down, *own.unobserved])) for name, own in histories.items()}
