@@ -1,4 +1,7 @@
-"""load → estimate → evaluate → explain → Result."""
+"""load → estimate → evaluate → explain → Result.
+
+Plans, periods and maintenance are imported only for a case that has them, which keeps a small run short.
+"""
 
 import os
 from collections.abc import Sequence
@@ -9,11 +12,8 @@ from netrel import evaluators
 from netrel.case.loader import load_case
 from netrel.insights.explain import explain
 from netrel.insights.forecast.outage_free import add_outage_free
-from netrel.insights.forecast.sla import add_periods
 from netrel.insights.history.coincident_outages import coincidences
 from netrel.insights.history.uncertainty import element_intervals
-from netrel.insights.maintenance.case_windows import case_removal_safety, window_results
-from netrel.insights.plans.plan import plan, plan_warnings
 from netrel.insights.vary import vary
 from netrel.model.case import Case
 from netrel.model.result import Result
@@ -55,7 +55,11 @@ def evaluate_all(cases: Sequence[Case]) -> list[Result]:
             name: _scenario_fields(scenario, result, base)
             for (name, scenario), result in zip(case.scenarios.items(), scenarios, strict=True)
         }
-        results.append(replace(base, scenarios=fields, removal_safety=case_removal_safety(case)))
+        if case.maintenance:
+            from netrel.insights.maintenance.case_windows import case_removal_safety
+
+            base = replace(base, removal_safety=case_removal_safety(case))
+        results.append(replace(base, scenarios=fields))
     progress.done()
     return results
 
@@ -77,9 +81,14 @@ def _analyse(job: tuple[Case, str]) -> _Analysed:
         warnings += site_warnings(fields, analysis) if answer.sites else accuracy_warnings(analysis, answer)
         if analysis.explain:
             fields = {**fields, **explain(case, analysis, answer)}
-        warnings += add_periods(fields, case, analysis, answer)
+        if analysis.period:
+            from netrel.insights.forecast.sla import add_periods
+
+            warnings += add_periods(fields, case, analysis, answer)
         warnings += add_outage_free(fields, case, analysis, answer)
         if analysis.plan:
+            from netrel.insights.plans.plan import plan, plan_warnings
+
             planned = plan(case.network, analysis, analysis.plan, answer)
             if planned:
                 fields["plan"] = planned
@@ -97,6 +106,11 @@ def _result(case: Case, analysed: dict[str, _Analysed]) -> Result:
         found, suspicions = coincidences(case) if explained else ([], [])
         log = log_fields(case, case.log, found)
         warnings += suspicions
+    windows = {}
+    if case.maintenance:
+        from netrel.insights.maintenance.case_windows import window_results
+
+        windows = window_results(case)
     about: CaseSummary = {"name": case.name, "title": case.title}
     if case.description is not None:
         about["description"] = case.description
@@ -108,7 +122,7 @@ def _result(case: Case, analysed: dict[str, _Analysed]) -> Result:
         outage_log=log,
         analyses={name: fields for name, (fields, _) in analysed.items()},
         warnings=warnings + [warning for _, its_warnings in analysed.values() for warning in its_warnings],
-        maintenance=window_results(case),
+        maintenance=windows,
     )
 
 
