@@ -67,12 +67,14 @@ def report(
     """Write report.html, report.md with its images, result.json, and tables as CSV."""
     from netrel.report.pages.csv_tables import TABLES
     from netrel.report.pages.files import write_report
+    from netrel.report.plan_cases import plan_cases
+    from netrel.report.types import result_data
 
     with command_context(jobs, scheduler):
         loaded = netrel.load(case)
         result = netrel.evaluate(loaded)
         folder = out or Path("reports") / loaded.name
-        write_report(result, folder, templates)
+        write_report(result, folder, templates, case)
     _show_warnings(result, everything=False)
     others = (
         "report.md, result.json and CSV tables"
@@ -80,6 +82,8 @@ def report(
         else "report.md and result.json"
     )
     typer.echo(f"wrote {folder / 'report.html'}, with {others} beside it")
+    for name in plan_cases(result_data(result), case, folder):
+        typer.echo(f"wrote {folder / name}, the case with its plan carried out")
 
 
 def _show_warnings(result: Result, everything: bool) -> None:

@@ -1,13 +1,10 @@
 """What causes most of the failures and what to do first, in plain sentences."""
 
 import math
-from collections.abc import Mapping
 
 from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.case import ScenarioResult
-from netrel.model.results.figures import Figure
-from netrel.model.results.plans import Plan
-from netrel.report import numbers, outline, sites
+from netrel.report import numbers, outline, plans, sites
 from netrel.report.text import joined
 from netrel.report.types import AnyFigure, Elements, ResultData, optional_field
 
@@ -70,7 +67,11 @@ def advice(name: str, result: ResultData) -> list[str]:
     """What to do about an analysis, as sentences, the most urgent first."""
     analysis = result["analyses"][name]
     hidden = _hidden_risk(analysis, result)
-    fix = plan_outcome(analysis) if "plan" in analysis else _improve_main_cause(analysis, result["elements"])
+    fix = (
+        plan_outcome(analysis, outline.is_yearly(analysis, result["outage_log"]))
+        if "plan" in analysis
+        else _improve_main_cause(analysis, result["elements"])
+    )
     if fix and hidden and analysis.get("plan", {}).get("reached"):
         fix = f"{fix.removesuffix('.')}, unless a shared risk is hidden."
     backup = None if "plan" in analysis else _back_up_single_links(analysis, result["elements"])
@@ -162,42 +163,9 @@ def missed_in_the_log(result: ResultData) -> list[tuple[str, float]]:
     return missed
 
 
-def plan_outcome(analysis: AnalysisResult) -> str:
+def plan_outcome(analysis: AnalysisResult, yearly: bool = False) -> str:
     """What a plan buys, what it costs and what it achieves."""
-    plan = analysis["plan"]
-    aim = _plan_target(analysis)
-    if not plan["duplicate"]:
-        if plan.get("reached"):
-            return f"Buy nothing: the network already meets {aim}."
-        if numbers.bounds(analysis)[1] == 0:
-            return "Buy nothing: it cannot fail."
-        limit = " within the budget" if plan.get("budget") is not None else ""
-        return f"Look beyond duplication: nothing on offer{limit} improves the figure."
-    purchase = f"{joined(plan['duplicate'])}, at a cost of {numbers.amount(plan['cost'])}"
-    gives = numbers.percent(plan)
-    if plan.get("verdict") == "undecided":
-        return (
-            f"Duplicate {purchase}. That gives {gives}, and the bounds leave it open whether it meets {aim}."
-        )
-    if plan.get("reached") is False:
-        return f"Duplicating does not reach {aim}. The best plan found is {purchase}, which gives {gives}."
-    meets = f" and meets {aim}" if plan.get("reached") else ""
-    return f"Duplicate {purchase}. That gives {gives}{meets}."
-
-
-def _plan_target(analysis: AnalysisResult) -> str:
-    """Name the plan's target, which may differ from the analysis's own."""
-    plan = analysis["plan"]
-    its, own = _targets_by_level(plan), _targets_by_level(analysis)
-    noun = "targets" if len(its) > 1 else "target"
-    if its == own:
-        return f"the {noun}"
-    return f"the plan's {noun}" + (f" of {numbers.share_in_full(its[''])}" if "" in its else "")
-
-
-def _targets_by_level(entry: Plan | AnalysisResult) -> dict[str, float]:
-    figures: Mapping[str, Figure] = entry.get("levels") or {"": entry}
-    return {level: figure["target"] for level, figure in figures.items() if "target" in figure}
+    return plans.outcome(analysis, yearly)
 
 
 def _improve_main_cause(analysis: AnalysisResult, elements: Elements) -> str | None:

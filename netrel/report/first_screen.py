@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from netrel.model.results.analysis import AnalysisResult
-from netrel.report import advice, capacity, forecast, numbers, outline, routing, sites
+from netrel.report import advice, capacity, forecast, numbers, outline, plans, routing, sites
 from netrel.report.diff.figures import part_figures
 from netrel.report.text import joined
 from netrel.report.types import Analyses, AnyFigure, ResultData
@@ -13,7 +13,7 @@ Sentences = Callable[[str, ResultData], list[str]]  # given an analysis's name
 
 # What each feature has to say of an analysis. A function returns nothing where its feature is not in use.
 _FINDINGS: tuple[Sentences, ...] = (capacity.findings, routing.findings, forecast.findings)
-_ADVICE: tuple[Sentences, ...] = (routing.advice, advice.advice, forecast.advice)
+_ADVICE: tuple[Sentences, ...] = (routing.advice, advice.advice, plans.advice, forecast.advice)
 
 _MOST_NAMED = 3  # in one sentence
 _IDEAL_ROUTING = ("survivability", "capacity")  # evaluators that let traffic take any path

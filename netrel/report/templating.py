@@ -16,6 +16,7 @@ from netrel.report import (
     forecast,
     numbers,
     outline,
+    plans,
     routing,
     sites,
     text,
@@ -30,7 +31,19 @@ def figures(headings: Iterable[str], suffix: str = "") -> list[str]:
 
 
 # Templates call these modules' functions, as in `numbers.interval(...)`.
-_MODULES = (advice, capacity, changes, element_keys, first_screen, forecast, numbers, outline, routing, sites)
+_MODULES = (
+    advice,
+    capacity,
+    changes,
+    element_keys,
+    first_screen,
+    forecast,
+    numbers,
+    outline,
+    plans,
+    routing,
+    sites,
+)
 _FILTERS = (
     figures,
     numbers.amount,

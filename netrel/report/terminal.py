@@ -8,13 +8,22 @@ from rich.text import Text
 
 from netrel.model.result import Result
 from netrel.model.results.analysis import AnalysisResult
-from netrel.report import advice, first_screen, numbers, outline, sites
+from netrel.report import advice, first_screen, numbers, outline, plans, sites
 from netrel.report.diff.changes import caveats, change
 from netrel.report.text import joined, one_line
 from netrel.report.types import AnyFigure, ResultData, result_data
 
 _COLOURS = {"met": "green", "missed": "bold red", "undecided": "bold yellow"}
-_RIGHT_ALIGNED = {"Availability", "Reliability", "Down time a year", "Result", "Target", "Users"}
+_RIGHT_ALIGNED = {
+    "Cost so far",
+    "Availability",
+    "Reliability",
+    "Down time a year",
+    "Result",
+    "Target",
+    "Users",
+}
+_MOST_STEPS = 16  # of a plan; the first ones save the most
 _MOST_SITES = 100  # rows; more would push the causes and the advice far off the screen
 _PIPE_WIDTH = 200  # a log or a pipe has no edge to wrap at
 
@@ -62,6 +71,7 @@ def print_summary(result: Result) -> None:
         terminal.print(safe_text(terminal, notice, "yellow"))
     for name in outline.worst_first(result.analyses):
         _print_sites(terminal, name, result)
+        _print_plan(terminal, name, result, is_lead=name == lead)
     print_table(terminal, _scenario_rows(result))
     for key, scenario in result.scenarios.items():
         for caveat in caveats(result.analyses, scenario["analyses"])[:1]:
@@ -110,6 +120,21 @@ def _print_sites(terminal: Console, name: str, result: Result) -> None:
     print_table(terminal, rows)
     if len(by_site) > _MOST_SITES:
         terminal.print(f"`netrel report` lists the other {len(by_site) - _MOST_SITES:,} sites too.")
+
+
+def _print_plan(terminal: Console, name: str, result: Result, is_lead: bool) -> None:
+    """The lead analysis's plan is put in words further down, with the rest of the advice."""
+    analysis = result.analyses[name]
+    if "plan" not in analysis:
+        return
+    yearly = outline.is_yearly(analysis, result.outage_log)
+    rows = plans.step_rows(analysis, outline.measure(result.analyses), yearly)
+    words = [] if is_lead else [plans.outcome(analysis, yearly), *plans.advice(name, result_data(result))]
+    heading = f"The plan for {name}" + (", by the mean of its sites" if sites.of(analysis) else "")
+    _print_paragraph(terminal, heading, [*words, *([plans.proof(analysis)] if rows else [])])
+    print_table(terminal, rows[:_MOST_STEPS])
+    if len(rows) > _MOST_STEPS:
+        terminal.print(f"`netrel report` lists the other {len(rows) - _MOST_STEPS:,} steps too.")
 
 
 def print_table(terminal: Console, rows: list[Row]) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 
 from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.figures import Figure
-from netrel.report import numbers, sites
+from netrel.report import numbers, plans, sites
 from netrel.report.types import Analyses, AnyFigure, optional_field
 
 Key = tuple[str, ...]  # the analysis's name, then the words that tell the figure from its others
@@ -105,6 +105,11 @@ _MEASURES: tuple[tuple[str, Key, Formatter], ...] = (
     ("utilization after the worst single failure", ("worst_utilization",), _percentage),
     ("probability of overload", ("overload_probability",), numbers.number),
     ("growth that meets the target", ("growth", "max_factor"), lambda value: f"× {numbers.number(value)}"),
+    (
+        "mean availability with the plan",
+        ("plan", "mean_unreliability"),
+        lambda value: numbers.percent({"unreliability": value, "reliability": 1 - value}),
+    ),
     ("cost of the plan", ("plan", "cost"), numbers.amount),
     (
         "availability with the plan",
@@ -126,4 +131,4 @@ def measures(analyses: Analyses) -> dict[Key, str]:
             for words, path, formatter in _MEASURES:
                 if isinstance(value := optional_field(fields, *path), int | float):
                     found[*key, words] = formatter(value)
-    return found
+    return found | plans.compared(analyses)

@@ -121,7 +121,7 @@ def test_a_users_text_stays_text(tmp_path):
         (two_links("0.99999999999999"), ["Availability > 99.9999999%"]),
         (two_links(analysis="explain: false"), ["has no target", "explain: false"]),
         (two_links(analysis="target: 0.99999, plan: {target: 0.995}"), ["meets the plan's target of 99.5%"]),
-        (two_links(analysis="plan: {target: 0.9999999}"), ["does not reach", "which gives 99.990%"]),
+        (two_links(analysis="plan: {target: 0.9999999}"), ["gives 99.990%, but no plan reaches"]),
         ("netrel: 1\ntopology: {nodes: [A]}", ["no analyses"]),
         (
             "netrel: 1\ntopology: {nodes: [A, B]}\nanalyses: {main: {evaluator: connectivity, pairs: all}}",
