@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import cast
 
 from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.forecast import Forecast, ReplayedPeriod
@@ -85,8 +84,8 @@ def past(analysis: AnalysisResult) -> str | None:
     """Which of the log's periods breached."""
     noun, sites = periods_word(analysis), site_timelines(analysis)
     timelines = sites or [timeline("", analysis)]
-    watched = [period for period in timelines[0].periods if period["observed_share"]]
-    if not any("breached" in period for own in timelines for period in own.periods):
+    watched = {period["from"] for own in timelines for period in own.periods if period["observed_share"]}
+    if not watched or not any("breached" in period for own in timelines for period in own.periods):
         return None
     span = f"the log's {numbers.counted(len(watched), noun)}" if len(watched) > 1 else f"the log's one {noun}"
     breached = [own for own in timelines if own.breaches]
@@ -110,7 +109,8 @@ def outlook(analysis: AnalysisResult) -> str | None:
     forecast = analysis["forecast"]
     noun, site = periods_word(analysis), forecast.get("site")
     typical, bad, worst = forecast["p50_minutes"], forecast["p90_minutes"], forecast["p99_minutes"]
-    spread = f"A typical {noun} has {f'{minutes(typical)} of' if typical else 'no'} down time"
+    usual = f"{minutes(typical)} of" if typical else "no"
+    spread = f"A typical {noun}{' there' if site else ''} has {usual} down time"
     if bad:
         spread += f"; a bad one (1 in 10) has {minutes(bad)} or more"
     elif worst:
@@ -128,7 +128,7 @@ def outlook(analysis: AnalysisResult) -> str | None:
     count = f"About {numbers.counted(round(expected), 'site')} can be expected to breach in {when}"
     if expected < 0.5:
         count = f"No site is likely to breach in {when}"
-    return f"{count} (sampled). The likeliest is {site}, where the chance {odds}. {spread} there."
+    return f"{count} (sampled). The likeliest is {site}, where the chance {odds}. {spread}."
 
 
 def findings(name: str, result: ResultData) -> list[str]:
@@ -161,7 +161,7 @@ def worse_than_stated(result: ResultData) -> list[WorseThanStated]:
     for name, element in result["elements"].items():
         if log and "stated_unavailability" in element:
             stated, down = element["stated_unavailability"], element.get("downtime_minutes", 0.0)
-            observed = cast(float, element.get("observed_minutes", log["observed_minutes"]))
+            observed = element.get("observed_minutes", log["observed_minutes"])
             if (excess := down - stated * observed) > 1e-9 * down:
                 pooled, outages = element["unavailability"], element.get("outages", 0)
                 found.append(

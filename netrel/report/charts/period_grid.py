@@ -50,7 +50,7 @@ def period_grid(timelines: Sequence[Timeline]) -> Drawing | None:
     legend: list[Drawing] = [
         {"kind": kind, "label": label} for kind, label in _LEGEND.items() if kind in kinds
     ]
-    if any(0 < period["observed_share"] < 1 for period in periods):
+    if any(0 < period["observed_share"] < 1 for own in shown for period in own.periods[-MOST_PERIODS:]):
         legend.append({"kind": "clear", "label": _PARTLY, "partial": True})
     right, bottom = margin + cell * len(periods), _HEAD + _ROW * len(rows)
     return {
