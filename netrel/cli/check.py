@@ -31,6 +31,7 @@ def check(
     scheduler: Scheduler = None,
 ) -> None:
     """Check every target. Exit status 1 if one is missed or undecided, 2 for bad input."""
+    from netrel.insights.maintenance.case_windows import with_interruption_warnings
     from netrel.pipeline import evaluate_all
     from netrel.report.gate import output as gate_output
     from netrel.report.gate import targets as gate
@@ -40,7 +41,9 @@ def check(
     if github and summary is None and os.environ.get("GITHUB_STEP_SUMMARY"):
         summary = Path(os.environ["GITHUB_STEP_SUMMARY"])
     with command_context(jobs, scheduler):
-        checked = gate.check_cases(cases, netrel.load, evaluate_all, require_target)
+        checked = gate.check_cases(
+            cases, lambda path: with_interruption_warnings(netrel.load(path)), evaluate_all, require_target
+        )
     for case in checked.cases:
         show_problems(CaseError(*case.problems))
         for warning in case.warnings:

@@ -4,7 +4,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from netrel.model.results.analysis import AnalysisResult
-from netrel.report import advice, capacity, forecast, numbers, outline, plans, routing, sites
+from netrel.report import (
+    advice,
+    capacity,
+    forecast,
+    maintenance_text,
+    numbers,
+    outline,
+    plans,
+    routing,
+    sites,
+)
 from netrel.report.diff.figures import part_figures
 from netrel.report.text import joined
 from netrel.report.types import Analyses, AnyFigure, ResultData
@@ -43,7 +53,13 @@ def alerts(result: ResultData) -> list[Alert]:
     ]
     verdicts = [*_site_verdicts(analyses), *_verdicts(analyses), *_breach_verdicts(analyses)]
     verdicts.sort(key=lambda alert: outline.WORST_FIRST.index(alert.tone))
-    return [*misfits, *verdicts, *_ideal_routing(result), *_missed_in_the_log(result)]
+    return [
+        *misfits,
+        *verdicts,
+        *_ideal_routing(result),
+        *_missed_in_the_log(result),
+        *_interruptions(result),
+    ]
 
 
 def _site_verdicts(analyses: Analyses) -> list[Alert]:
@@ -112,6 +128,14 @@ def _breach_verdicts(analyses: Analyses) -> list[Alert]:
         detail = f"A forecast is missing in {joined(unchecked, _MOST_NAMED)}; the warnings say why."
         found.append(Alert("undecided", "The chance of a breach was not checked.", detail))
     return found
+
+
+def _interruptions(result: ResultData) -> list[Alert]:
+    windows = {
+        name: own for name, own in result.get("maintenance", {}).items() if own["outcome"] == "interrupted"
+    }
+    sentences = maintenance_text.summary(windows)[:_MOST_NAMED]
+    return [Alert("undecided", "Planned work causes an outage.", sentence) for sentence in sentences]
 
 
 def _ideal_routing(result: ResultData) -> list[Alert]:

@@ -14,6 +14,7 @@ from netrel.report import (
     element_keys,
     first_screen,
     forecast,
+    maintenance_text,
     numbers,
     outline,
     plans,
@@ -41,6 +42,7 @@ _MODULES = (
     numbers,
     outline,
     plans,
+    maintenance_text,
     routing,
     sites,
 )

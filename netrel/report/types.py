@@ -1,12 +1,13 @@
 """Types that the report shares, beside those of a result's fields in `netrel.model.results`."""
 
 from collections.abc import Mapping
-from typing import Any, TypedDict, cast
+from typing import Any, NotRequired, TypedDict, cast
 
 from netrel.model.result import Result
 from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.case import ScenarioResult, TopologySummary
 from netrel.model.results.elements import ElementResult
+from netrel.model.results.maintenance import WindowResult
 from netrel.model.results.outage_log import OutageLogResult
 
 Analyses = Mapping[str, AnalysisResult]
@@ -32,6 +33,7 @@ class ResultData(TypedDict):
     analyses: dict[str, AnalysisResult]
     scenarios: dict[str, ScenarioResult]
     warnings: list[str]
+    maintenance: NotRequired[dict[str, WindowResult]]
 
 
 def result_data(result: Result) -> ResultData:

@@ -26,6 +26,8 @@ _COMPARED = {
     *("warnings", "settings", "levels", "pairs", "applications", "availability", "probability"),
     *("sites", "flows", "classes", "curve", "amount", "links", "unit", "bits_per_second", "candidates"),
     *("outage_free", "pooled_unreliability", "flows_omitted"),
+    *("maintenance", "out", "duration_minutes", "outcome", "planned_loss", "exposed", "exposed_parts"),
+    *("interruption_probability", "interruption_bounds", "down", "down_count", "down_kind"),
     *("accuracy", "reliability", "unreliability", "unreliability_bounds", "target", "verdict"),
 }
 

@@ -58,7 +58,7 @@ def render(result: Result, overrides: Path | None = None) -> dict[str, str]:
 
     @cache
     def section(name: str) -> Markup:
-        if name == "maintenance" and not data.get(name):
+        if name == "maintenance" and not any(each.get(name) for each in (data, *data["scenarios"].values())):
             return Markup()
         return Markup(html.get_template(f"sections/{name}.html.j2").render())
 
