@@ -47,9 +47,11 @@ def run(
         sys.stdout.buffer.write(result.to_json().encode())  # UTF-8, whatever the terminal's code page
         sys.stdout.buffer.flush()
     else:
+        from netrel.report.maintenance_terminal import print_windows
         from netrel.report.terminal import print_summary
 
         print_summary(result)
+        print_windows(result)
         _show_warnings(result, everything=False)
 
 

@@ -10,7 +10,7 @@ from netrel.model.result import Json, Result
 from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.figures import Figure
 from netrel.model.rounding import significant
-from netrel.report import numbers, outline
+from netrel.report import maintenance_text, numbers, outline
 from netrel.report.diff.changes import (
     COSMETIC_FIELDS,
     ORIGINAL_FIELDS,
@@ -100,10 +100,20 @@ def compare(old: Result, new: Result) -> Difference:
         scenarios=_changed(_rows(_scenario_figures(old, new), _scenario_figures(new, old))),
         measures=[
             (", ".join(key), before, after)
-            for key, before, after in _side_by_side(measures(old.analyses), measures(new.analyses))
+            for key, before, after in _side_by_side(
+                *(
+                    measures(side.analyses) | maintenance_text.measures(side.maintenance)
+                    for side in (old, new)
+                )
+            )
             if before and after and before != after
         ],
-        inputs=[*_question_changes(old, new), *_element_changes(old, new), *_file_changes(old, new)],
+        inputs=[
+            *_question_changes(old, new),
+            *maintenance_text.window_changes(old.maintenance, new.maintenance),
+            *_element_changes(old, new),
+            *_file_changes(old, new),
+        ],
         caveats=[*_unlisted_flows(new), *caveats(old.analyses, new.analyses)],
         warnings=[warning for warning in new.warnings if warning not in old.warnings],
         yearly=all(
