@@ -68,7 +68,7 @@ def _site_verdicts(analyses: Analyses) -> list[Alert]:
     found = []
     for name, analysis in by_site.items():
         if verdict := outline.verdict(analysis):
-            details = [f"In {outline.title(name, analysis)}."] if len(by_site) > 1 else []
+            details = [f"Analysis: {outline.title(name, analysis)}."] if len(by_site) > 1 else []
             if name != outline.lead(analyses) and (missed := sites.with_verdict(analysis, "missed")):
                 details.append(f"Worst first: {joined(missed, 2 * _MOST_NAMED)}.")
             found.append(Alert(verdict, f"{sites.tally(analysis)}.", " ".join(details)))
@@ -220,7 +220,10 @@ def short_log(analysis: AnalysisResult) -> str:
 
 def steps(name: str, result: ResultData) -> list[str]:
     """What to do about an analysis, the most urgent first."""
-    return [step for feature in _ADVICE for step in feature(name, result)]
+    features = _ADVICE
+    if "plan" in result["analyses"][name]:  # a costed plan comes before routing's rule of thumb
+        features = tuple(sorted(_ADVICE, key=lambda feature: feature is routing.advice))
+    return [step for feature in features for step in feature(name, result)]
 
 
 def bounds_matter(analysis: AnalysisResult) -> bool:

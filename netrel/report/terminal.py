@@ -173,7 +173,11 @@ def _rows(name: str, result: Result) -> list[Row]:
         ]
     cells = _figure_cells(analysis, analysis, result)
     if sites.of(analysis):  # the verdict is that of all the sites, which may have targets of their own
-        return [{"Analysis": f"{name}, worst site"} | cells | {"Target": ""}]
+        return [
+            {"Analysis": f"{name}, worst site"}
+            | cells
+            | {"Target": "by site" if "verdict" in analysis else ""}
+        ]
     return [{"Analysis": name} | cells]
 
 
