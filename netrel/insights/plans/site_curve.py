@@ -27,13 +27,14 @@ class SiteCurve:
         """Buys up to `most` of these, the best value first, and returns them in that order."""
         left, order = set(names), list[str]()
         values: dict[str, float] = {}
-        queue: list[tuple[float, str]] = []
+        queue: list[tuple[float, int, str]] = []
         stale = sorted(left)
         while left and len(order) < most:
             for name, value in self._values(stale).items():
                 values[name] = value
-                heapq.heappush(queue, (-value, name))
-            value, name = heapq.heappop(queue)
+                # Where nothing helps alone, a shared offer goes first, since the others may be waiting for it.
+                heapq.heappush(queue, (-value, -len(self.tables.bears_on[name]), name))
+            value, _, name = heapq.heappop(queue)
             stale = []
             if name not in left or -value != values[name]:
                 continue

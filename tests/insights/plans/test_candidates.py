@@ -188,3 +188,10 @@ def test_sets_that_all_tie_are_proven(tmp_path):
 def test_bad_plans_are_refused(tmp_path, text, message):
     with pytest.raises(CaseError, match=message):
         netrel.load(write_case(tmp_path, text))
+
+
+def test_a_gateway_that_every_backup_needs_is_bought_first(tmp_path):
+    text = BRANCHES.replace("mpls: {},", "mpls: {}, mobile: {},").replace("to: DC", "to: mobile")
+    text = text.replace("links:", "links:\n        gateway: {ends: [DC, mobile], candidate: true, cost: 9}")
+    plan = main(tmp_path, text % "plan: {budget: 13}")["plan"]
+    assert [step["element"] for step in plan["steps"]] == [None, "gateway", "BR2-lte", "BR3-lte"]
