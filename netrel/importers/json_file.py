@@ -135,6 +135,8 @@ class _Scanner:
         members: dict[str, Any] = {}
         self.expect("{")
         while not self.take("}"):
+            if not self.text.startswith('"', self.position):
+                raise self.invalid("expecting a key in double quotes")
             key = as_text(self.value())
             if key in members:
                 raise input_error(self.location(), f"the key '{key}' is repeated; remove one")

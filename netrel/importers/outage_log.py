@@ -94,7 +94,7 @@ def _by_position(source: Source, rules: LogRules, least_width: int) -> list[Tabl
     times = [int(rules.columns[role]) - 1 for role in ("start", "time", "end") if role in rules.columns]
 
     def is_a_row(cells: list[str]) -> bool:
-        is_wide = len(cells) >= least_width - 1 and len(cells) > min(times, default=least_width)
+        is_wide = bool(times) and len(cells) >= least_width - 1 and len(cells) > min(times) >= 0
         return is_wide and sum(map(str.isdigit, cells[min(times)])) > 3  # the last cell may be left off
 
     tables = []

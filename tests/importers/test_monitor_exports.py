@@ -66,6 +66,10 @@ EXPORTS = {
         wan;Ping;{T0};{T1};0.07%;CRIT
         wan;Ping;{T1};2026-01-03 00:00:00;1.81%;WARN
         wan;Ping;2026-01-03 00:00:00;2026-02-01 00:00:00;93.55%;OK""",
+    "states under an unknown header": f"""Host,Event Start Time,Event End Time,Event/State Kind
+        wan,2026-01-01 00:00:00,{T0},HOST UP (HARD)
+        wan,{T0},{T1},HOST DOWN (HARD)""",
+    "codes as pandas writes them": f"time,link,state\n{T0},wan,0.0\n{T1},wan,1.0",
     "Icinga": f"""host_name,state_time,state,state_type
         wan,2026-01-02 09:58:00,1,0
         wan,{T0},1,1
@@ -151,7 +155,7 @@ def test_pingdoms_states(tmp_path):
 
 def test_daily_uptime_in_percent(tmp_path):
     content = (
-        "Date,Link,Uptime %\n2026-01-01,wan,100\n2026-01-02,wan,97.5\n2026-01-03,wan,100\n2026-01-04,wan,"
+        "Date,Link,Uptime %\n2026-01-01,wan,100\n2026-01-02,wan,9.75E+01\n2026-01-03,wan,100\n2026-01-04,wan,"
     )
     log, warnings = read(tmp_path, content)
     assert (log.histories["wan"].lengths, log.observed_seconds_of("wan")) == ((2160,), 3 * 86400)
@@ -314,6 +318,11 @@ def test_a_table_with_no_header(tmp_path, above):
     )
     assert (log.histories["wan"].lengths, fates(log)) == ((1800,), {"used": 1, "ignored": 1})
     assert "by number if there is no header" in refused(tmp_path, content)
+    assert "needs a start" in refused(tmp_path, content, f"{JANUARY}, columns: {{element: 1}}")
+
+
+def test_a_json_key_with_no_quotes(tmp_path):
+    assert "key in double quotes" in refused(tmp_path, '{"a": 1, null: {"b": [1]}}')
 
 
 def test_the_columns_that_were_read_and_left_out(tmp_path):

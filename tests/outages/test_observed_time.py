@@ -2,9 +2,11 @@
 
 import json
 import random
+from pathlib import Path
 
 import pytest
 
+import netrel
 from netrel.outages.describe import describe_log
 from tests.logs import JANUARY, fates, minutes, read, refused, utc
 
@@ -205,6 +207,36 @@ def test_random_events_against_a_walk_through_every_hour(tmp_path, seed):
     log, _ = read(tmp_path, content, "window: {from: 2026-01-01, to: 2026-01-03}")
     found = (sum(log.histories["wan"].lengths), log.observed_seconds_of("wan")) if log.histories else (0, 0)
     assert found == (down * 3600, observed * 3600)
+
+
+def test_the_frozen_case_with_every_key_of_a_log():
+    """wan is down 30 minutes in the 5 days that it is watched, and lte an hour in 10."""
+    result = netrel.evaluate(netrel.load(Path(__file__).parents[1] / "format_1" / "log_keys.yaml"))
+    assert result.analyses["main"]["unreliability"] == pytest.approx((1 / 240) ** 2)
+    assert result.elements["wan"]["observed_minutes"] == 5 * 1440
+    assert result.analyses["main"]["replay"]["partly_observed"] == ["wan"]
+    assert result.outage_log["rows"]["unreadable"] == 1
+    assert result.outage_log["files"][0]["states"]["grey"] == "not observed"
+
+
+def test_two_links_that_were_added_together_are_no_coincidence(tmp_path):
+    draw, rows = random.Random(1), ["link,from,until,state"]
+    for link in "ab":
+        time = FIRST + 360 * DAY
+        for _ in range(40):
+            fails = time + draw.randint(600, 18000)
+            returns = fails + draw.randint(600, 2400)
+            rows += [f"{link},{time},{fails},up", f"{link},{fails},{returns},down"]
+            time = returns
+    (tmp_path / "log.csv").write_text("\n".join(rows))
+    case = {
+        "netrel": 1,
+        "topology": {"nodes": ["A", "B"], "links": {link: {"ends": ["A", "B"]} for link in "ab"}},
+        "outages": {"file": "log.csv", "window": {"from": "2026-01-01", "to": "2027-01-01"}},
+        "analyses": {"main": {"evaluator": "connectivity", "terminals": "all", "explain": False}},
+    }
+    (tmp_path / "case.yaml").write_text(json.dumps(case))
+    assert netrel.evaluate(netrel.load(tmp_path / "case.yaml")).outage_log["coincidences"] == []
 
 
 def test_a_log_is_described_without_a_case(tmp_path):

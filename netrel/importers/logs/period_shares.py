@@ -20,7 +20,7 @@ from netrel.importers.table_rows import Table
 MAX_STRETCH = 1.5  # of a period over the usual one, as months and days with a clock change vary
 
 _RANGE = re.compile(r"(.*[0-9]:[0-9]{2}.*?) [-–] (.*[0-9]:[0-9]{2}.*)")
-_PERCENT = re.compile(r"([<>]?)\s*([0-9]{1,3}(?:[.,][0-9]+)?)\s*%?")
+_PERCENT = re.compile(r"([<>]?)\s*([0-9]{1,3}(?:[.,][0-9]+)?(?:[eE][-+]?[0-9]{1,2})?)\s*%?")
 
 
 class _Period(NamedTuple):

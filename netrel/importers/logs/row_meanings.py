@@ -193,6 +193,7 @@ class RowMeanings:
             meaning = Meaning.STARTED  # beside up and down, it is the monitor that started
         if meaning in _AS_EVENT:
             return _AS_EVENT[meaning]
+        word = word.removesuffix(".0")
         if word.lower() in _FLAGS:
             if word.isdigit():
                 message = "the state 1 is read as up, and 0 or 2 as down; list them under `states` to be sure"

@@ -128,6 +128,7 @@ class StateWords:
 
     def meaning(self, word: str) -> Meaning:
         """What one cell of the state column means."""
+        word = word.removesuffix(".0")  # as pandas writes a code
         key = word if word.startswith("-") else squeezed(word)
         return self.given(word) or self._own.get(key) or _common_meaning(word)
 

@@ -22,6 +22,7 @@ from netrel.model.problems import input_error
 SURVEYED_ROWS = 8000  # a table whose first rows do not show its kind is read by its headers alone
 UPS_TRIED = 100  # to tell periods of up time from outages that are over
 MAX_COLUMNS_TRIED = 40  # as the one that tells a host's checks apart
+MAX_STATES = 12  # distinct cells; a column with more holds something else
 PAIRED_SHARE = 0.8  # of the downs, which that column must pair with an up
 
 RowKind = Literal["periods", "events", "messages", "shares"]
@@ -85,6 +86,19 @@ class Survey:
     def has_up_periods(self) -> bool:
         """Whether some rows are periods of up time."""
         return Meaning.UP in self.meanings and self.is_timeline
+
+    def column_of_states(self) -> int | None:
+        """A column with no known name whose every cell is a state, so that its up time is no outage."""
+        layout = self.layout
+        if layout.state is not None or not layout.has_outages:
+            return None
+        names = layout.name, layout.device, layout.far_end
+        for column in [at for at in range(len(self.table.header)) if at not in names][:MAX_COLUMNS_TRIED]:
+            words = set(self._column(column)) - {""}
+            meanings = self.words.meanings_of(words) if len(words) <= MAX_STATES else set()
+            if {Meaning.UP, Meaning.DOWN} <= meanings and Meaning.UNKNOWN not in meanings:
+                return column
+        return None
 
     def column_of_checks(self, subject: Sequence[int], taken: set[int]) -> int | None:
         """A column with no known name that tells apart the checks of one host, whose events interleave.

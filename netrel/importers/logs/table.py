@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -53,6 +54,8 @@ def read_tables(tables: list[Table], rules: LogRules) -> LogRecords:
     for table, layout in zip(tables, layouts, strict=True):
         records.columns += table.header
         survey = Survey(table, layout, rules, messages)
+        if (state := survey.column_of_states()) is not None:
+            survey = Survey(table, replace(layout, state=state), rules, messages)
         if survey.kind == "messages":
             roles = read_message_table(survey, records, parser)
         else:
