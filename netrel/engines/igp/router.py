@@ -15,7 +15,7 @@ Detail = Literal["verdict", "totals", "links", "flows"]
 # Work is counted in routes changed. Each state also passes over all arcs and all destinations, at about
 # this many of them for the cost of one route.
 SCANNED_PER_ROUTE = 24
-WORK_PER_STATE = 8  # for listing a state and weighing it
+WORK_PER_STATE = 35  # for listing a state and weighing it
 
 
 @dataclass(frozen=True)

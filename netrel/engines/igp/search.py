@@ -15,8 +15,9 @@ from netrel.engines.igp.sampling import Sample, Sampler
 from netrel.engines.igp.state_space import Children, StateSpace, Tree
 from netrel.engines.igp.tally import Tally, Weighted, child_batches, listed_batches, summed, tally_of
 
-WORK = 5e8  # at effort 1, in the router's units: about 20 s on one core
+WORK = 5.5e8  # at effort 1, in the router's units: about 20 s on one core
 MOST_COMPLETE = 2**18  # a case with no more states than this has them all routed, and is exact
+MOST_STATES = 30_000_000  # at any effort, since the tree takes up to 100 bytes for each
 CHEAP_WORK = 5e6  # this much is spent even past the tolerance, since it sharpens importance unnoticed
 CHEAP_TOLERANCE = 1e-9
 GROWTH = 16  # each round has at most this many times the states so far, so it aims from a fresh lower bound
@@ -102,7 +103,7 @@ def _enumerate(problem: RoutingProblem, space: StateSpace, listed: Tally, aim: A
         if unreached <= wanted:
             wanted, spendable = CHEAP_TOLERANCE * listed.failing, min(budget, CHEAP_WORK)
         state_work = listed.work / listed.states
-        most = min(tree.count * GROWTH, spendable / state_work)
+        most = min(tree.count * GROWTH, spendable / state_work, MOST_STATES)
         if unreached <= wanted or most < tree.count * 1.02:  # not worth another round
             break
         larger = space.grown(tree, wanted, most)

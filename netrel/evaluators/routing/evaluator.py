@@ -1,5 +1,6 @@
 """Poses a routing question to the IGP engine, and gathers its Answer."""
 
+from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
@@ -29,6 +30,7 @@ ECMP = (
 )
 ENDS_IGNORED = "A flow whose own source or destination is down does not count against the network."
 NO_METRICS = "No link has a metric, so routing is by fewest hops."
+ALWAYS_DOWN = "Utilizations with at most one failure take what is always down as up"
 LANS = "A LAN counts as one next hop, however many routers lie beyond it."
 
 
@@ -49,7 +51,6 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
     if estimate.accuracy == "sampled":
         details["proven_bounds"] = figures.proven_bounds
     failing = FailingStates(figures.outcome)
-    wide = estimate.accuracy == "bounded" and estimate.gap > WIDE_GAP
     return Answer(
         question=_in_words(question),
         method="sample" if estimate.accuracy == "sampled" else "enumeration",
@@ -65,7 +66,7 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
         assumptions=_assumptions(routed),
         warnings=_warnings(routed, singles),
         own_frequency=partial(frequency, routed, failing, estimate, analysis.seed),
-        gap_remedy="use 'method: sample' for a confidence interval" if wide else None,
+        gap_remedy=_gap_remedy(figures),
     )
 
 
@@ -76,6 +77,13 @@ def _structure(routed: RoutedNetwork, failing: FailingStates, sampled: bool, see
     element_map = EventElementMap(owners, routed.causes.events.down[outcome.space.events])
     unreached = cache(partial(sampled_critical, routed.problem, outcome, seed)) if sampled else None
     return RoutingStructure(failing, element_map, unreached)
+
+
+def _gap_remedy(figures: Figures) -> str | None:
+    if figures.accuracy != "bounded" or figures.headline().gap <= WIDE_GAP:
+        return None
+    sampled = replace(figures, wants_interval=True).headline()
+    return f"a sample puts it between {sampled.low:.3g} and {sampled.high:.3g}, so use 'method: sample'"
 
 
 def _in_words(question: RoutingQuestion) -> str:
@@ -95,6 +103,8 @@ def _assumptions(routed: RoutedNetwork) -> tuple[str, ...]:
         assumptions.append(NO_METRICS)
     if (routed.problem.metrics == 0).any():
         assumptions.append(LANS)
+    if dead := [name for name, data in network.failure_data.items() if not data.availability]:
+        assumptions.append(f"{ALWAYS_DOWN} ({listing(dead, 4)}).")
     return tuple(assumptions)
 
 

@@ -41,8 +41,13 @@ class Figures:
         low, high = self.proven_bounds
         if self.wants_interval:
             low, high = (min(high, low + extra) for extra in sample.failing_interval())
-        failing = min(max(listed.failing + sample.tally.failing, low), high)
-        working = 1 - failing if failing < 0.5 else listed.working + sample.tally.working
+        # An outcome that no state showed counts as half a draw, so that the figure claims no certainty.
+        unseen = min(max(part.heaviest for part in sample.parts), high - low) / 2
+        failing = min(max(listed.failing + sample.tally.failing or unseen, low), high)
+        working = 1 - failing
+        if failing > 0.5:  # 1 − failing would lose its digits
+            working = listed.working + sample.tally.working or unseen
+            failing = min(max(1 - working, low), high)
         return Estimate(working, failing, low, high, self.accuracy)
 
     def estimates(self, listed: Floats, drawn: Floats) -> list[Estimate]:

@@ -88,10 +88,13 @@ class RoutedNetwork:
             count_endpoints=question.endpoints == "count",
         )
 
+    def __getstate__(self) -> dict[str, object]:
+        """A copy, or a worker that is sent one, lays out its own routing tables."""
+        return {name: value for name, value in vars(self).items() if name != "_router"}
+
     def with_metrics(self, metrics: Mapping[str, tuple[int, int]]) -> "RoutedNetwork":
         """A cheap copy that routes with other metrics, there and back. Its `network` keeps the old ones."""
         changed = copy.copy(self)
-        vars(changed).pop("_router", None)
         own = self.problem.metrics.tolist()
         new = [
             metrics[name][way] if name in metrics else old

@@ -106,7 +106,7 @@ def test_a_sample_is_unbiased_and_its_intervals_hold(tmp_path):
         truth, found = truth_of(seed), analysed(tmp_path, seed, method="sample", tolerance=0.03, effort=0.01)
         assert found["accuracy"] == "sampled"
         assert within(found["proven_bounds"], truth["unreliability"])
-        assert found["unreliability"] == pytest.approx(truth["unreliability"], rel=0.03)
+        assert found["unreliability"] == pytest.approx(truth["unreliability"], rel=0.03, abs=1e-5)
         assert found["unserved_share"] == pytest.approx(truth["unserved_share"], rel=0.1)
         if "frequency" in found:
             assert found["frequency"]["outages_per_year"] == pytest.approx(truth["outages_per_year"], rel=0.3)

@@ -250,3 +250,21 @@ def test_other_evaluators_do_not_import_numba():
         ).returncode
         == 0
     )
+
+
+@pytest.mark.parametrize("amount", [1, 100])
+def test_a_sample_that_shows_one_outcome_only_claims_no_certainty(tmp_path, amount):
+    """Thirty parallel links of 1: the small demand needs any one, and the large one never fits."""
+    links = {f"l{number}": {"ends": ["A", "B"], "capacity": 1, "availability": 0.99} for number in range(30)}
+    case = {
+        "netrel": 1,
+        "topology": {"nodes": ["A", "B"], "links": links},
+        "demands": {"data": {"matrix": [["A", "B", amount]]}},
+        "analyses": {"main": {"evaluator": "routing", "classes": "data", "effort": 1e-4}},
+    }
+    found = main(tmp_path, json.dumps(case))
+    low, high = found["unreliability_bounds"]
+    assert found["accuracy"] == "bounded"
+    assert low < found["unreliability"] < high
+    assert found["reliability"] + found["unreliability"] == pytest.approx(1, abs=1e-12)
+    assert 0 < found["reliability"] < 1
