@@ -25,6 +25,7 @@ METHOD = (
 )
 _MOST_NAMED = 6
 _CLOSE_BOUNDS = 0.1  # of the upper one; further apart, they are shown as a range
+_ROUGH_BOUNDS = 4  # the upper over the lower; further apart, no one figure is shown
 _TONES: dict[Outcome, str] = {"interrupted": "missed", "already down": "missed", "not exposed": "met"}
 
 
@@ -58,7 +59,10 @@ def chance(figure: Interruption) -> str:
     if value is not None and high - low <= _CLOSE_BOUNDS * high:
         return "over 99%" if value > 0.99 else _percent(value)
     most = _percent(high, ROUND_CEILING)
-    return f"{_percent(low, ROUND_FLOOR)} to {most}" if low else f"at most {most}"
+    if not low:
+        return f"at most {most}"
+    extent = f"{_percent(low, ROUND_FLOOR)} to {most}"
+    return f"about {_percent(value)}, within {extent}" if value and high <= _ROUGH_BOUNDS * low else extent
 
 
 def accuracy(figure: Interruption) -> str:

@@ -12,6 +12,7 @@ from netrel.insights.maintenance.planned_loss import WorkEffects, ends_of, witho
 from netrel.insights.maintenance.service import WHOLE, Event, Fault, Service, State, all_down
 from netrel.insights.maintenance.subjects import Subject
 from netrel.model.network import FailureData
+from netrel.model.questions import Question
 
 
 def is_outage_free(data: FailureData) -> bool:
@@ -33,7 +34,9 @@ class SingleFailure:
 class Effect:
     """What some work does to one subject. Arrays have a column for each part of the subject's own service."""
 
-    service: Service | None  # for what is left of the question, if anything is
+    out: tuple[str, ...]
+    question: Question  # what is left of it
+    service: Service | None  # None if nothing is
     base: State  # what is down throughout
     taken_down: set[str]  # with all that depends on it
     is_asked: Flags  # not a planned loss
@@ -67,6 +70,7 @@ class Exposure:
         before, subject = self.service, self.subject
         down = self._effects.taken_down(out)
         service: Service | None = before
+        question = None
         if planned := down & self._ends:
             question = without_ends(subject.question, planned)
             service = replace(subject, question=question).service() if question else None
@@ -82,7 +86,15 @@ class Exposure:
         elif service and is_down[0]:
             lost = [name for name in service.lost(base) if name not in self._lost_before]
         return Effect(
-            service, base, down | self._effects.always_down, is_asked, is_down, self._was_down, lost
+            tuple(out),
+            question or subject.question,
+            service,
+            base,
+            down | self._effects.always_down,
+            is_asked,
+            is_down,
+            self._was_down,
+            lost,
         )
 
     def critical(self, effect: Effect) -> Flags:

@@ -19,7 +19,7 @@ MOST_FAILURES = 20_000  # expected in one window; past this, even a few sampled 
 
 @dataclass(frozen=True)
 class Risk:
-    """One part's chance of an interruption. Where rates are missing, only its bounds mean anything."""
+    """One part's chance of an interruption. If it is not known, only its bounds mean anything."""
 
     chance: Chance
     missing_rates: tuple[str, ...] = ()
@@ -101,9 +101,7 @@ def _between(best: Chance, worst: Chance, missing: tuple[str, ...]) -> Risk:
     chance = Chance(
         best.value, best.low, high, "sampled" if is_sampled else "bounded" if high > best.low else "exact"
     )
-    return (
-        Risk(chance) if worst.value <= best.value * (1 + TOLERANCE) else Risk(chance, missing, is_known=False)
-    )
+    return Risk(chance, missing, is_known=worst.value <= best.value * (1 + TOLERANCE))
 
 
 def _changes_capacity_at_unknown_rate(service: Service, event: Event) -> bool:

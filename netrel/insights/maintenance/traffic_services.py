@@ -22,6 +22,7 @@ from netrel.model.questions import RoutingQuestion, SurvivabilityQuestion
 # Measured costs of one state, in units of about a microsecond.
 ROUTING_WORK, ROUTING_WORK_PER_FLOW = 4.0, 0.05
 PROGRAM_WORK, PROGRAM_WORK_PER_FLOW = 300.0, 5.0
+DELAY_FACTOR = 5  # a delay limit takes several linear programs
 CELLS_AT_ONCE = 1 << 20  # states × links
 
 _DELAY = "Under a delay limit, a state counts as down unless a routing within the limit is found."
@@ -91,6 +92,8 @@ class SurvivabilityService(Service):
         self.monotone = (not traffic.priority or allowed[0] == 0) and question.endpoints == "count"
         self.assumptions = (_DELAY,) if traffic.has_delay else ()
         self.work_per_state = PROGRAM_WORK + PROGRAM_WORK_PER_FLOW * len(traffic.amounts)
+        self.work_per_state *= DELAY_FACTOR if traffic.has_delay else 1
+        self._verdicts: dict[frozenset[Fault], bool] = {}  # each takes a linear program, so none is repeated
         self.events = [
             Event(cause.name, cause.element, cause.failure_data)
             for cause in problem.causes
@@ -106,18 +109,21 @@ class SurvivabilityService(Service):
             self._arcs[link].append(arc)
 
     def fails(self, base: State, states: Sequence[State]) -> Flags:
-        found = np.zeros((len(states), 1), bool)
-        for part in chunks(len(states), max(1, CELLS_AT_ONCE // (1 + len(self._problem.arc_links)))):
-            whole = [[*base, *state] for state in states[part]]
-            down_sets = [[name for name, level in state if not level] for state in whole]
-            capacities, ends_down = self._problem.states(down_sets)
-            for row, state in zip(capacities, whole, strict=True):
-                for name, level in state:
-                    if level:
-                        offered = self.network.links[name].up_states
-                        row[self._arcs[name]] *= float(offered[level - 1][0] / offered[-1][0])
-            found[part, 0] = not_met(self._solver, capacities, ends_down, self._solver.allowed[-1])
-        return found
+        whole = [frozenset([*base, *state]) for state in states]
+        new = [state for state in dict.fromkeys(whole) if state not in self._verdicts]
+        for part in chunks(len(new), max(1, CELLS_AT_ONCE // (1 + len(self._problem.arc_links)))):
+            self._verdicts.update(zip(new[part], self._not_met(new[part]), strict=True))
+        return np.array([self._verdicts[state] for state in whole], bool).reshape(-1, 1)
+
+    def _not_met(self, states: Sequence[frozenset[Fault]]) -> list[bool]:
+        down_sets = [[name for name, level in state if not level] for state in states]
+        capacities, ends_down = self._problem.states(down_sets)
+        for row, state in zip(capacities, states, strict=True):
+            for name, level in state:
+                if level:
+                    offered = self.network.links[name].up_states
+                    row[self._arcs[name]] *= float(offered[level - 1][0] / offered[-1][0])
+        return not_met(self._solver, capacities, ends_down, self._solver.allowed[-1])
 
     def lost(self, state: State) -> list[str]:
         """The flows with no path. Where capacity runs short, any of many flows could be the one to lose."""

@@ -1,18 +1,19 @@
 """One analysis during one maintenance window."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from netrel.engines.arrays import Flags
+from netrel.insights.maintenance.birnbaum_integral import narrowed
 from netrel.insights.maintenance.exposure import Effect, Exposure, is_outage_free
 from netrel.insights.maintenance.first_passage import Chance
 from netrel.insights.maintenance.graph_services import TooManyDigitsError
 from netrel.insights.maintenance.interruption import MOST_FAILURES, UNKNOWN, Risk, has_states, risks, worst_of
 from netrel.insights.maintenance.planned_loss import WorkEffects, planned_loss
 from netrel.insights.maintenance.service import WHOLE
-from netrel.insights.maintenance.subjects import subjects
+from netrel.insights.maintenance.subjects import Subject, subjects
 from netrel.model.case import Analysis, MaintenanceWindow
 from netrel.model.network import Network
 from netrel.model.problems import input_error, listing
@@ -149,18 +150,28 @@ def _add_worst(
         places[place][0].solve(hours, work, analysis.seed)
         place, risk = worst_of([each.risks[part] for each, part in places])
     worst, part = places[place]
+    subject = worst.exposure.subject
+    if len(assessed) == 1 and worst.exposure.service.parts == WHOLE:
+        risk = _narrowed(
+            risk, replace(subject, question=worst.effect.question), analysis, worst.effect.out, hours
+        )
     _set_risk(fields, risk)
     before = worst.exposure.service
     if before.parts != WHOLE:
         fields["worst"] = before.parts[part]
-    if risk.missing_rates:
-        fields["missing_rates"] = sorted(risk.missing_rates)
     if risk.is_known:
         always_down = worst.exposure.always_down
         baseline = risks(before, always_down, set(), hours, BASELINE_SHARE * work, analysis.seed)
-        fields["baseline"] = baseline[part].fields()
+        fields["baseline"] = _narrowed(baseline[part], subject, analysis, (), hours).fields()
     else:
-        fields["reason"] = _why_unknown(sorted(risk.missing_rates), assessed)
+        fields["missing_rates"] = sorted(risk.missing_rates)
+        fields["reason"] = _why_unknown(fields["missing_rates"], assessed)
+
+
+def _narrowed(risk: Risk, subject: Subject, analysis: Analysis, out: Sequence[str], hours: float) -> Risk:
+    if risk.missing_rates or not risk.is_known:
+        return risk
+    return Risk(narrowed(risk.chance, subject, analysis, out, hours))
 
 
 def _why_unknown(missing: Sequence[str], assessed: Sequence[_Assessed]) -> str:
