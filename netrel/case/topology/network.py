@@ -11,6 +11,7 @@ from netrel.case.topology.element_keys import KeyReader
 from netrel.case.topology.element_tables import Table
 from netrel.case.topology.elements import ElementReader
 from netrel.case.topology.groups import read_groups
+from netrel.case.topology.unwatched_links import without_new_links
 from netrel.importers.quantities import parse_capacity
 from netrel.importers.records import TopologyRecords
 from netrel.importers.yaml_tree import Value
@@ -34,6 +35,7 @@ def read_network(
     declared = _ever_declared(layers, imported) if "groups" in topology.entries else set()
     groups = read_groups(topology, tables, declared, reader)
     keys = KeyReader({layer.location.file for layer in layers}, reader)
+    log = log and without_new_links(log, tables["link"], groups, keys)
     geographic = not imported or imported.geographic
     elements = ElementReader(tables, topology.get("defaults"), groups, log, geographic, keys, reader)
     network = replace(elements.network(directed), geographic=geographic)

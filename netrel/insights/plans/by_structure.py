@@ -21,6 +21,7 @@ from netrel.model.estimate import Estimate, least_accurate
 
 ROUNDS = 12  # of planning again, where the planned network turns out worse than its structure said
 FEW_LINKS = 12  # past this, candidates make a structure that was already inexact too loose to plan with
+TIGHTER = 0.01  # the gap is relative to a failure that a good plan may cut a hundredfold
 LOOSE_GAP = 0.1  # bounds wider than this cannot tell good plans from bad
 MOST_SCORED = 20_000  # sets, at effort 1, where no bound applies because a failure can help
 
@@ -82,8 +83,9 @@ def _with_every_link(offers: Offers, analysis: Analysis, request: PlanRequest, a
     """An answer to the question that `answer.structure` is about, with the candidates in its structure."""
     if not offers.links:
         return answer
+    tighter = replace(analysis, tolerance=analysis.tolerance * TIGHTER)
     asked = replace(
-        structure_analysis(analysis, _is_exact(answer, request)),
+        structure_analysis(tighter, _is_exact(answer, request)),
         question=answer.worst_pair or analysis.question,
         level_targets=request.level_targets,
     )

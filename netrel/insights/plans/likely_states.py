@@ -25,7 +25,7 @@ from netrel.model.case import Analysis, PlanRequest
 from netrel.model.questions import RoutingQuestion
 from netrel.runtime.workers import parallel_map
 
-WORK = 8e8  # for choosing purchases, at effort 1, in the router's units: about 25 s on one core
+WORK = 8e8  # for choosing purchases, at effort 1, in the router's units: about 40 s on one core
 SETUP_WORK = 5e4  # of laying out a network's tables
 SETUP_WORK_PER_FLOW = 150
 MOST_STATES = 20_000

@@ -22,7 +22,7 @@ from netrel.runtime import progress
 
 Metrics = Mapping[str, tuple[int, int]]  # of the links that change: there and back
 
-WORK = 8e8  # at effort 1, in the router's units: about 25 s on one core
+WORK = 8e8  # at effort 1, in the router's units: about 40 s on one core
 FULL_JUDGEMENTS = 200  # the list of states is short enough for the work to allow this many
 STALLED = 120  # moves without a step forward, before starting again
 RESTARTS = 10  # in a row without a better setting, at effort 1, before stopping
