@@ -78,33 +78,6 @@ function makeSortable(frame) {
   frame.before(filter);
 }
 
-function makeZoomable(map) {
-  const { width, height } = map.viewBox.baseVal;
-  let [zoom, x, y] = [1, width / 2, height / 2];
-  const clamp = (middle, size) => Math.min(Math.max(middle, size / zoom / 2), size - size / zoom / 2);
-  function show() {
-    [x, y] = [clamp(x, width), clamp(y, height)];
-    const [across, down] = [width / zoom, height / zoom];
-    map.setAttribute("viewBox", `${x - across / 2} ${y - down / 2} ${across} ${down}`);
-    map.style.setProperty("--zoom", zoom);
-    map.classList.toggle("zoomed", zoom > 1);
-  }
-  const buttons = make("div", { className: "zoom" });
-  for (const [textContent, ariaLabel, factor] of [["+", "Zoom in", 2], ["−", "Zoom out", 0.5]]) {
-    buttons.appendChild(make("button", { type: "button", textContent, ariaLabel })).addEventListener("click", () => {
-      zoom = Math.min(8, Math.max(1, zoom * factor));
-      show();
-    });
-  }
-  map.before(buttons);
-  map.addEventListener("pointermove", (event) => {
-    if (!event.buttons) return;
-    const scale = width / zoom / map.clientWidth;
-    [x, y] = [x - event.movementX * scale, y - event.movementY * scale];
-    show();
-  });
-}
-
 function unfoldOnDemand() {
   function reveal(hash) {
     let details = document.getElementById(hash.slice(1))?.closest("details");
@@ -120,5 +93,4 @@ function unfoldOnDemand() {
 showTips();
 all(".scroll.long").forEach(makeFoldable);
 all(".sortable").forEach(makeSortable);
-all(".network").filter((map) => all(".node", map).length > 20).forEach(makeZoomable);
 unfoldOnDemand();

@@ -5,22 +5,39 @@ Nothing here is random or goes through BLAS, so the same network always gives th
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
-Points = NDArray[np.complex128]  # x + iy
+from netrel.report.charts.map_coastlines import Points, Projection, is_geographic
+
 Floats = NDArray[np.float64]
+Positions = dict[int, tuple[float, float]]  # by node
 
 _MARGIN = 44  # pixels, for the labels of the outermost nodes
+_LEAST_EARTH_HEIGHT = 560  # pixels; a thin strip of coast could not be recognised
+_MOST_ROOM_ON_EARTH = 76  # pixels between nodes: enough to click the links between them
 _GOLDEN_ANGLE = 2.399963  # radians; successive turns by it never line up
 _MOST_PAIR_UPDATES = 6e7  # over all rounds; keeps the largest map's layout to a few seconds
 
 
+@dataclass(frozen=True)
+class Layout:
+    """Where the nodes go, in pixels."""
+
+    points: Points
+    height: int
+    positioned: int  # how many nodes went by their coordinates
+    projection: Projection | None = None  # if those are places on Earth
+    true_points: dict[int, complex] = field(default_factory=dict)  # then where each of those really lies
+    period: float = 0  # the picture's width, if it goes all round the globe and some link leaves by its side
+
+
 def place_nodes(
     positions: Sequence[Sequence[float] | None], links: Sequence[tuple[int, int]], width: int
-) -> tuple[Points, int, int]:
-    """Pixels for each node, the height of the picture, and how many nodes went by their coordinates."""
+) -> Layout:
+    """Lay out nodes, of which any may lack a position. Links are pairs of their numbers."""
     neighbours: list[list[int]] = [[] for _ in positions]
     for first, second in links:
         neighbours[first].append(second)
@@ -28,8 +45,10 @@ def place_nodes(
     known = {node: (at[0], at[1]) for node, at in enumerate(positions) if at}
     if 2 * len(known) < len(positions) or len(set(known.values())) < 2:
         known, points = {}, _rotated_to_horizontal(_stress_layout(_hop_counts(len(positions), links)))
+    elif is_geographic(known.values()):
+        return _on_earth(known, links, neighbours, width)
     else:
-        points = _beside_neighbours(_projected(known), neighbours)
+        points = _beside_neighbours(_projected(known, links), neighbours)
     tallest, widest = min(780, 420 + 8 * len(points)), min(width - 4 * _MARGIN, 180 * len(points))
     if known and len(points) <= 70:  # names are wide, and the page has room to spare
         spare = widest / tallest * np.ptp(points.imag) / max(float(np.ptp(points.real)), 1e-9)
@@ -40,7 +59,53 @@ def place_nodes(
         points = _pushed_apart(points, room)
         if known and len(points) <= 30:
             points = _widened(points)
-    return *_fitted(points, width, widest, tallest), len(known)
+    return Layout(*_fitted(points, width, widest, tallest), len(known))
+
+
+def _on_earth(
+    known: Positions, links: Sequence[tuple[int, int]], neighbours: list[list[int]], width: int
+) -> Layout:
+    """Nodes stay on their places, so that they agree with the coastlines, unless they would crowd."""
+    west, wraps = _cut_longitude(known, links)
+    degrees = np.array([complex(west + (x - west) % 360, y) for x, y in known.values()])
+    narrowing = _narrowing(known)
+    across, down = (max(float(np.ptp(part)), 1e-9) for part in (degrees.real, degrees.imag))
+    tallest = min(800, 600 + 8 * len(neighbours))
+    x_scale = width / 360 if wraps else (width - 5 * _MARGIN) / across
+    y_scale = min(x_scale / narrowing, (tallest - 3 * _MARGIN) / down)
+    x_scale = x_scale if wraps else y_scale * narrowing
+    height = max(_LEAST_EARTH_HEIGHT, round(down * y_scale + 3 * _MARGIN))
+    left = 0 if wraps else width / 2 - (degrees.real.min() + across / 2 - west) * x_scale
+    equator = height / 2 + (degrees.imag.min() + down / 2) * y_scale
+    projection = Projection(west, x_scale, y_scale, complex(left, equator))
+    true_points = dict(zip(known, projection.pixels(degrees).tolist(), strict=True))
+    room = min(_MOST_ROOM_ON_EARTH, 0.3 * math.sqrt(width * height / len(neighbours)))
+    points = _pushed_apart(_beside_neighbours(true_points, neighbours), room)
+    points = np.clip(points.real, 12, width - 12) + 1j * np.clip(points.imag, 12, height - 12)
+    return Layout(points, height, len(known), projection, true_points, width if wraps else 0)
+
+
+def _cut_longitude(known: Positions, links: Sequence[tuple[int, int]]) -> tuple[float, bool]:
+    """Where to cut the globe open, and whether any link crosses there when it goes the short way.
+
+    The cut is in the widest stretch with no node and no link, so that a Pacific network is not torn in two.
+    If links go all round the globe, it is in the widest stretch with no node.
+    """
+    longitudes = np.unique([x % 360 for x, _ in known.values()])
+    widths = np.diff(longitudes, append=longitudes[0] + 360)
+    middles = longitudes + widths / 2
+    crossed = np.zeros(len(middles), bool)
+    for first, second in links:
+        if first in known and second in known:
+            eastward = (known[second][0] - known[first][0] + 180) % 360 - 180
+            crossed |= (middles - known[first][0] - min(eastward, 0)) % 360 < abs(eastward)
+    best = int(np.lexsort((-widths, crossed))[0])
+    return (float(middles[best]) + 180) % 360 - 180, bool(crossed[best])
+
+
+def _narrowing(known: Positions) -> float:
+    """How much shorter a degree of longitude is than one of latitude, in the middle of the network."""
+    return max(0.2, math.cos(math.radians(sum(y for _, y in known.values()) / len(known))))
 
 
 def _widened(points: Points) -> Points:
@@ -55,14 +120,10 @@ def _widened(points: Points) -> Points:
     return thick
 
 
-def _projected(known: dict[int, tuple[float, float]]) -> dict[int, complex]:
+def _projected(known: Positions, links: Sequence[tuple[int, int]]) -> dict[int, complex]:
     if any(abs(x) > 180 or abs(y) > 90 for x, y in known.values()):
         return {node: complex(x, -y) for node, (x, y) in known.items()}
-    # Cut the globe at the widest stretch with no node, so that a Pacific network is not torn in two.
-    longitudes = sorted(x for x, _ in known.values())
-    stretches = [(x - longitudes[n - 1] + (0 if n else 360), x) for n, x in enumerate(longitudes)]
-    _, west = max(stretches)
-    narrowing = max(0.2, math.cos(math.radians(sum(y for _, y in known.values()) / len(known))))
+    west, narrowing = _cut_longitude(known, links)[0], _narrowing(known)
     return {node: complex((x - west) % 360 * narrowing, -y) for node, (x, y) in known.items()}
 
 

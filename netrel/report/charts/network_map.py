@@ -1,38 +1,25 @@
 """The topology, with each element's colour and weight set by its share of the failures."""
 
-import math
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Container, Iterator, Mapping
 from itertools import accumulate
+from typing import cast
 
 from netrel.model.results.elements import ElementResult
-from netrel.report import numbers, outline, text
-from netrel.report.charts.labels import map_labels
-from netrel.report.charts.layout import place_nodes
-from netrel.report.types import Criticality, Drawing, Elements, ResultData
+from netrel.report import element_keys, numbers, outline, text
+from netrel.report.charts.labels import map_label, map_labels, open_direction
+from netrel.report.charts.layout import Layout, place_nodes
+from netrel.report.charts.map_coastlines import land_path
+from netrel.report.charts.map_curves import Curve, link_curves, xy
+from netrel.report.charts.map_data import band, band_labels, band_limits, map_data
+from netrel.report.types import Criticality, Drawing, Elements, ResultData, optional_field
 
 WIDTH = 1000
 MOST_NODES = 2000
 MOST_LINKS = 5000
+MOST_CANDIDATES = 600  # more would hide the network
 _MOST_JOINED_MARKERS = 100  # uses of a risk; a line through more would only be a scribble
-
-
-@dataclass(frozen=True)
-class _Curve:
-    start: complex
-    control: complex
-    end: complex
-
-    def at(self, part: float) -> complex:
-        return (1 - part) ** 2 * self.start + 2 * part * (1 - part) * self.control + part**2 * self.end
-
-    def path(self) -> str:
-        if self.start == self.end:
-            rise = self.control - self.start
-            wings = f"{_xy(self.start + rise * (0.67 + 0.5j))} {_xy(self.start + rise * (0.67 - 0.5j))}"
-            return f"M{_xy(self.start)}C{wings} {_xy(self.end)}"
-        return f"M{_xy(self.start)}Q{_xy(self.control)} {_xy(self.end)}"
+_LEAST_SHOWN_MOVE = 12  # pixels; a node that was moved further gets a line to its true place
 
 
 def network_map(
@@ -43,87 +30,133 @@ def network_map(
     links = {name: element["ends"] for name, element in elements.items() if element["kind"] == "link"}
     if not 0 < len(nodes) <= MOST_NODES or len(links) > MOST_LINKS:
         return None
-    number = {name: position for position, name in enumerate(nodes)}
-    points, height, positioned = place_nodes(
-        [elements[name].get("position") for name in nodes],
-        [(number[first], number[second]) for first, second in links.values()],
-        WIDTH,
-    )
-    places = dict(zip(nodes, map(complex, points), strict=True))
+    offered, built = _candidates(result)
+    candidates = {name: offered[name] for name in sorted(offered, key=lambda name: name not in built)}
+    candidates = dict(list(candidates.items())[:MOST_CANDIDATES])
+    drawn = {**elements, **candidates}
+    layout = _layout(nodes, drawn, links, candidates)
+    places = dict(zip(nodes, map(complex, layout.points), strict=True))
     scale = 1.0 if len(nodes) <= 60 else 0.7 if len(nodes) <= 200 else 0.5
-    curves = _curves(links, places, scale)
+    ends = links | {name: link["ends"] for name, link in candidates.items()}
+    curves = link_curves(ends, places, layout, scale)
     risk_markers = _risk_markers(elements, places, curves, scale)
     shares = {name: entry["criticality"] or 0.0 for name, entry in importance.items()}
-    limits = _band_limits(max(shares.values(), default=0.0))
+    limits = band_limits(shares)
+    unit = outline.capacity_unit(result["topology"])
 
-    def mark(name: str) -> Drawing:
-        band = sum(shares.get(name, 0.0) >= limit for limit in limits)
-        tip = _tip(name, elements[name], shares.get(name), outline.capacity_unit(result["topology"]))
-        return {"name": name, "band": band, "tip": tip, "size": round(scale * (6 + 1.3 * band), 1)}
+    def mark(number: int, name: str) -> Drawing:
+        level = band(shares.get(name, 0.0), limits)
+        facts = list(_facts(name, drawn[name], unit, built.get(name, []) if name in candidates else None))
+        share = [f"Share of failures {numbers.share(shares[name])}"] if name in shares else []
+        return {
+            "number": number,
+            "name": name,
+            "band": level,
+            "facts": facts,
+            "tip": "\n".join(facts + share),
+            "size": round(scale * (6 + 1.3 * level), 1),
+            "candidate": name in candidates,
+        }
 
-    marks = {name: mark(name) for name in elements}
-    for name, curve in curves.items():
-        marks[name] |= {"path": curve.path(), "arrow": _arrow(curve, marks[name]["size"])}
-    for name, at in places.items():
-        marks[name] |= {"x": round(at.real, 1), "y": round(at.imag, 1)}
-    for name, row in risk_markers.items():
-        tether = (
-            "M" + "L".join(map(_xy, _nearest_neighbour_path(row)))
-            if 1 < len(row) <= _MOST_JOINED_MARKERS
-            else None
-        )
-        marks[name] |= {"tether": tether, "path": "".join(_diamond(at, marks[name]["size"]) for at in row)}
+    marks = {name: mark(number, name) for number, name in enumerate(drawn)}
+    _add_links(marks, curves, built)
+    _add_nodes(marks, drawn, places, curves)
+    _add_risks(marks, risk_markers)
     spots = {name: [at] for name, at in places.items()} | risk_markers
-    spots |= {name: [curve.at(step / 40) for step in range(1, 40)] for name, curve in curves.items()}
+    spots |= {name: curve.samples() for name, curve in curves.items()}
+    labels = map_labels(drawn, marks, shares, spots, (0, 0, WIDTH, layout.height))
+    moved = [
+        (at, true)
+        for node, true in layout.true_points.items()
+        if abs((at := places[nodes[node]]) - true) > _LEAST_SHOWN_MOVE
+    ]
     return {
         "template": "map",
         "width": WIDTH,
-        "height": height,
+        "height": layout.height,
         "scale": scale,
         "directed": result["topology"].get("directed", False),
-        "guessed": len(nodes) - positioned if positioned else None,
-        "links": sorted((marks[name] for name in curves), key=lambda entry: entry["band"]),
+        "guessed": len(nodes) - layout.positioned if layout.positioned else None,
+        "land": land_path(layout.projection, WIDTH, layout.height) if layout.projection else "",
+        "moves": [{"line": f"M{xy(at)}L{xy(true)}", "dot": f"M{xy(true)}h0"} for at, true in moved],
+        "links": sorted((marks[name] for name in links), key=lambda entry: entry["band"]),
+        "candidates": [marks[name] for name in reversed(candidates)],
+        "candidates_left_out": len(offered) - len(candidates),
         "nodes": [marks[name] for name in nodes],
         "risks": [marks[name] for name in risk_markers],
-        "labels": map_labels(elements, marks, shares, spots, (0, 0, WIDTH, height)),
+        "labels": labels,
         "legend": _legend(limits),
+        "data": map_data(drawn, marks, result),
     }
 
 
-def _xy(at: complex) -> str:
-    return f"{at.real:.1f} {at.imag:.1f}"
+def _candidates(result: ResultData) -> tuple[dict[str, ElementResult], dict[str, list[str]]]:
+    """The links that could be built, and for those that a plan builds, the titles of its analyses."""
+    offered = dict(result["topology"].get("candidates", {}))
+    built = defaultdict(list)
+    for name, analysis in result["analyses"].items():
+        for link in optional_field(analysis, "plan", "build") or ():
+            built[link].append(outline.title(name, analysis))
+        for link, new in (optional_field(analysis, "plan", "new_links") or {}).items():
+            # The result has no failure data for a link that a plan proposed, and the map shows none.
+            offered.setdefault(
+                link, cast(ElementResult, {"kind": "link", "ends": new["ends"], "cost": new["cost"]})
+            )
+    return offered, dict(built)
 
 
-def _curves(links: Mapping[str, list[str]], places: Mapping[str, complex], scale: float) -> dict[str, _Curve]:
-    """Parallel links fan out, and a link bends round a node that lies in its way."""
-    bundles = defaultdict(list)
-    for name, ends in links.items():
-        bundles[min(ends), max(ends)].append(name)
-    curves = {}
-    for (first, second), names in bundles.items():
-        start, end = places[first], places[second]
-        length = abs(end - start)
-        normal = (end - start) / length * 1j if length else -1j
-        spacing = min(60 * scale, length * 0.5, 260 / len(names))
-        bend = _detour(start, end, places) if length and len(places) <= 60 else 0.0
-        for position, name in enumerate(names):
-            offset = bend + spacing * (position - (len(names) - 1) / 2) if length else 76 + 20 * position
-            one, other = (places[end] for end in links[name])
-            curves[name] = _Curve(one, (start + end) / 2 + normal * offset, other)
-    return curves
+def _layout(
+    nodes: list[str], drawn: Elements, links: Mapping[str, list[str]], candidates: Elements
+) -> Layout:
+    """A candidate shapes the layout only if it leads to a node with no link yet."""
+    number = {name: position for position, name in enumerate(nodes)}
+    linked = {end for ends in links.values() for end in ends}
+    needed = [link["ends"] for link in candidates.values() if not linked.issuperset(link["ends"])]
+    pairs = [(number[first], number[second]) for first, second in (*links.values(), *needed)]
+    return place_nodes([drawn[name].get("position") for name in nodes], pairs, WIDTH)
 
 
-def _detour(start: complex, end: complex, places: Mapping[str, complex]) -> float:
-    length = abs(end - start)
-    for at in places.values():
-        seen = (at - start) / (end - start) * length  # along the link, and to its side
-        if 12 < seen.real < length - 12 and abs(seen.imag) < 12:
-            return math.copysign(min(110, 40 + length / 8), -seen.imag)
-    return 0.0
+def _add_links(marks: dict[str, Drawing], curves: Mapping[str, Curve], built: Container[str]) -> None:
+    for name, curve in curves.items():
+        marks[name] |= {
+            "path": curve.path(),
+            "arrow": curve.arrow(marks[name]["size"]),
+            "spots": [curve.at(0.5)],
+            "built": name in built,
+        }
+
+
+def _add_nodes(
+    marks: dict[str, Drawing], drawn: Elements, places: Mapping[str, complex], curves: Mapping[str, Curve]
+) -> None:
+    leaving = defaultdict(list)
+    for name, curve in curves.items():
+        for node, end in zip(drawn[name]["ends"], (curve.start, curve.end), strict=True):
+            leaving[node].append(curve.control - end)
+    for name, at in places.items():
+        marks[name] |= {
+            "x": round(at.real, 1),
+            "y": round(at.imag, 1),
+            "spots": [at],
+            "label": map_label(name, drawn[name]),
+            "side": open_direction(leaving[name]),
+        }
+
+
+def _add_risks(marks: dict[str, Drawing], risk_markers: Mapping[str, list[complex]]) -> None:
+    for name, row in risk_markers.items():
+        joined = 1 < len(row) <= _MOST_JOINED_MARKERS
+        diamonds = [_diamond(at, marks[name]["size"]) for at in row]
+        marks[name] |= {
+            "tether": "M" + "L".join(map(xy, _nearest_neighbour_path(row))) if joined else None,
+            "diamonds": diamonds,
+            "path": "".join(diamonds),
+            "spots": row,
+        }
 
 
 def _risk_markers(
-    elements: Elements, places: Mapping[str, complex], curves: Mapping[str, _Curve], scale: float
+    elements: Elements, places: Mapping[str, complex], curves: Mapping[str, Curve], scale: float
 ) -> dict[str, list[complex]]:
     """A risk is marked on each link, and beside each node, that it takes down."""
     risk_markers = defaultdict(list)
@@ -157,42 +190,34 @@ def _nearest_neighbour_path(spots: list[complex]) -> list[complex]:
 
 
 def _diamond(at: complex, size: float) -> str:
-    return f"M{_xy(at - size)}l{size} -{size} {size} {size} -{size} {size}z"
-
-
-def _arrow(curve: _Curve, size: float) -> str:
-    if curve.start == curve.end:
-        return ""
-    middle, ahead = curve.at(0.76), curve.at(0.78) - curve.at(0.76)
-    corners = (middle + size * ahead / (abs(ahead) or 1) * turn for turn in (1.2, -0.8 + 0.9j, -0.8 - 0.9j))
-    return f"M{' '.join(map(_xy, corners))}z"
-
-
-def _band_limits(highest: float) -> list[float]:
-    """Three round shares below the highest, so that a large network's small shares still differ."""
-    if highest < 1e-6:
-        return []
-    ladder = [size / 10**power for power in range(1, 10) for size in (5, 2, 1)]
-    return [limit for limit in ladder if limit <= 0.7 * highest][:5:2]
+    return f"M{xy(at - size)}l{size} -{size} {size} {size} -{size} {size}z"
 
 
 def _legend(limits: list[float]) -> list[Drawing]:
-    labels = [f"≥ {numbers.number(100 * limit)}%" for limit in limits]
+    labels = band_labels(limits)
     starts = accumulate((40 + round(text.width(label, 13)) for label in labels), initial=122)
-    entries = zip((3, 2, 1, 0), [*labels, "less"], starts, strict=False)
-    return [{"band": band, "label": label, "x": x} for band, label, x in entries] if limits else []
+    entries = zip((3, 2, 1, 0), labels, starts, strict=False)
+    return [{"band": level, "label": label, "x": x} for level, label, x in entries]
 
 
-def _tip(name: str, element: ElementResult, share: float | None, unit: numbers.Unit) -> str:
-    lines = [f"{name} ({element['label']})" if element.get("label", name) != name else name]
-    what = f"Link from {' to '.join(element['ends'])}" if "ends" in element else element["kind"].capitalize()
-    lines.append(f"{what}, {numbers.amount(element['capacity'], unit)}" if element.get("capacity") else what)
+def _facts(
+    name: str, element: ElementResult, unit: numbers.Unit, built_by: list[str] | None
+) -> Iterator[str]:
+    """The lines of an element's tip. `built_by` is None unless it is a candidate."""
+    yield f"{name} ({element['label']})" if element.get("label", name) != name else name
+    what = element["kind"].capitalize() if built_by is None else "Candidate link"
+    what += f" from {' to '.join(element['ends'])}" if "ends" in element else ""
+    yield f"{what}, {numbers.amount(element['capacity'], unit)}" if element.get("capacity") else what
     if element.get("via"):
-        lines.append(f"Depends on {', '.join(element['via'])}")
-    if element["unavailability"]:
-        lines.append(f"Availability {numbers.percent(element)}")
-    else:
-        lines.append("Never fails by itself")
-    if share is not None:
-        lines.append(f"Share of failures {numbers.share(share)}")
-    return "\n".join(lines)
+        yield f"Depends on {', '.join(element['via'])}"
+    if rules := element_keys.rules(element):
+        sentence = "; ".join(rules)
+        yield sentence[0].upper() + sentence[1:]
+    if element.get("unavailability"):
+        yield f"Availability {numbers.percent(element)}"
+    elif "unavailability" in element:
+        yield "No outage in the log" if element["source"] == "outage-free" else "Never fails by itself"
+    if built_by is not None and "cost" in element:
+        yield f"Costs {numbers.amount(element['cost'])}"
+    if built_by:
+        yield f"Built by the plan of {text.joined(built_by, 3)}"

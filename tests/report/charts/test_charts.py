@@ -35,7 +35,9 @@ def test_labels_on_a_crowded_axis_do_not_touch():
 
 
 def test_a_map_keeps_north_up_and_does_not_tear_the_pacific():
-    taipei, honolulu, seattle = place_nodes([(121, 25), (-158, 21), (-122, 47)], [(0, 1), (1, 2)], 1000)[0]
+    taipei, honolulu, seattle = place_nodes(
+        [(121, 25), (-158, 21), (-122, 47)], [(0, 1), (1, 2)], 1000
+    ).points
     assert taipei.real < honolulu.real < seattle.real
     assert seattle.imag < honolulu.imag
 
@@ -44,7 +46,8 @@ def test_a_grid_with_no_coordinates_is_laid_out_flat():
     links = [
         (n, n + step) for n in range(64) for step in (1, 8) if n + step < 64 and (step == 8 or n % 8 < 7)
     ]
-    points, _, positioned = place_nodes([None] * 64, links, 1000)
+    layout = place_nodes([None] * 64, links, 1000)
+    points, positioned = layout.points, layout.positioned
     lengths = [abs(points[a] - points[b]) for a, b in links]
     closest = min(abs(a - b) for a, b in itertools.combinations(points, 2))
     assert positioned == 0 and max(lengths) < 1.5 * closest
@@ -62,7 +65,8 @@ def test_a_grid_with_no_coordinates_is_laid_out_flat():
     ],
 )
 def test_nodes_never_cover_each_other_or_leave_the_page(positions):
-    points, height, _ = place_nodes(positions, [], 1000)
+    layout = place_nodes(positions, [], 1000)
+    points, height = layout.points, layout.height
     assert np.all((points.real > 0) & (points.real < 1000) & (points.imag > 0) & (points.imag < height))
     assert all(abs(a - b) > 24 for a, b in itertools.combinations(points, 2))
 
