@@ -1,6 +1,7 @@
 """Each plan as a case that extends the original, ready to run, to diff and to review."""
 
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from netrel.report.types import ResultData
 
 PLANS = "plans"  # the folder, within a report's
 HEADER = "# A plan, written by netrel report.\n"
+_PLAIN_NAME = re.compile(r"[a-z0-9][a-z0-9_-]{0,47}")  # safe as a file's name, even where case is ignored
 
 
 def plan_cases(result: ResultData, case_file: Path, folder: Path) -> dict[str, str]:
@@ -22,7 +24,7 @@ def plan_cases(result: ResultData, case_file: Path, folder: Path) -> dict[str, s
     files: dict[str, str] = {}
     for name, analysis in result["analyses"].items():
         if "plan" in analysis and plans.does_something(analysis["plan"]):
-            stem = f"{PLANS}/{slug(name).lower() or 'plan'}"
+            stem = f"{PLANS}/{name if _PLAIN_NAME.fullmatch(name) else slug(name)}"
             while f"{stem}.yaml" in files:
                 stem += "_"
             files[f"{stem}.yaml"] = HEADER + "".join(f"{line}\n" for line in _lines(name, result, original))
@@ -31,7 +33,8 @@ def plan_cases(result: ResultData, case_file: Path, folder: Path) -> dict[str, s
 
 def _lines(name: str, result: ResultData, original: str) -> Iterator[str]:
     plan = result["analyses"][name]["plan"]
-    yield f"# It costs {numbers.amount(plan['cost'])}, and gives {numbers.percent(plan)} in {one_line(name)}."
+    where = ("at the worst site of " if "sites" in plan else "in ") + one_line(name)
+    yield f"# It costs {numbers.amount(plan['cost'])}, and gives {numbers.percent(plan)} {where}."
     yield "netrel: 1"
     yield f"extends: {_quoted(original)}"
     yield "topology:"

@@ -50,6 +50,12 @@ def _why_nothing(analysis: AnalysisResult, aim: str) -> str:
         return "Buy nothing: it cannot fail."
     if "metrics" in plan and not plan.get("offered"):
         return "Keep the metrics: the search found no change that helps."
+    if (more := plan.get("next_steps")) and more[0]["cost"] > plan["budget"]:
+        found = "nothing on offer" if plan["optimal"] else "nothing that was tried"
+        return (
+            f"Raise the budget: {found} within it improves the figure. The best value past it is to "
+            f"{more[0]['action']} {more[0]['element']}, at a cost of {numbers.amount(more[0]['cost'])}."
+        )
     limit = " within the budget" if plan.get("budget") is not None else ""
     if plan.get("out_of_reach"):
         return "Offer the plan more: nothing on offer brings another site to its target, or much nearer."
@@ -80,6 +86,8 @@ def _work(plan: Plan) -> str:
         parts.append(f"build {joined([name for name in _purchases(plan) if name in built])}")
     if plan["duplicate"]:
         parts.append(f"duplicate {joined(plan['duplicate'])}")
+    if plan.get("metrics") and plan["steps"][-1].get("action") == "metrics":
+        parts.append(parts.pop(0))
     return "; ".join(parts)
 
 

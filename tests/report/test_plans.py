@@ -99,3 +99,17 @@ def test_the_advice_gives_the_cost_the_time_saved_and_the_sites_out_of_reach(tmp
         netrel_command("run", write_case(tmp_path, BRANCHES % "target: 99.85%, plan: {}")).output.split()
     )
     assert "BR3 (at best 99.80%): no plan reaches its target" in text and "main cause left is BR3" in text
+
+
+def test_a_budget_that_buys_nothing_says_what_more_would_buy(tmp_path):
+    text = " ".join(
+        netrel_command("run", write_case(tmp_path, BRANCHES % "plan: {budget: 1}")).output.split()
+    )
+    assert "Raise the budget" in text and "build BR2-lte, at a cost of 2." in text
+
+
+@pytest.mark.parametrize(("name", "file"), [("for_8000", "for_8000.yaml"), ("'../My SLA'", "my-sla.yaml")])
+def test_a_plan_is_named_after_its_analysis_where_that_is_safe(tmp_path, name, file):
+    case = write_case(tmp_path, BRANCHES.replace("main:", f"{name}:") % "plan: {budget: 2}")
+    assert netrel_command("report", case, "--out", tmp_path / "out", "-j", 1).exit_code == 0
+    assert [path.name for path in (tmp_path / "out/plans").iterdir()] == [file]

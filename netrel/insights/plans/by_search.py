@@ -54,12 +54,15 @@ def plan_by_search(
     order = search.in_order(chosen)
     more = [] if request.budget is None else search.next_purchases(chosen, NEXT_STEPS)
     sets = other_prefixes(order, more)
-    quick = replace(
-        analysis.figure_only(), effort=analysis.effort * CURVE_EFFORT / max(NEXT_STEPS, len(sets))
-    )
-    figures = parallel_map(partial(_estimate, offers, quick), list(sets.values()))
+    figures = curve_figures(offers, analysis, list(sets.values()))
     untried = 0 if proven else search.untried
     return Outcome(order, planned, proven, more, dict(zip(sets, figures, strict=True)), untried)
+
+
+def curve_figures(offers: Offers, analysis: Analysis, sets: Sequence[Chosen]) -> list[Estimate]:
+    """The figure with each set bought. Together they take a share of one evaluation's effort."""
+    effort = analysis.effort * CURVE_EFFORT / max(NEXT_STEPS, len(sets))
+    return parallel_map(partial(_estimate, offers, replace(analysis.figure_only(), effort=effort)), sets)
 
 
 def evaluating_scorer(offers: Offers, analysis: Analysis, request: PlanRequest) -> Scorer:

@@ -7,7 +7,7 @@ and a search that stalls starts again from the best with one change undone. Noth
 """
 
 import random
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -39,10 +39,18 @@ def with_metrics(network: Network, metrics: Metrics) -> Network:
 
 
 class MetricSearch:
-    """Looks for at most `most` links whose metrics, changed, lower an unreliability of `failure`."""
+    """Looks for at most `most` links, none of them `fixed`, whose metrics, changed, lower `failure`."""
 
-    def __init__(self, routed: RoutedNetwork, most: int, failure: float, effort: float, seed: int) -> None:
-        self.routed, self.most, self.effort = routed, most, effort
+    def __init__(
+        self,
+        routed: RoutedNetwork,
+        most: int,
+        failure: float,
+        effort: float,
+        seed: int,
+        fixed: Collection[str],
+    ) -> None:
+        self.routed, self.most, self.effort, self.fixed = routed, most, effort, set(fixed)
         self.work = WORK * effort
         states = self.work / FULL_JUDGEMENTS / state_work(routed)
         self.listed = likely_states(routed.causes, states, failure, seed)
@@ -107,6 +115,8 @@ class MetricSearch:
         """One link moved to relieve a failing state. At the limit, another change is undone for it."""
         (row,) = self.random.choices(range(len(now.failing.weights)), now.failing.weights.tolist())
         name, upward = self._link_to_move(now.arc_utilization[row])
+        if name in self.fixed:
+            return metrics
         if name not in metrics and len(metrics) == self.most:
             metrics = self._without_one(metrics)
         events = now.failing.states[row]

@@ -60,5 +60,5 @@ def _missed(planned: Plan) -> str:
         return f"no plan was found that reaches the target; {_OFFER_MORE}"
     return (
         "the plan's target is out of reach, and the plan shown is the best there is; "
-        "if some elements have a 'cost', give one to others to offer them too"
+        "offer candidate links or, if some elements have a 'cost', give one to others to offer them too"
     )

@@ -1,12 +1,13 @@
 """Plans under routing, where a new link or a duplicate can hurt, and metrics may help for nothing."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from fractions import Fraction
 
 from netrel import evaluators
 from netrel.evaluators.common.answer import Answer
 from netrel.evaluators.routing.routed_network import RoutedNetwork, metric_of
-from netrel.insights.plans.by_search import plan_by_search
+from netrel.insights.plans.by_search import curve_figures, plan_by_search
 from netrel.insights.plans.likely_states import routing_scorer
 from netrel.insights.plans.metrics import Metrics, MetricSearch, with_metrics
 from netrel.insights.plans.offers import Offers
@@ -19,19 +20,22 @@ from netrel.model.rounding import significant
 
 
 def plan_routing(offers: Offers, analysis: Analysis, request: PlanRequest, today: Answer) -> Plan:
-    """Purchases alone or, if that does better, new metrics and then purchases."""
-    bought = _purchases(offers, analysis, request, today)
+    """The best of: purchases alone, and purchases with metrics that suit today's or the planned network."""
+    best = _purchases(offers, analysis, request, today)
     if not request.metrics:
-        return bought
-    plans = [bought]
-    if metrics := _better_metrics(offers.network, analysis, request, today):
-        retuned = replace(offers, network=with_metrics(offers.network, metrics))
-        asked = replace(analysis.figure_only(keep_structure=True), target=request.target or analysis.target)
-        answer = evaluators.answer(retuned.network, asked)
-        if answer.estimate.unreliability < today.estimate.unreliability:
-            plans.append(_purchases(retuned, analysis, request, answer))
-            _add_metrics(plans[-1], offers.network, metrics, today)
-    best = min(plans, key=lambda plan: _rank(plan, request))
+        return best
+    starts = {frozenset[str](): today.estimate.unreliability}
+    # Where no link helps under today's metrics, some may under others.
+    if links := best["build"] or offers.links:
+        starts[frozenset([*links, *best["duplicate"]])] = best["unreliability"]
+    tried: list[Metrics] = [{}]
+    for bought, failure in starts.items():
+        if best.get("reached") and not best["cost"] and request.buys:
+            break
+        if (metrics := _better_metrics(offers, bought, failure, analysis, request)) not in tried:
+            tried.append(metrics)
+            retuned = _with_new_metrics(offers, metrics, analysis, request, today)
+            best = min(best, retuned, key=lambda plan: _rank(plan, request))
     best.setdefault("metrics", {})
     best["max_metric_changes"] = request.metrics
     best["optimal"] = False
@@ -52,19 +56,41 @@ def _purchases(offers: Offers, analysis: Analysis, request: PlanRequest, start: 
     return plan_fields(offers, request, start.estimate, outcome)
 
 
-def _better_metrics(network: Network, analysis: Analysis, request: PlanRequest, today: Answer) -> Metrics:
-    routed, failure = _routed(network, analysis), today.estimate.unreliability
-    return MetricSearch(routed, request.metrics, failure, analysis.effort, analysis.seed).best()
+def _better_metrics(
+    offers: Offers, bought: Collection[str], failure: float, analysis: Analysis, request: PlanRequest
+) -> Metrics:
+    """For today's links, to suit the network with `bought`, whose unreliability is about `failure`."""
+    routed = _routed(offers.planned(bought), analysis)
+    search = MetricSearch(routed, request.metrics, failure, analysis.effort, analysis.seed, offers.links)
+    return search.best()
 
 
-def _add_metrics(plan: Plan, network: Network, metrics: Metrics, today: Answer) -> None:
-    """The plan started from the retuned network, so that becomes its first step."""
+def _with_new_metrics(
+    offers: Offers, metrics: Metrics, analysis: Analysis, request: PlanRequest, today: Answer
+) -> Plan:
+    """The metrics are the first step, or the last if they would do harm before the purchases."""
+    network = offers.network
+    retuned = replace(offers, network=with_metrics(network, metrics))
+    asked = replace(analysis.figure_only(keep_structure=True), target=request.target or analysis.target)
+    alone = evaluators.answer(retuned.network, asked)
+    plan = _purchases(retuned, analysis, request, alone)
     plan["metrics"] = {
         name: {"old": list(metric_of(network, network.links[name])), "new": list(metric)}
         for name, metric in metrics.items()
     }
-    plan["steps"][0]["action"] = "metrics"
-    plan["steps"].insert(0, step_fields(None, Fraction(0), today.estimate))
+    steps = plan["steps"]
+    if alone.estimate.unreliability <= today.estimate.unreliability:
+        steps[0]["action"] = "metrics"
+    else:
+        order = [name for step in steps if (name := step["element"]) is not None]
+        sets = [frozenset(order[: count + 1]) for count in range(len(order))]
+        last = steps[-1].copy()
+        last["element"], last["action"] = None, "metrics"
+        for step, bought, figure in zip(steps[1:], sets, curve_figures(offers, analysis, sets), strict=True):
+            step.update(step_fields(step["element"], offers.cost(bought), figure))
+        steps = [*steps[1:], last]
+    plan["steps"] = [step_fields(None, Fraction(0), today.estimate), *steps]
+    return plan
 
 
 def _rank(plan: Plan, request: PlanRequest) -> tuple[float, float]:

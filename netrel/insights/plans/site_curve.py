@@ -32,7 +32,7 @@ class SiteCurve:
         while left and len(order) < most:
             for name, value in self._values(stale).items():
                 values[name] = value
-                # Where nothing helps alone, a shared offer goes first, since the others may be waiting for it.
+                # Where nothing helps alone, a shared offer goes first, since the others may need it.
                 heapq.heappush(queue, (-value, -len(self.tables.bears_on[name]), name))
             value, _, name = heapq.heappop(queue)
             stale = []

@@ -2,6 +2,7 @@
 
 An offer is a site's *own* if it bears on no other site, and *shared* otherwise. Once the shared purchases
 are settled the sites are independent, and each has a short list of options: the sets of its own offers.
+Where a site has too many offers to list their sets, most of them are searched like the shared ones.
 """
 
 from collections import defaultdict
@@ -19,6 +20,8 @@ from netrel.insights.plans.branch_and_bound import CALL_WORK, COLUMN_WORK
 from netrel.insights.plans.offers import Chosen, Offers, whole_costs
 
 MOST_OPTIONS = 1024  # for one site, which is every set of ten offers
+FEW_OWN = 4  # offers that such a site keeps as its own
+MOST_MOVED = 200  # to the shared offers; past this, listing only the smaller sets does better
 MAX_CELLS = 2_000_000  # elements × columns in one call, and sites × options, for the sake of memory
 
 
@@ -57,8 +60,14 @@ class SiteTables:
             for column, site in enumerate(alike.sites)
         }
 
-        most = max(16, min(MOST_OPTIONS, MAX_CELLS // len(sites)))
+        most = max(2**FEW_OWN, min(MOST_OPTIONS, MAX_CELLS // len(sites)))
         listed = [self._options(own, budget, most) for own in self.own]
+        crowded = [site for site, (_, complete) in enumerate(listed) if not complete]
+        moved = [name for site in crowded for name in self.own[site][FEW_OWN:]]
+        if len(moved) <= MOST_MOVED:
+            self.shared += moved
+            for site in crowded:
+                listed[site] = self._options(self.own[site][:FEW_OWN], budget, most)
         self.options = [options for options, _ in listed]
         self.complete = all(complete for _, complete in listed)  # no site has an option that is not listed
         whole, self.scale = whole_costs(list(offers.costs.values()))

@@ -105,6 +105,53 @@ def test_a_target_that_metrics_reach_costs_nothing_and_a_higher_one_takes_both(t
     assert plan["reliability"] == pytest.approx(1 - 0.01 * (1 - 0.99**2))
 
 
+def test_metrics_are_tuned_for_the_network_that_the_plan_builds(tmp_path):
+    text = SQUARE.replace("capacity: 2}", "capacity: 4}").replace("[[A, D, 6]]", "[[A, D, 6], [A, C, 1.5]]")
+    text = text.replace("short: {ends: [A, D], capacity: 1", "AC2: {ends: [A, C], capacity: 4")
+    text = text.replace("cost: 5", "cost: 50") % "effort: 0.1, plan: {metrics: 1, budget: 1}"
+    plan = main(tmp_path, text)["plan"]
+    # With AC2 and one metric that keeps A to D off C, it takes two failures to lose a flow.
+    assert plan["build"] == ["AC2"] and len(plan["metrics"]) == 1 and plan["unreliability"] < 15 * 0.01**2
+
+
+def test_a_metric_that_would_do_harm_by_itself_changes_last(tmp_path):
+    text = """
+        netrel: 1
+        topology:
+          defaults: {link: {capacity: 10, availability: 1, metric: 10}}
+          nodes: [A, B, C]
+          links:
+            AB: {ends: [A, B], availability: 0.9, metric: 30}
+            AC: {ends: [A, C], capacity: 4, metric: 25}
+            CB: {ends: [C, B]}
+            AC2: {ends: [A, C], capacity: 4, metric: 26, candidate: true, cost: 1}
+        demands: {data: {matrix: [[A, B, 6]]}}
+        analyses: {main: {evaluator: routing, classes: [data], effort: 0.1, plan: {budget: 1, metrics: 1}}}
+        """
+    # AC2 takes no traffic until AC's metric ties with it.
+    plan = main(tmp_path, text)["plan"]
+    assert (plan["build"], plan["metrics"]["AC"]["new"], plan["unreliability"]) == (["AC2"], [26, 26], 0)
+
+    # Here AC must come down to tie with AC2, and so draws the whole flow while AC2 is not there.
+    text = text.replace("metric: 26", "metric: 15")
+    plan = main(tmp_path, text)["plan"]
+    assert (plan["build"], plan["metrics"]["AC"]["new"], plan["unreliability"]) == (["AC2"], [15, 15], 0)
+    assert [step.get("action") for step in plan["steps"]] == [None, "build", "metrics"]
+
+
+def test_a_site_with_too_many_offers_to_list_still_gets_the_cheapest_plan(tmp_path):
+    nodes = [f"n{number}" for number in range(14)]
+    links = {
+        f"l{number}": {"ends": list(ends), "availability": 0.99, "cost": 1 + number}
+        for number, ends in enumerate(itertools.pairwise(nodes))
+    }
+    analysis = {"evaluator": "connectivity", "sites": ["n0"], "any_of": ["n13"], "plan": {"target": 0.94}}
+    case = {"netrel": 1, "topology": {"nodes": nodes, "links": links}, "analyses": {"main": analysis}}
+    plan = main(tmp_path, as_yaml(case))["plan"]
+    # 0.99^6 × 0.9999^7 is 0.9408, and one duplicate fewer gives 0.9315.
+    assert (plan["cost"], plan["reached"], plan["optimal"]) == (sum(range(1, 8)), True, True)
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_new_metrics_give_the_reference_routers_figure_and_are_never_worse(tmp_path, seed):
     case = random_case(seed, 32)
