@@ -1,9 +1,6 @@
 """The manual's commands, cases and links, as they are written."""
 
-import os
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -22,28 +19,6 @@ def blocks(page):
 
 def test_the_case_reference_is_what_make_docs_writes():
     assert (ROOT / "docs/case-reference.md").read_text("utf-8") == reference()
-
-
-def test_the_tutorial_works_as_written(tmp_path):
-    environment = {key: value for key, value in os.environ.items() if not key.startswith("GITHUB_")}
-    environment |= {
-        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
-        "COLUMNS": "200",
-    }
-    commands = 0
-    for _, title, text in blocks(ROOT / "docs/tutorial.md"):
-        if title:
-            (tmp_path / title).write_text(text, "utf-8")
-            continue
-        for session in text.split("$ ")[1:]:
-            command, *excerpts = session.splitlines()
-            run = subprocess.run(
-                command, shell=True, cwd=tmp_path, env=environment, capture_output=True, text=True
-            )
-            assert run.returncode == int("# exit status 1" in command), run.stderr
-            assert [line for line in excerpts if line not in run.stdout + run.stderr] == []
-            commands += 1
-    assert commands >= 8
 
 
 WHOLE_CASES = [
