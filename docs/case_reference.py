@@ -33,6 +33,12 @@ SECTIONS = {
     "`vary`": "variation",
     "A maintenance window": "maintenance_window",
 }
+# Keys that several sections share are listed once, and the others point there.
+SHARED_KEYS = dict.fromkeys(("link", "node", "risk"), "[any element](#any-element)") | {
+    name: "[any analysis](#any-analysis)"
+    for heading, name in SECTIONS.items()
+    if name and heading.startswith("`evaluator:")
+}
 
 
 def reference() -> str:
@@ -47,6 +53,7 @@ def reference() -> str:
         part = schema["$defs"][name] if name else schema
         lines += ["", f"## {heading}", ""]
         lines += [part["description"], ""] if "description" in part else []
+        lines += [f"It also takes the keys of {SHARED_KEYS[name]}.", ""] if name in SHARED_KEYS else []
         lines += ["| Key | Meaning |", "|---|---|", *_rows(part, "")]
     return "\n".join(lines) + "\n"
 

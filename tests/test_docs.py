@@ -4,9 +4,11 @@ import re
 from pathlib import Path
 
 import pytest
+from typer.main import get_command
 
 import netrel
 from docs.case_reference import reference
+from netrel.cli import application
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -19,6 +21,19 @@ def blocks(page):
 
 def test_the_case_reference_is_what_make_docs_writes():
     assert (ROOT / "docs/case-reference.md").read_text("utf-8") == reference()
+
+
+def test_the_readme_lists_every_page():
+    readme = (ROOT / "README.md").read_text("utf-8")
+    paths = [page.relative_to(ROOT).as_posix() for page in PAGES[1:]]
+    assert [path for path in paths if f"]({path})" not in readme] == []
+
+
+def test_the_commands_page_lists_every_command_and_example():
+    page = (ROOT / "docs/commands.md").read_text("utf-8")
+    commands = [f"| `netrel {name} " for name in get_command(application()).commands]
+    examples = [f"`{case.stem}`" for case in (ROOT / "cases").glob("*.yaml")]
+    assert [entry for entry in commands + examples if entry not in page] == []
 
 
 WHOLE_CASES = [
