@@ -55,14 +55,14 @@ def chance(figure: Interruption) -> str:
     if low == 1:
         return "certain"
     if value is None and high == 1:
-        return f"unknown, at least {_percent(low, ROUND_FLOOR)}" if low else "unknown"
+        return f"unknown, at least {percent(low, ROUND_FLOOR)}" if low else "unknown"
     if value is not None and high - low <= _CLOSE_BOUNDS * high:
-        return "over 99%" if value > 0.99 else _percent(value)
-    most = _percent(high, ROUND_CEILING)
+        return "over 99%" if value > 0.99 else percent(value)
+    most = percent(high, ROUND_CEILING)
     if not low:
         return f"at most {most}"
-    extent = f"{_percent(low, ROUND_FLOOR)} to {most}"
-    return f"about {_percent(value)}, within {extent}" if value and high <= _ROUGH_BOUNDS * low else extent
+    extent = f"{percent(low, ROUND_FLOOR)} to {most}"
+    return f"about {percent(value)}, within {extent}" if value and high <= _ROUGH_BOUNDS * low else extent
 
 
 def accuracy(figure: Interruption) -> str:
@@ -70,7 +70,7 @@ def accuracy(figure: Interruption) -> str:
     return "" if chance(figure) == "unknown" else figure["accuracy"]
 
 
-def _percent(value: float, *rounding: str) -> str:
+def percent(value: float, *rounding: str) -> str:
     return f"{numbers.number(100 * value, 2, *rounding)}%"
 
 
@@ -130,10 +130,10 @@ def down(fields: WindowAnalysis | RemovalAnalysis, most: int = _MOST_NAMED) -> s
     count = fields.get("down_count", len(names))
     if count < 2:
         return "".join(names)
-    return f"{numbers.counted(count, fields.get('down_kind', 'part'))}: {_some_of(names, count, most)}"
+    return f"{numbers.counted(count, fields.get('down_kind', 'part'))}: {some_of(names, count, most)}"
 
 
-def _some_of(names: list[str], count: int, most: int) -> str:
+def some_of(names: list[str], count: int, most: int) -> str:
     """Like `joined`, for a list that has been cut short already."""
     if count == len(names):
         return joined(names, most)
@@ -264,7 +264,7 @@ def safety_cells(name: str, row: Removal) -> dict[str, str]:
         + (", planned loss" if any("planned_loss" in e for e in analyses.values()) else ""),
         "Outcome": row["outcome"],
         "Down for certain": cell({key: down(each, 2) or "all of it" for key, each in interrupted.items()}),
-        "Exposed": cell({key: _some_of(e["exposed"], e["exposed_count"], 2) for key, e in exposed.items()}),
+        "Exposed": cell({key: some_of(e["exposed"], e["exposed_count"], 2) for key, e in exposed.items()}),
         "Chance": _exposure_chance(list(exposed.values())),
         "Busiest link": load(max(loads)) if loads else "",
     }
@@ -275,7 +275,7 @@ def _exposure_chance(exposed: list[RemovalAnalysis]) -> str:
     if len(chances) < len(exposed):
         return "unknown"
     at_least = "≥ " if any(each.get("rests_on_outage_free") for each in exposed) else ""
-    return at_least + _percent(max(chances)) if chances else ""
+    return at_least + percent(max(chances)) if chances else ""
 
 
 def measures(windows: Windows) -> dict[tuple[str, ...], str]:

@@ -17,8 +17,16 @@ class Interruption(TypedDict):
     accuracy: Accuracy
 
 
-class SiteInterruption(Interruption):
-    exposed: list[str]
+class Exposed(TypedDict, total=False):
+    """What would alone stop a service during the work, and would not before."""
+
+    exposed: Required[list[str]]
+    exposed_parts: list[str]  # such as one member of a bundle
+    exposed_without_figure: list[str]  # nodes and links that the chance takes as never failing
+
+
+class SiteInterruption(Interruption, Exposed):
+    pass
 
 
 class HotLink(TypedDict):
@@ -27,17 +35,15 @@ class HotLink(TypedDict):
     overloaded: bool
 
 
-class WindowAnalysis(Interruption, total=False):
+class WindowAnalysis(Interruption, Exposed, total=False):
     """One analysis during one window."""
 
     outcome: Required[Outcome]
     planned_loss: Required[list[str]]
     down: Required[list[str]]  # for certain, and not before
-    exposed: Required[list[str]]
     down_kind: str  # what `down` and `already_down` list: "site", "pair", "terminal", "flow" or "application"
     down_count: int  # `down` may be cut short
     already_down: list[str]  # sites or pairs, which are left out of the figure
-    exposed_parts: list[str]  # such as one member of a bundle
     single_points_of_failure: list[str]  # during the work, whether or not they were before
     baseline: Interruption  # for as long a time with nothing out
     worst: str  # the site or pair whose figure this is
@@ -70,6 +76,8 @@ class RemovalAnalysis(TypedDict, total=False):
     down_count: int
     exposed: list[str]
     exposed_count: int
+    exposed_without_figure: list[str]
+    exposed_without_figure_count: int
     exposure_probability: float | None  # that something exposed fails in the time; None if a rate is missing
     rests_on_outage_free: bool
     utilization: float
