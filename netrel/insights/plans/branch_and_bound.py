@@ -26,6 +26,7 @@ from netrel.runtime import progress
 WORK = 1e9  # at effort 1, in the structures' own multiply-adds
 CALL_WORK = 6000  # what one call costs for each element, beside those
 COLUMN_WORK = 20  # what one more set in a call costs for each element
+HEAD_START = 0.25  # of a batch's work: given first to branch and bound, which is usually far quicker
 BATCH = 4096  # sets in one call, for the sake of memory
 
 
@@ -177,10 +178,8 @@ class Planner:
         )
         limit = self.cost(best) if budget is None else budget
         sets = sets_within([self.costs[name] for name in names], limit, self.work / 2 / set_work)
-        # Branch and bound is usually far quicker, so it first gets as much work as the batch would take.
-        best, proven = self._searched(
-            best, budget, names, 0 if sets is None else self.work - len(sets) * set_work
-        )
+        work_to_leave = 0 if sets is None else self.work - HEAD_START * len(sets) * set_work
+        best, proven = self._searched(best, budget, names, work_to_leave)
         if proven or sets is None:
             return best, proven
         return self._best_of(best, budget, names, sets), True
