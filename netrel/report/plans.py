@@ -12,6 +12,8 @@ from netrel.report.text import joined
 from netrel.report.types import Analyses, AnyFigure, Drawing, ResultData
 
 _MOST_NAMED = 3  # metrics or sites in one sentence
+_NEARLY_AS_GOOD = 1.01  # times the plan's failure
+_WORTH_STOPPING = 0.95  # of the plan's cost; a smaller saving is not worth a sentence
 _MOST_POINTS = 200  # on the curve; more cannot be told apart
 
 
@@ -38,8 +40,21 @@ def outcome(analysis: AnalysisResult, yearly: bool = False) -> str:
     if plan.get("reached") is False:
         return f"{said}, but {_miss(plan, aim)}."
     if not plan.get("reached"):
-        return f"{said}."
+        return f"{said}.{_shorter_plan(analysis)}"
     return f"{said}; every site then meets {aim}." if "sites" in plan else f"{said}, which meets {aim}."
+
+
+def _shorter_plan(analysis: AnalysisResult) -> str:
+    """A budget is spent however small the last gains are, so say where they become slight."""
+    steps = analysis["plan"].get("steps", [])
+    failures = [judged_by(step, analysis)["unreliability"] for step in steps]
+    for count, step in enumerate(steps[1:-1], 1):
+        if step["accuracy"] != "exact" or step["cost"] > _WORTH_STOPPING * steps[-1]["cost"]:
+            break
+        if failures[count] <= _NEARLY_AS_GOOD * failures[-1]:
+            first = "The first step" if count == 1 else f"Stopping after {count:,} steps"
+            return f" {first}, at a cost of {numbers.amount(step['cost'])}, does nearly as well."
+    return ""
 
 
 def _why_nothing(analysis: AnalysisResult, aim: str) -> str:
@@ -80,7 +95,10 @@ def _purchases(plan: Plan) -> list[str]:
 def _work(plan: Plan) -> str:
     parts = []
     if metrics := plan.get("metrics"):
-        changes = [f"{name} to {metric(change['new'])}" for name, change in metrics.items()]
+        changes = [
+            f"{name} from {metric(change['old'])} to {metric(change['new'])}"
+            for name, change in metrics.items()
+        ]
         parts.append(f"set the metric of {joined(changes, _MOST_NAMED + 2)}")
     if built := set(plan.get("build", ())):
         parts.append(f"build {joined([name for name in _purchases(plan) if name in built])}")
@@ -211,7 +229,7 @@ def step_rows(analysis: AnalysisResult, measure: str, yearly: bool) -> list[dict
     return [
         {
             "Step": step_name(step, plan),
-            "Cost so far": numbers.amount(step["cost"]),
+            "Cost so far": numbers.amount(step["cost"]) if _purchases(plan) else "",
             measure: numbers.percent(judged_by(step, analysis)),
             "Down time a year": numbers.downtime(judged_by(step, analysis)) if yearly else "",
         }

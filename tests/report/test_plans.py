@@ -113,3 +113,9 @@ def test_a_plan_is_named_after_its_analysis_where_that_is_safe(tmp_path, name, f
     case = write_case(tmp_path, BRANCHES.replace("main:", f"{name}:") % "plan: {budget: 2}")
     assert netrel_command("report", case, "--out", tmp_path / "out", "-j", 1).exit_code == 0
     assert [path.name for path in (tmp_path / "out/plans").iterdir()] == [file]
+
+
+def test_the_advice_says_where_the_gains_become_slight(tmp_path):
+    text = BRANCHES.replace("a1: {ends: [BR1, mpls]", "a1: {availability: 0.99999, ends: [BR1, mpls]")
+    said = " ".join(netrel_command("run", write_case(tmp_path, text % "plan: {budget: 6}")).output.split())
+    assert "Stopping after 2 steps, at a cost of 4, does nearly as well." in said
