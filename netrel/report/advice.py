@@ -92,11 +92,17 @@ def _never_works(analysis: AnalysisResult, result: ResultData) -> str | None:
             "Add capacity, or ease the delay limits: even with nothing failed, the network is shown to "
             f"carry only {fitting_share(analysis)} of the traffic."
         )
-    if cut_off := [name for name, site in sites.of(analysis).items() if site["reliability"] == 0]:
+    cut_off = [name for name, site in sites.of(analysis).items() if site["reliability"] == 0]
+    dead = [name for name, element in result["elements"].items() if element["availability"] == 0]
+    if dead and (cut_off or analysis["reliability"] == 0):
+        what = f"{joined(cut_off, 4)} can never reach a server" if cut_off else "This never works"
+        return (
+            f"{what}. Check the failure data of what is always down: {joined(dead, 4)}. "
+            "For planned work, use “maintenance” or netrel what-if."
+        )
+    if cut_off:
         return f"Check the links of {joined(cut_off, 4)}: no path to a server ever works."
     if analysis["reliability"] == 0:
-        if dead := [name for name, element in result["elements"].items() if element["availability"] == 0]:
-            return f"This never works. Check the failure data of what is always down: {joined(dead, 4)}."
         return "Check the topology and the question: this never works, whichever elements are up."
     return None
 

@@ -10,7 +10,8 @@ from netrel.model.result import Json, Result
 from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.figures import Figure
 from netrel.model.rounding import significant
-from netrel.report import maintenance_text, numbers, outline
+from netrel.report import numbers, outline
+from netrel.report.diff import maintenance
 from netrel.report.diff.changes import (
     COSMETIC_FIELDS,
     ORIGINAL_FIELDS,
@@ -101,16 +102,13 @@ def compare(old: Result, new: Result) -> Difference:
         measures=[
             (", ".join(key), before, after)
             for key, before, after in _side_by_side(
-                *(
-                    measures(side.analyses) | maintenance_text.measures(side.maintenance)
-                    for side in (old, new)
-                )
+                *(measures(side.analyses) | maintenance.measures(side.maintenance) for side in (old, new))
             )
             if before and after and before != after
         ],
         inputs=[
             *_question_changes(old, new),
-            *maintenance_text.window_changes(old.maintenance, new.maintenance),
+            *maintenance.window_changes(old.maintenance, new.maintenance),
             *_element_changes(old, new),
             *_file_changes(old, new),
         ],
