@@ -5,9 +5,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from netrel.model.network import MINUTES_PER_YEAR
 from netrel.report import numbers
 
 _SMALLEST_AS_PERCENT = 1e-8
+_MINUTES_IN = {"d": 1440, "h": 60, "min": 1, "s": 1 / 60}
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,18 @@ def reliability_axis(unreliabilities: Sequence[float]) -> Axis:
         title = "Reliability"  # the template puts in the report's own word, which may be "Availability"
         labels = [f"{((1 - Decimal(f'{tick:.12g}')) * 100).normalize():f}%" for tick in ticks]
     return Axis(title + (" (log scale)" if in_nines else ""), place, list(zip(ticks, labels, strict=True)))
+
+
+def downtime_axis(unreliabilities: Sequence[float]) -> Axis:
+    """A y axis of down time a year, from zero upward. It takes unreliabilities."""
+    minutes = max(unreliabilities) * MINUTES_PER_YEAR
+    unit = next((unit for unit, size in _MINUTES_IN.items() if minutes >= 3 * size), "s")
+    each = _MINUTES_IN[unit] / MINUTES_PER_YEAR
+    ticks = [
+        (count * each, f"{count:g} {unit}" if count else "0")
+        for count in _round_steps(0, minutes / _MINUTES_IN[unit])
+    ]
+    return Axis("Down time a year", _between(0, ticks[-1][0], float), ticks)
 
 
 def parameter_axis(title: str, points: Sequence[tuple[float, str]], even: bool) -> Axis:

@@ -1,6 +1,6 @@
 """Reliability against anything: a demand, a traffic level, a cost or a parameter."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -43,11 +43,12 @@ def line_chart(
     target: float | None = None,
     steps: Steps = None,
     even: bool = True,
+    y_scale: Callable[[Sequence[float]], Axis] = reliability_axis,
 ) -> Drawing:
     """Lay out at most MOST_SERIES lines, each with at least one point."""
     points = [point for line in series for point in line.points]
     levels = [bound for point in points for bound in _extent(point.figure)]
-    y_axis = reliability_axis(levels if target is None else [*levels, 1 - target])
+    y_axis = y_scale(levels if target is None else [*levels, 1 - target])
     origin = [(0.0, "0")] if steps == "before" else []
     x_axis = parameter_axis(x_title, origin + [(point.value, point.label) for point in points], even)
     legend = _legend(series)
