@@ -53,7 +53,7 @@ def test_advice_on_pairs_names_the_pair_and_the_next_worst(tmp_path):
 
 def test_an_element_that_is_always_down_is_named(tmp_path):
     result = run_case(tmp_path, TWO_LINKS % ("availability: 0", "evaluator: connectivity, terminals: all"))
-    assert advice("main", result)[0].endswith("always down: a.")
+    assert "always down: a. For planned work" in advice("main", result)[0]
 
 
 def test_a_scenario_that_asks_for_less_says_so(tmp_path):
