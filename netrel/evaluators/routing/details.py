@@ -9,7 +9,7 @@ from netrel.engines.igp.problem import NO_EVENT, as_states, stacked
 from netrel.engines.igp.router import Router
 from netrel.evaluators.routing.figures import Figures
 from netrel.evaluators.routing.growth import growth
-from netrel.evaluators.routing.routed_network import RoutedNetwork
+from netrel.evaluators.routing.routed_network import RoutedNetwork, metric_of
 from netrel.evaluators.routing.single_failures import SingleFailures, rounded, state_fields
 from netrel.model.results.routing import FailingState, FlowFigure, LinkLoad, RoutingDetails
 from netrel.model.rounding import significant
@@ -33,6 +33,11 @@ def load_fields(
         "traffic": rounded(float(amounts.sum())),
         "flows": _flows(routed, figures),
         "flows_omitted": max(0, len(amounts) - MOST_FLOWS),
+        "max_latency_seconds": {
+            each.name: each.max_latency_seconds
+            for each in routed.question.classes
+            if each.max_latency_seconds
+        },
         "unserved_share": unserved.unreliability,
         "unserved_share_bounds": [unserved.low, unserved.high],
         "growth": growth(figures, routed.problem.max_utilization, intact, worst, target),
@@ -49,6 +54,7 @@ def _links(routed: RoutedNetwork, figures: Figures, singles: SingleFailures) -> 
     return {
         name: {
             "utilization": rounded(float(singles.intact.utilization[0, link])),
+            "metric": list(metric_of(routed.network, routed.network.links[name])),
             "overload_probability": overloads[link].unreliability,
             "overload_probability_bounds": [overloads[link].low, overloads[link].high],
             "worst_utilization": rounded(float(singles.worst[link])),

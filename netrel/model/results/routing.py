@@ -13,6 +13,7 @@ class RoutingSettings(TypedDict, total=False):
 
 class LinkLoad(TypedDict):
     utilization: float  # with everything up
+    metric: list[int]  # there and back, as routed: stated, or from the reference bandwidth
     overload_probability: float
     overload_probability_bounds: Bounds
     worst_utilization: float  # with at most one element down
@@ -68,6 +69,7 @@ class RoutingDetails(TypedDict, total=False):
     traffic: float  # of all the flows together
     flows: dict[str, dict[str, dict[str, FlowFigure]]]  # by class, source and destination
     flows_omitted: int
+    max_latency_seconds: dict[str, float]  # of each class that has a limit
     unserved_share: float
     unserved_share_bounds: Bounds
     growth: Growth
