@@ -86,8 +86,10 @@ def _best_reading(readers: dict[Kind, Callable[[], _Reading]]) -> _Reading:
     }
     if doubtful and not recognised:
         return doubtful.get(Kind.TOPOLOGY) or doubtful[Kind.MATRIX]
+    if not recognised:
+        raise _unrecognised(failures[Kind.LOG][0])
     # The reader with the fewest complaints is likeliest to be the right one, so it comes first.
-    ranked = sorted((recognised or failures).items(), key=lambda item: len(item[1]))
+    ranked = sorted(recognised.items(), key=lambda item: len(item[1]))
     by_problems = {tuple(problems): kind for kind, problems in ranked}
     if len(by_problems) == 1:
         raise CaseError(*next(iter(by_problems)))
@@ -98,6 +100,14 @@ def _best_reading(readers: dict[Kind, Callable[[], _Reading]]) -> _Reading:
             for each in problems
         )
     )
+
+
+def _unrecognised(problem: Problem) -> CaseError:
+    """One message in place of each reader's, which would all list the same header."""
+    found = problem.message.partition(": ")[2].rpartition("; a table needs")[0]
+    message = f"this is not an outage log, a topology or a demand matrix that is read: {found}"
+    remedy = "`--as log`, `--as topology` or `--as matrix` says what each needs"
+    return input_error(problem.location, f"{message}; {remedy}")
 
 
 def _log(file: Path) -> _Reading:

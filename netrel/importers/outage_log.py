@@ -15,6 +15,7 @@ from netrel.importers.logs.records import LogRecords, LogRules
 from netrel.importers.logs.statuspage import incident_lists, read_statuspage
 from netrel.importers.logs.syslog import is_syslog, read_syslog
 from netrel.importers.logs.table import is_log_header, read_tables
+from netrel.importers.logs.wide_table import read_wide_tables, wide_tables
 from netrel.importers.logs.zabbix import is_event_export, read_event_export
 from netrel.importers.table_rows import Table
 from netrel.importers.tables import MAX_TITLE_ROWS, Source
@@ -57,6 +58,8 @@ def _recognised(source: Source, rules: LogRules) -> LogRecords:
             return _read_tables(source, tables, rules)
     if is_nagios(source.text):
         return read_nagios(source, rules)
+    if not rules.columns and (tables := wide_tables(source, rules)):
+        return read_wide_tables(tables, rules)
     if is_syslog(source.text, rules):
         return read_syslog(source, rules)
     if _is_an_empty_list(source):

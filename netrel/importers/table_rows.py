@@ -53,7 +53,7 @@ class Table:
 
     def rows(self) -> Iterator[Row]:
         """Each row with anything in it, as wide as the header. Every call starts again from the top."""
-        return self._fitted(self.below(), self._refuse)
+        return self._fitted(self.below(), self.refuse)
 
     def rows_with_header(self) -> Iterator[Row]:
         """The rows as they stand, from the header on: for a table whose first row turns out to be data."""
@@ -91,7 +91,8 @@ class Table:
             if cells != header:  # as where two exports were joined
                 yield line, cells
 
-    def _refuse(self, line: int, message: str) -> None:
+    def refuse(self, line: int, message: str) -> None:
+        """Raise the error of a row."""
         raise input_error(SourceLocation(self.file, line), message)
 
 

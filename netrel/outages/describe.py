@@ -17,6 +17,7 @@ from netrel.outages.names import NO_NAME, Names
 from netrel.outages.window_coverage import utc_text
 
 LISTED_COLUMNS = 40
+MOMENT = 0.01  # seconds
 
 
 @dataclass(frozen=True)
@@ -46,9 +47,10 @@ def describe_log(path: Path) -> LogDescription:
     warnings: list[Problem] = []
     log, guesses = _read_with_guesses(path, warnings)
     span = span_of([log])
-    facts = [("Rows", f"{log.rows:,}"), *_column_facts(log), *_time_facts(log, guesses)]
+    facts = [("Rows", f"{log.rows:,}"), *_column_facts(log)]
     if span is None:
         return LogDescription(log.format, facts, [], warnings + merged_warnings([log]))
+    facts += _time_facts(log, guesses)
     length = duration_text(span[1] - span[0])
     facts.append(("Span", f"{utc_text(span[0])} to {utc_text(span[1])} UTC ({length})"))
     spellings: dict[str, str] = {}
@@ -58,7 +60,8 @@ def describe_log(path: Path) -> LogDescription:
     aliases = {
         f"{s.name}:{s.detail}": spellings[folded(str(s))] for s in log.lines if s.kind == "sensor" and s.name
     }
-    window = span[0], max(span[1] + max(log.steps.values(), default=0), span[0] + 1)
+    # A little past the last row, so that an outage which starts there is counted.
+    window = span[0], span[1] + max(log.steps.values(), default=MOMENT)
     settings = EstimatorSettings(SourceLocation(path), window)
     built = build_log(
         [log], Names(spellings.values(), aliases), None if any(spellings) else NO_NAME, settings, warnings

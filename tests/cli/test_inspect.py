@@ -61,7 +61,7 @@ def test_a_table_that_could_be_two_things(tmp_path):
             "outage log",
         ),
         ("link,start,end\nwan,2026-01-02 10:00,soon", "soon", "a topology"),
-        ("hello\nworld", "as a log, this is not an outage log", "Format"),
+        ("hello\nworld", "not an outage log, a topology or a demand matrix", "Format"),
     ],
 )
 def test_a_fault_is_reported_by_the_reader_that_recognises_the_file(tmp_path, content, words, not_words):

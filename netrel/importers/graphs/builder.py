@@ -9,6 +9,7 @@ from pathlib import Path
 
 from netrel.importers.graphs.attributes import Keys, element_keys, position_of
 from netrel.importers.graphs.column_use import attribute_uses, lookalike_hints
+from netrel.importers.headings import heading, is_blank, synonyms
 from netrel.importers.records import ColumnUse, DemandRecord, ElementRecord, TopologyRecords
 from netrel.importers.tables import RowErrors
 from netrel.model.problems import CaseError, Problem, SourceLocation, input_error, listing
@@ -17,6 +18,11 @@ MAX_ELEMENTS = 200_000
 SHOWN_EXAMPLES = 5  # in a warning that stands for many
 
 _SERIAL = re.compile(r"e?[0-9]*")
+_A_SPEED = re.compile(r"[0-9.]+ ?[MGT](?:b(?:it)?(?:/s|ps)?|b?E)?", re.IGNORECASE)
+_IN_SERVICE = synonyms(
+    "up, ok, active, live, in service, connected, installed, operational, production, online, enabled, "
+    "in use, existing, up/up, aktiv, in betrieb"
+)
 
 
 @dataclass
@@ -54,6 +60,14 @@ class TopologyBuilder:
     def note(self, line: int, message: str, example: str) -> None:
         """Count one more case of a kind. Each kind gives one warning, with the cases in place of `{}`."""
         self._notes.setdefault(message, {})[line, example] = None
+
+    def note_status(self, line: int, status: str) -> None:
+        """Warn of a link whose status does not say that it is in service, since it is read as if it were."""
+        if not is_blank(status) and heading(status).key not in _IN_SERVICE:
+            message = (
+                "a link counts as in service whatever its status ({}); remove those that carry no traffic"
+            )
+            self.note(line, message, f"'{status}'")
 
     def add_node(self, id: str, line: int, label: str = "", attributes: Mapping[str, str] = {}) -> None:
         """Add a node. It is named by its label, or by its id if it has none."""
@@ -119,6 +133,10 @@ class TopologyBuilder:
         keys = self.add_link(a, b, line, name, attributes)
         if label and label != name:
             keys["label"] = label
+        if keys.get("candidate") != "true":
+            self.note_status(line, first_attribute(attributes, "status", "state"))
+        if "capacity" not in keys and _A_SPEED.fullmatch(label):
+            self.note(line, "a label is not read as a capacity ({}); give it as `capacity` too", f"'{label}'")
 
     def add_link_and_ends(
         self, a: str, b: str, line: int, name: str = "", attributes: Mapping[str, str] = {}

@@ -23,6 +23,7 @@ _OPENING = re.compile(
 )
 _TOKEN = re.compile(rf"{_COMMENT}|{_QUOTED}|--|->|[\w.]+|\S", re.DOTALL)
 _NODE_AND_PORT = re.compile(rf"({_QUOTED}|<.*>|[^:]*)(?::(.*))?", re.DOTALL)
+_COMPASS = re.compile(r'(?:^|:)"?(?:[ns][ew]?|[ewc_])"?$')
 _LINE_BREAK = re.compile(r"\\[nlr]|<br\b[^<>]*>|</t[dr]>", re.IGNORECASE)
 
 Attributes = dict[str, str]
@@ -42,6 +43,8 @@ def read_dot(text: str, file: Path) -> TopologyBuilder:
     builder = TopologyBuilder(file, "Graphviz DOT file", walk.is_digraph)
     for id, attributes in walk.nodes.items():
         _add_node(builder, id, walk.first_lines.get(id, 1), attributes)
+    for line, name in walk.repeats:
+        builder.note(line, "an edge that repeats between the same two ports is read once ({})", name)
     add_drawn_edges(builder, _visible(walk.edges, graph["strict"], walk.is_digraph, builder))
     return builder
 
@@ -78,6 +81,8 @@ class _Walk:
         self.edges: list[DrawnEdge] = []
         self.first_lines: dict[str, int] = {}
         self.subgraphs: dict[str, dict[str, None]] = {}
+        self.cables: dict[frozenset[tuple[str, str]], int] = {}  # by both ends and their ports: the edge
+        self.repeats: list[tuple[int, str]] = []
         edge_lines = []
         line, counted, depth, work = 1, 0, 0, 0
         for match in _TOKEN.finditer(text):
@@ -113,7 +118,8 @@ class _Walk:
                             read[hash(point)] = self.statements(point, defaults["node"], defaults["edge"])
                         ends.append(read[hash(point)])
                     members |= dict.fromkeys(ends[-1])
-                self._add_edges(ends[0], ends[1], defaults["edge"] | attributes)
+                ports = tuple(map(_port_of, each["points"]))
+                self._add_edges(ends[0], ends[1], defaults["edge"] | attributes, ports)
             elif each["type"] != "node":
                 members |= dict.fromkeys(self.statements(each, defaults["node"], defaults["edge"]))
             elif each["name"].lower() in defaults:
@@ -130,8 +136,17 @@ class _Walk:
         self.nodes.setdefault(id, dict(defaults))
         return id
 
-    def _add_edges(self, sources: list[str], targets: list[str], attributes: Attributes) -> None:
+    def _add_edges(
+        self, sources: list[str], targets: list[str], attributes: Attributes, ports: tuple[str, ...]
+    ) -> None:
         line = next(self.edge_lines, 1)
+        if all(ports) and not self.is_digraph:
+            cable = frozenset(zip((*sources, *targets), ports, strict=True))
+            if (first := self.cables.setdefault(cable, len(self.edges))) < len(self.edges):
+                edge = self.edges[first]
+                self.edges[first] = replace(edge, attributes={**attributes, **edge.attributes})
+                self.repeats.append((line, f"{edge.source}--{edge.target}"))
+                return
         if len(self.edges) + len(sources) * len(targets) > MAX_ELEMENTS:
             raise too_large(SourceLocation(self.file, line))
         # In an undirected graph an arrowhead is only decoration.
@@ -141,6 +156,12 @@ class _Walk:
         attributes = attributes | {"label": _plain(attributes.get("label", ""))}
         for a, b in product(sources, targets):
             self.edges.append(DrawnEdge(a, b, line, attributes, at_source, at_target))
+
+
+def _port_of(point: object) -> str:
+    """The port at an edge's end. A compass point only says where the line is drawn."""
+    match = _NODE_AND_PORT.fullmatch(point) if isinstance(point, str) else None
+    return _unquoted(_COMPASS.sub("", match[2] or "")) if match else ""
 
 
 def _entries(graph: Mapping[str, Any]) -> Iterator[Mapping[str, Any]]:

@@ -24,10 +24,6 @@ _NAME = synonyms(
     "name, link, link name, link id, circuit, circuit id, circuit name, cid, line, edge, id, leitung"
 )
 _LABEL = synonyms("label, description")
-_IN_SERVICE = synonyms(
-    "up, ok, active, live, in service, connected, installed, operational, production, online, enabled, "
-    "in use, existing, up/up, aktiv, in betrieb"
-)
 _COMMENT = re.compile(r"#(?![0-9])")
 _DEVICE_HEADER = re.compile(r"device|switch|router|host")
 
@@ -53,13 +49,6 @@ def table_rows(table: Table, key_columns: tuple[int, ...], builder: TopologyBuil
     message = f"a row that starts with # is left out ({len(comments)} such)"
     builder.warn(min(comments), f"{message}; if it is a link, remove the #")
     return [row for row in rows if row[0] not in comments]
-
-
-def note_status(builder: TopologyBuilder, line: int, status: str) -> None:
-    """Warn of a link whose status does not say that it is in service, since it is read as if it were."""
-    if not is_blank(status) and heading(status).key not in _IN_SERVICE:
-        message = "a link counts as in service whatever its status ({}); remove those that carry no traffic"
-        builder.note(line, message, f"'{status}'")
 
 
 class _EdgeList:
@@ -158,7 +147,7 @@ class _EdgeList:
                 message = f"the link '{name}' is already on line {first.line}; rename or remove one"
                 self.builder.errors.add(line, message)
             if status is not None and element_keys(attributes, link=True).get("candidate") != "true":
-                note_status(self.builder, line, cells[status])
+                self.builder.note_status(line, cells[status])
         return listings
 
     def _read_end_keys(self, nodes: list[tuple[str, str]]) -> list[str]:

@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise, product
 from pathlib import Path
@@ -14,11 +15,13 @@ from netrel.importers.graphs.builder import TopologyBuilder, first_attribute
 from netrel.importers.headings import folded
 from netrel.importers.json_file import JsonList, as_text, flattened
 from netrel.importers.link_ends import end_columns
+from netrel.importers.quantities import parse_length
 from netrel.model.geography import EARTH_RADIUS_KM, Position, great_circle_km
 from netrel.model.problems import SourceLocation, input_error
 
 SNAP_KM = 0.05  # ends this close are at one place: a building's size, and more than rounding to 4 decimals
 MAX_IN_ONE_CELL = 1000  # nodes within SNAP_KM of each other, each of which a line's end is measured against
+LENGTH_RATIO = 10  # no detour explains this, but a GIS's length in metres or degrees does
 
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _NAMES = ("name", "title", "label", "site", "node")
@@ -92,10 +95,15 @@ def read_geojson(root: dict[str, Any], file: Path) -> TopologyBuilder:
 
 def _add_link(builder: TopologyBuilder, line: _Line, a: str, b: str) -> None:
     attributes = line.attributes
+    measured = sum(great_circle_km(*pair) or 0 for pair in pairwise(line.points))
     if line.points and "length" not in recognised_keys(tuple(attributes), True):
-        length = sum(great_circle_km(*pair) or 0 for pair in pairwise(line.points))
-        attributes = attributes | {"length": f"{length:.3f} km"}
+        attributes = attributes | {"length": f"{measured:.3f} km"}
     builder.add_edge(a, b, line.line, attributes, line.id)
+    with suppress(ValueError):  # the case reports a length that cannot be read
+        stated = float(parse_length(str(builder.links[-1].keys.get("length", ""))))
+        if measured > SNAP_KM and not measured / LENGTH_RATIO < stated < measured * LENGTH_RATIO:
+            message = "a stated length is used, though far from the line's ({}); give its unit, if not km"
+            builder.note(line.line, message, f"{stated:,.6g} km against {measured:,.1f} km")
 
 
 class _Places:

@@ -20,9 +20,15 @@ MAX_CAPTURE_LINES = 500_000
 MAX_LINE_LENGTH = 300  # the templates' patterns are slow on long lines, which are only ever descriptions
 IOS_NAME_WIDTH = 20  # where `show lldp neighbors` cuts a name short
 
-_HOST = r"(?:RP/[\w/]+:|[\w.-]+@)?([^\W_][\w.-]*)(?:\([\w./-]+\))?"
+_HOST = r"(?:RP/[\w/]+:|\*?[AB]:|[\w.-]+@|<)?([^\W_][\w.-]*)(?:\([\w./-]+\))?"
 _PROMPT = re.compile(rf"{_HOST} ?[#>](?: *([a-z!].*))?", re.IGNORECASE)
 _COMMAND = re.compile(r"(?:do |run )?sh(?:ow?)? +(?:lldp?|cdp?) +n[a-z-]*(?: .*)?", re.IGNORECASE)
+# Other platforms' commands, such as `display lldp neighbor brief` and `show lldp info remote-device`.
+_OTHER_COMMAND = re.compile(
+    r"^[^\s#>$][^#>$]{0,80}[#>$] *((?:sh|dis|get|nv |net |sudo |lldpc).{0,40}"
+    r"(?:(?:lldp|cdp|fdp).{0,30}(?:neigh|remote|entry|table)|show neigh).*|(?:sudo )?lldpctl.*)",
+    re.IGNORECASE,
+)
 _IN_CAPTURE = re.compile(
     r"^[^\n,;]{0,80}[#>] *(?:do |run )?sh(?:ow?)? +(?:lldp?|cdp?) +n", re.IGNORECASE | re.MULTILINE
 )
@@ -119,8 +125,15 @@ def _outputs(text: str, builder: TopologyBuilder) -> Iterator[tuple[str, int, li
     sections: list[tuple[str, int, list[str]]] = [("", 0, [])]
     for line, raw in enumerate(text.split("\n"), 1):
         entry = _PAGER.sub("", raw[:MAX_LINE_LENGTH]).rstrip()
-        if prompt := _PROMPT.fullmatch(entry):
-            sections.append((prompt[1] if _COMMAND.fullmatch(prompt[2] or "") else "", line, []))
+        prompt = _PROMPT.fullmatch(entry)
+        if prompt and _COMMAND.fullmatch(prompt[2] or ""):
+            sections.append((prompt[1], line, []))
+        elif other := _OTHER_COMMAND.match(entry):
+            message = "the output of a command is not read ({}); list its links in a table"
+            builder.note(line, message, f"'{other[1]}'")
+            sections.append(("", line, []))
+        elif prompt:
+            sections.append(("", line, []))
         else:
             sections[-1][2].append("" if _NOISE.fullmatch(entry) else entry)
     for device, line, output in sections:
@@ -225,6 +238,9 @@ def _node_names(polled: dict[str, int], listings: list[Listing], builder: Topolo
                 builder.errors.add(
                     line, f"'{name}' is cut short, and fits several devices; capture with `detail`"
                 )
+            if not longer:
+                message = "a name may be cut short, and stand for several devices ({}); capture with `detail`"
+                builder.note(line, message, f"'{name}'")
             names[name] = short.get(longer[0], longer[0]) if longer else names[name]
         if folded(names[name]) != folded(name):
             builder.note(

@@ -10,11 +10,10 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from netrel.importers.graphs.attributes import Keys
+from netrel.importers.graphs.attributes import Keys, recognised_keys
 from netrel.importers.graphs.builder import TopologyBuilder
 from netrel.importers.graphs.column_use import lookalike_hints
 from netrel.importers.graphs.device_names import names_by_site
-from netrel.importers.graphs.edge_list import note_status
 from netrel.importers.graphs.neighbours import MANAGEMENT_NOTE
 from netrel.importers.graphs.netbox_cables import Cable, api_cables, table_cables
 from netrel.importers.graphs.patch_panels import Hop, Panels
@@ -33,7 +32,9 @@ def read_netbox(export: Table | JsonList) -> TopologyBuilder:
     """Read a table of cables, or the API's list of them."""
     builder = TopologyBuilder(export.file, "NetBox cable export")
     cables = table_cables(export, builder) if isinstance(export, Table) else api_cables(export, builder)
-    if unread := lookalike_hints(builder.columns or (), link=True):
+    left_out = tuple(use.name for use in builder.columns or () if use.meaning is None)
+    figures = recognised_keys(left_out, True).values()
+    if unread := dict.fromkeys([*figures, *lookalike_hints(builder.columns or (), link=True)]):
         builder.warn(1, f"fields that are not read: {listing(unread)}; give such figures in the case")
     cables = _with_unique_devices([cable for cable in cables if _carries_data(cable, builder)], builder)
     # A cable that is not in service still shows which ports a panel has.
@@ -80,7 +81,7 @@ def _is_in_service(cable: Cable, builder: TopologyBuilder) -> bool:
         message = "cables that are planned or being decommissioned are left out ({})"
         builder.note(cable.line, message, _described(cable))
         return False
-    note_status(builder, cable.line, "" if cable.status.lower() == "true" else cable.status)
+    builder.note_status(cable.line, "" if cable.status.lower() == "true" else cable.status)
     return True
 
 

@@ -12,7 +12,7 @@ from netrel.importers.graphs.attributes import END_KEYS, LINK_KEYS, Keys, positi
 from netrel.importers.graphs.builder import TopologyBuilder
 from netrel.importers.graphs.column_use import left_out_warning, lookalike_hints, table_uses
 from netrel.importers.graphs.device_names import usual_spellings
-from netrel.importers.graphs.edge_list import note_status, table_rows
+from netrel.importers.graphs.edge_list import table_rows
 from netrel.importers.graphs.site_columns import CircuitColumns, circuit_columns, site_column
 from netrel.importers.graphs.table_numbers import normalise_numbers
 from netrel.importers.headings import find_column, folded, is_blank, is_total, squeezed, synonyms
@@ -125,7 +125,7 @@ def _circuits(
             carrier = UNKNOWN_CARRIER if group.carrier is not None else group.qualifier
             builder.note(line, f"a circuit names no carrier, and is put on '{carrier}' ({{}})", name)
         if status is not None:
-            note_status(builder, line, cells[status])
+            builder.note_status(line, cells[status])
         circuits.append(_Circuit(line, site, carrier, name, attributes))
     return circuits
 

@@ -25,6 +25,10 @@ TIME_FORMS = (
 DATE_FORMS = ("{}date", "date{}", "dateof{}", "{}datum", "{}day", "{}")
 # Beside a start, and where no other end is found. "Resolution" by itself is not a time.
 OTHER_ENDS = synonyms("resolution date, resolution time stamp, resolution date time")
+LAST_CHANGES = synonyms(
+    "last status change, last state change, status changed, updated, last updated, last update, sys updated, "
+    "modified, last modified"
+)
 TIME = synonyms(
     "timestamp, date time, time, event time, clock, ts, when, zeitpunkt, zeit, uhrzeit, time generated, "
     "generate time, device reported time, receive time, received at, received, log time, logged at, "

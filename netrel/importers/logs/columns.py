@@ -21,6 +21,11 @@ _HAS_ZONE = re.compile(r":[0-9]{2}(?:[.,][0-9]+)?(?:\s*[AaPp][Mm])?\s*(?![AaPp][
 _WRAPPING = re.compile(
     r"^(?:labels|fields|_source|attributes|attrs|result)\.|\.(?:name|display_value|summary|state)$"
 )
+_SUBJECT = re.compile(
+    r"^(?:service|ticket|case|fault|alarm|alert|incident|problem|event|outage|impact|circuit|link|trouble)"
+    r"[ _.-]*(?!(?:name|id)$)",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -49,6 +54,7 @@ class Layout:
     duration: int | None
     state: int | None
     state_type: int | None
+    last_change: TimeCell | None  # of a ticket, which may be all that shows when it was closed
     message: int | None
     name: int | None
     more_names: tuple[int, ...]  # with the same header as `name`, as Jira writes a list
@@ -73,9 +79,12 @@ class Layout:
         return bool(self.time or self.start) and (self.state is not None or self.message is not None)
 
 
-def layout_of(header: list[str], given: Mapping[str, str]) -> Layout:
-    """Find each role's column. `given` is the case's `columns`; a name that this header lacks is skipped."""
-    columns = _Columns(header, given)
+def layout_of(header: list[str], given: Mapping[str, str], loosely: bool = False) -> Layout:
+    """Find each role's column. `given` is the case's `columns`; a name that this header lacks is skipped.
+
+    `loosely` also finds a header after a word such as Service or Ticket, as in "Service Restored".
+    """
+    columns = _Columns(header, given, loosely)
     export = columns.export
     keys = [heading(name).stem for name in header]
     share = find_column(header, names.DOWN_SHARE + names.UP_SHARE)
@@ -110,7 +119,8 @@ def layout_of(header: list[str], given: Mapping[str, str]) -> Layout:
         end_time=end[1] if shares_date else None,
         duration=duration,
         state=state,
-        state_type=columns.take(names.STATE_TYPE),
+        state_type=columns.take(names.STATE_TYPE, "state type"),
+        last_change=_time_cell(header, columns.moment("last change", names.LAST_CHANGES), zone),
         message=columns.take(names.MESSAGE + names.OTHER_MESSAGES, "message"),
         name=name,
         more_names=() if name is None else tuple(columns.repeats_of(name)),
@@ -161,7 +171,7 @@ def column_named(header: list[str], name: str) -> int | None:
 class _Columns:
     """Hands each column out once: first those that the case names, then those of a known export."""
 
-    def __init__(self, header: list[str], given: Mapping[str, str]) -> None:
+    def __init__(self, header: list[str], given: Mapping[str, str], loosely: bool = False) -> None:
         self.header = header
         self.short = [_WRAPPING.sub("", name) for name in header]
         nested = {
@@ -175,6 +185,8 @@ class _Columns:
             if (index := column_named(header, name)) is not None and index not in self.chosen.values():
                 self.chosen[role], self.free[index] = index, ""
         self.export = export_of([*header, *self.short])
+        if loosely:
+            self.short = [_SUBJECT.sub("", name) for name in self.short]
         self.has_sensors = self.export.has_sensors and "element" not in self.chosen
         for role, listed in self.export.roles.items():
             if (index := self._find(listed.split())) is not None:

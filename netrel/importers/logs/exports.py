@@ -49,6 +49,33 @@ EXPORTS = (
         _NAGIOS_HOST,
         _NAGIOS_SERVICE,
     ),
+    Export(
+        "Icinga history",
+        ("state hostname output", "state hostname servicedescription"),
+        {"state type": "type eventtype"},
+        _NAGIOS_HOST,
+        _NAGIOS_SERVICE,
+    ),
+    Export(
+        "Datadog events",
+        ("datehappened alerttype",),
+        {"time": "datehappened", "state": "alerttype", "check": "monitorid"},
+        meanings(down="error", other="info userupdate recommendation snapshot"),
+        row_limits=(1000,),
+        is_events=True,
+    ),
+    Export(
+        "OpenNMS outages",
+        ("iflostservice",),
+        {"element": "nodelabel", "start": "iflostservice", "end": "ifregainedservice"}
+        | {"check": "monitoredserviceservicetype servicename"},
+    ),
+    Export(
+        "Meraki availability history",
+        ("ts detailsnewvalue",),
+        {"state": "detailsnewvalue"},
+        meanings(degraded="alerting", down="dormant"),
+    ),
     Export("Jira issues", ("issuekey created", "key fieldscreated"), row_limits=(1000,)),
     Export(
         "ServiceNow records",

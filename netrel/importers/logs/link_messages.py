@@ -10,7 +10,8 @@ from netrel.importers.logs.rows import DOWN, QUALIFIED, UP
 
 MAX_LENGTH = 1000  # characters of a message that are looked at
 
-LINK, PROTOCOL = "link", "line protocol"  # each has its own state, and the interface is down while either is
+# Each has its own state, and the interface is down while any is.
+LINK, PROTOCOL, PROBE = "link", "line protocol", "probe"
 
 
 class Change(NamedTuple):
@@ -68,6 +69,7 @@ _FORMS = (
     ),
     _Form("turned into", r"turned into STATE state.*InterfaceName[= ]IF"),
     _Form("turned into", r"Interface IF has turned into STATE"),
+    _Form("change status to", r"(?<![^\s:;])(?!\S*;)IF change status to STATE"),
     _Form("operstatus=", r"\(ifName=IF, AdminStatus=\w+, OperStatus=STATE"),
     # Nokia SR OS and SR Linux
     _Form("operational", r"Interface IF is (?P<state>not operational|operational)\b"),
@@ -75,12 +77,22 @@ _FORMS = (
     # FortiGate
     _Form("was turned", r"Interface IF was turned STATE"),
     _Form("changed status to", r"Interface IF changed status to STATE"),
+    _Form(
+        "link monitor",
+        r'\binterface="IF.*Link Monitor changed state from \w+ to (?P<state>alive|dead|die)\b',
+        PROBE,
+    ),
     # Palo Alto PAN-OS
     _Form("port ", r"\bPort +IF: (?P<state>Up|Down)\b"),
     # Extreme EXOS; Ruckus and Brocade; pfSense, OPNsense and FreeBSD
     _Form(" link ", r"\bPort IF link STATE"),
     _Form(", state", r"Interface IF, state STATE"),
     _Form("link state changed", r"(?<!\S)IF: link state changed to STATE"),
+    # Extreme VOSS; Alcatel-Lucent OmniSwitch; F5 BIG-IP; Adtran AOS
+    _Form("link ", r"\bLink (?P<state>Up|Down) ?\((?P<interface>[0-9]+(?:/[0-9]+)+)\)"),
+    _Form("operationally", r"\b(?:Link|Port) IF(?: Alias .{0,64}?)? operationally STATE"),
+    _Form("link: ", r"\bLink: IF is STATE"),
+    _Form("_interface.", r"ETHERNET_INTERFACE\.(?P<interface>\S+ [0-9/]+) link STATE"),
     # Linux: drivers, bonding and systemd-networkd
     _Form("link is", r"(?<!\S)(?!NIC\b)IF:? (?:NIC )?(?:Copper |SerDes )?[Ll]ink is STATE"),
     _Form("definitely", r"\(slave IF\): link status definitely STATE"),
@@ -102,19 +114,39 @@ _INTERFACE = (
     r"(?P<interface>(?:(?:[A-Z][a-z]|[Ee]thernet|lag) (?=[0-9]))?[^\s,\"\]]{1,100}?)"
     r"(?=[:.)]{0,2}(?:[\s,\"\]]|$))"
 )
-_STATE = r"(?P<state>(?i:(?:administratively |admin )?down|up))\b"
-_UP_WORDS = ("up", "on-line", "operational", "gained", "is responding again")
+# Arista writes the interface's ifOperStatus, in which all but up pass no traffic.
+_STATE = r"(?P<state>(?i:(?:administratively |admin ?|lower ?layer ?)?down|not ?present|dormant|up))\b"
+_KINDS_OF_DOWN = ("admin", "lower", "not present", "notpresent", "dormant")
+_UP_WORDS = ("up", "alive", "on-line", "operational", "gained", "is responding again")
+# One that ends in another state, such as "changed state to testing", is whole, and in no known form.
 _CUT_SHORT = re.compile(
-    r"(?:LINK|LINK-SP|LINEPROTO)-[0-7]-UPDOWN ?:(?!.*\breset\b)|SNMP_TRAP_LINK_(?:UP|DOWN)\b"
+    r"(?:LINK|LINK-SP|LINEPROTO)-[0-7]-UPDOWN ?:(?!.*\breset\b|.*state to (?!admin|dow|lower)[a-z]{4})"
+    r"|SNMP_TRAP_LINK_(?:UP|DOWN)\b"
 )
 # NX-OS gives a new message for each reason for which a port that is down stays so.
 _MAY_REPEAT = re.compile(r"IF_DOWN_(?!LINK_FAILURE)|ifAdminStatus down|Administratively")
 
 # A line with none of these is in no form above, and does not look like a link message.
-HINTS = ("down", "up", "-line", "operational", "carrier", "respond", "lost", "loss", "fail", "offline")
+HINTS: tuple[str, ...] = (
+    "down",
+    "up",
+    "-line",
+    "operational",
+    "carrier",
+    "respond",
+    "los",
+    "fail",
+    "offline",
+)
+HINTS += ("dead", "alive", "die", "disable", "present", "dormant", "unreachable", "disconnect", "of service")
 _LOOKS_LIKE = re.compile(
     r"(?:\b|_)(?:link|port|interface|intf|ifname|carrier|circuit|tunnel|uplink|line protocol|lag|trunk|wan"
-    r"|eth|ether|ethernet)s?(?:\b|_|[0-9]).{0,100}(?:\b|_)(?:down|up|lost|off-?line|not operational)\b"
+    r"|eth|ether|ethernet|gateway|controller|bundle|pppoe)s?(?:\b|_|[0-9]).{0,100}(?:\b|_)"
+    r"(?:down|up|lost|off-?line|not operational|dead|los|disconnected|out of service|is unreachable)\b"
+    # A port that only its name shows to be one, such as 1/1/3 or swp1.
+    r"|(?:[0-9]/[0-9]+|\b(?:swp|bond|ge|xe|te|gi|en[ops]|wan|sfp)-?[0-9]+)\b.{0,60}\b(?:down|lost|dead)\b"
+    r"|\b(?:oper\w*|link) ?stat(?:e|us)\b.{0,40}\bdisabled\b|\berr(?:or)?[-_ ]?disabled? state"
+    r"|-updown ?:.*state to (?!reset)"
     r"|\b(?:down|lost|loss of)\b.{0,40}\b(?:link|port|interface|carrier|signal)\b"
     r"|\b(?:link|port|interface) fail|(?:link|port|if|oper)[-_]?(?:down|up)\b"
 )
@@ -122,6 +154,7 @@ _LOOKS_LIKE = re.compile(
 _OF_ANOTHER_LAYER = re.compile(
     r"ospf|bgp|isis|is-is|eigrp|\bldp|\bpim|\bbfd|neighbou?r|adjacen|spantree|ssh|login|authen"
 )
+_DESCRIPTION = re.compile(r"(?<=[0-9]) \([^()]*\)")
 
 
 class LinkMessages:
@@ -143,7 +176,7 @@ class LinkMessages:
             if match := _compiled(form.pattern).search(text):
                 parts, state = match.groupdict(""), match["state"].lower()
                 code = UP if state in _UP_WORDS else DOWN
-                if code == DOWN and (state.startswith("admin") or _MAY_REPEAT.search(text)):
+                if code == DOWN and (state.startswith(_KINDS_OF_DOWN) or _MAY_REPEAT.search(text)):
                     code |= QUALIFIED
                 interface, host = parts.get("interface", ""), parts.get("host", "")
                 return Change(form.watched, interface, state, code, host, match.start())
@@ -158,8 +191,8 @@ def looks_like_a_link_message(lower: str) -> bool:
 
 
 def is_of_another_layer(lower: str) -> bool:
-    """Whether text in lower case is about a routing protocol or a login."""
-    return _OF_ANOTHER_LAYER.search(lower, 0, MAX_LENGTH) is not None
+    """Whether text in lower case, less a port's description, is about a routing protocol or a login."""
+    return _OF_ANOTHER_LAYER.search(_DESCRIPTION.sub("", lower[:MAX_LENGTH])) is not None
 
 
 @cache

@@ -75,14 +75,20 @@ class MessageEvents:
         """A quick test that most unrelated messages fail."""
         return bool(self.messages.given) or _HINT.search(text.lower()) is not None
 
-    def read(self, text: str, line: int, host: str = "", header: str | None = None) -> Message:
-        """What a message says. With no `host`, one is looked for in `header` and before the message."""
+    def read(
+        self, text: str, line: int, host: str = "", header: str | None = None, device: str = ""
+    ) -> Message:
+        """What a message says.
+
+        With no `host`, one is looked for in `header` and before the message; failing that, it is `device`.
+        """
         change = self.messages.change_in(text)
         if change is None:
-            return self._unread(text, host)
+            return self._unread(text, host or device, header is not None and not host)
         if not change.state:
             return Message(CUT_SHORT)
         host = change.host or host or (host_in(header, text, change.position) if header is not None else "")
+        host = host or device
         subject = Subject(change.interface, host) if change.interface else Subject(host)
         cells = {"host": host, "interface": change.interface, "state": change.state, "message": text}
         ignored = IGNORED * self.is_ignored([cells[column] for column in self.columns])
@@ -113,7 +119,7 @@ class MessageEvents:
             records.warnings.pop("other layer", None)
         _follow_links(records)
 
-    def _unread(self, text: str, host: str) -> Message:
+    def _unread(self, text: str, host: str, starts_with_host: bool) -> Message:
         lower = text.lower()
         if _LOST.search(lower):
             return Message(LOST_MESSAGES)
@@ -122,8 +128,10 @@ class MessageEvents:
         cells = {"host": host, "message": text}
         if self.is_ignored([cells.get(column, "") for column in self.columns]):
             return UNRELATED
+        first, _, rest = lower.partition(" ")
+        body = rest if starts_with_host and could_be_a_host(first) and "%" not in first else lower
         return Message(
-            UNREAD_OF_ANOTHER_LAYER if is_of_another_layer(lower) else UNREAD, 0, text.strip()[:200]
+            UNREAD_OF_ANOTHER_LAYER if is_of_another_layer(body) else UNREAD, 0, text.strip()[:200]
         )
 
     def _warn(self, messages: Sequence[Message], times: Floats, index: int, line: int) -> None:

@@ -36,6 +36,8 @@ _AS_EVENT = {
     Meaning.OTHER: NOT_A_STATE,
 }
 _FLAGS = {"1": UP, "true": UP, "yes": UP, "0": DOWN, "2": DOWN, "false": DOWN, "no": DOWN}
+# The other entries of Icinga's history, which carry a state that they do not change.
+_NOT_A_CHANGE = ("notif", "comment", "ack", "dt", "downtime", "flapping")
 _READ_AS = {UP: "up", DOWN: "down", UNOBSERVED: "not observed"}
 _PLANNED = re.compile(r"(?<!un-)(?<!not )(?<!non-)\b(?:planned|scheduled|maintenance|wartung|geplant)", re.I)
 _NO_OUTAGE = re.compile(r"degrad|duplicate|false (?:alarm|positive)|^cancel+ed$", re.I)
@@ -147,7 +149,10 @@ class RowMeanings:
         watched = subject.detail.lower() + ("" if self.watched is None else f"\0{cells[self.watched]}")
         notes: list[_Note] = []
         code = DOWN if self.state is None else self._code(cells[self.state], bool(subject.detail), notes)
-        if self.layout.state_type is not None and cells[self.layout.state_type].lower() in ("soft", "0"):
+        state_type = "" if self.layout.state_type is None else squeezed(cells[self.layout.state_type])
+        if self.is_events and state_type.startswith(_NOT_A_CHANGE):
+            code, notes = NOT_A_STATE, []
+        elif state_type in ("soft", "softstate", "0"):
             # A soft problem is still being rechecked, but a soft recovery ends a hard problem.
             code = UP | STANDING | QUALIFIED if code == UP else NOT_A_STATE
         if ignored:
@@ -191,6 +196,8 @@ class RowMeanings:
     def _event_code(self, word: str, meaning: Meaning, notes: list[_Note]) -> int:
         if squeezed(word) == "started" and self.survey.meanings & {Meaning.UP, Meaning.DOWN}:
             meaning = Meaning.STARTED  # beside up and down, it is the monitor that started
+        if meaning is Meaning.DOWN and "acknowledged" in word.lower():
+            meaning = Meaning.STILL_OPEN
         if meaning in _AS_EVENT:
             return _AS_EVENT[meaning]
         word = word.removesuffix(".0")

@@ -23,6 +23,7 @@ SURVEYED_ROWS = 8000  # a table whose first rows do not show its kind is read by
 UPS_TRIED = 100  # to tell periods of up time from outages that are over
 MAX_COLUMNS_TRIED = 40  # as the one that tells a host's checks apart
 MAX_STATES = 12  # distinct cells; a column with more holds something else
+CLOSED_PER_OPENED = 2  # at most, among events
 PAIRED_SHARE = 0.8  # of the downs, which that column must pair with an up
 
 RowKind = Literal["periods", "events", "messages", "shares"]
@@ -86,6 +87,25 @@ class Survey:
     def has_up_periods(self) -> bool:
         """Whether some rows are periods of up time."""
         return Meaning.UP in self.meanings and self.is_timeline
+
+    @cached_property
+    def has_changes_of_state(self) -> bool:
+        """Whether the rows tell of downs and ups. In a list of tickets, closed rows follow no open one."""
+        counts = Counter(self.row_meanings)
+        if self.meanings & {Meaning.UP, Meaning.DOWN} or "state" in self.rules.columns:
+            return True
+        if self.layout.message is not None and self._holds_messages():
+            return True
+        return 0 < counts[Meaning.CLOSED] <= CLOSED_PER_OPENED * counts[Meaning.OPENED] and self._has_a_pair()
+
+    def _has_a_pair(self) -> bool:
+        name = self.layout.name
+        events = [
+            ("" if name is None else cells[name], meaning in _DOWNS)
+            for meaning, cells in zip(self.row_meanings, self.rows, strict=True)
+            if meaning in _DOWNS or meaning in _UPS
+        ]
+        return _pairs(events) > 0
 
     def column_of_states(self) -> int | None:
         """A column with no known name whose every cell is a state, so that its up time is no outage."""
@@ -161,9 +181,9 @@ class Survey:
             return True
         changes = [self.messages.change_in(text) for text in set(self._column(self.layout.message))]
         if self.meanings & _DOWNS and self.meanings & _UPS:
-            # As FortiGate exports them: the state has a column, but only the message names the interface.
+            # As FortiGate exports them: the state has a column, but only the message says of what.
             has_name = self.layout.name is not None
-            return not has_name and any(change and change.interface for change in changes)
+            return not has_name and any(change and (change.interface or change.host) for change in changes)
         return any(changes)
 
     def _ends_say_nothing(self, end: TimeCell) -> bool:

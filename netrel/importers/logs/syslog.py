@@ -2,8 +2,8 @@
 
 import math
 import re
-from itertools import compress, islice
-from operator import itemgetter
+from itertools import compress, count, islice
+from operator import itemgetter, not_
 
 import numpy as np
 
@@ -39,6 +39,13 @@ _LINE = re.compile(
 _HEADER = re.compile(
     rf"\W{{0,2}}(?:[0-9]+>1? ?|[A-Z] |[A-Z][a-z]{{2}} |[0-9]+:? )?{STAMP_PATTERN}\]?:? +[^\s,;|]"
 )
+# A terminal's prompt, with the command that prints the device's own log.
+_PROMPT = re.compile(
+    r"[*<\[ ]{0,2}(?:RP/[\w/]+:|[AB]:|[\w.-]+@)?([^\W_][\w.-]{0,63}?)(?:\.[0-9]+(?= #))?"
+    r"(?:\([\w./-]+\))?\]? ?[#>] *"
+    r"(?:(?:do |run )?sh(?:ow?)? +|dis[a-z]* +|/ ?)(?:log|trapbuffer|events)",
+    re.IGNORECASE,
+)
 _UPTIME = re.compile(r"[0-9][wdy][0-9]|[0-9]{2}:[0-9]{2}:[0-9]{2}")
 _ZONE = re.compile(r'\btz="?([-+][0-9]{4})')  # as FortiGate writes it
 
@@ -63,7 +70,7 @@ def read_syslog(source: Source, rules: LogRules) -> LogRecords:
     reader, line = _SyslogReader(source.text, rules, records), 1
     for chunk in chunks_of(source.text, CHUNK_CHARACTERS):
         parts = _LINE.findall(chunk if chunk.endswith("\n") else f"{chunk}\n")
-        reader.read_batch(parts, line)
+        reader.read_chunk(parts, line)
         line += len(parts)
         progress.note(f"reading line {line:,} of {source.path.name}")
     reader.events.finish()
@@ -77,8 +84,20 @@ class _SyslogReader:
         self.times = SyslogTimes(text, rules.times, records)
         self.known: dict[tuple[str, str, str, str], Message] = {}
         self.last_parts: _Parts = ("",) * 6  # of the batch before
+        self.device = ""  # that the last prompt names
 
-    def read_batch(self, parts: list[_Parts], first_line: int) -> None:
+    def read_chunk(self, parts: list[_Parts], first_line: int) -> None:
+        """A device's own log does not name it, so each prompt starts the lines of another host."""
+        start = 0
+        for index in compress(count(), map(not_, map(itemgetter(1), parts))):
+            if (prompt := _PROMPT.match(parts[index][5])) and prompt[1] != self.device:
+                self._read_batch(parts[start:index], first_line + start)
+                start, self.device = index, prompt[1]
+                self.known.clear()
+                self.times.start_again()
+        self._read_batch(parts[start:], first_line + start)
+
+    def _read_batch(self, parts: list[_Parts], first_line: int) -> None:
         lines: range | list[int] = range(first_line, first_line + len(parts))
         if not all(map(itemgetter(1), parts)):
             is_filled = [bool(each[1] or each[5].strip()) for each in parts]
@@ -121,7 +140,8 @@ class _SyslogReader:
             return UNRELATED
         if len(self.known) > MAX_REMEMBERED:
             self.known.clear()
-        message = self.known[key] = self.events.read(STAMP.sub(" ", text, 1).strip(), line, header=before)
+        bare = STAMP.sub(" ", text, 1).strip()
+        message = self.known[key] = self.events.read(bare, line, header=before, device=self.device)
         return message
 
     def _odd_line(

@@ -106,6 +106,13 @@ class SyslogTimes:
         self.columns = TimeColumns(self.parser)
         self.previous = -math.inf
         self.previous_has_year = False
+        self.first = math.inf  # the time of the first line
+
+    def start_again(self) -> None:
+        """Another device's log follows. Its dates go back to about where the first began, in that year."""
+        if self.first < math.inf and self.parser.latest is not None:
+            self.parser.continue_from(self.first)
+        self.previous, self.previous_has_year = -math.inf, False
 
     def read(
         self, stamps: Sequence[str], marked: Sequence[str], needed: Sequence[bool], lines: Sequence[int]
@@ -136,6 +143,8 @@ class SyslogTimes:
         if len(times) and not math.isnan(times[-1]):
             self.previous, self.previous_has_year = times[-1], has_year(stamps[-1])
         self._place_unset(unset, times, stamps, needed, lines)
+        if self.first == math.inf:
+            self.first = next((float(time) for time in times if not math.isnan(time)), math.inf)
         return times
 
     def _read_mixed(self, stamps: Sequence[str]) -> Floats:

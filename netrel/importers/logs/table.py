@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from netrel.importers.logs.period_shares import PeriodShares
 from netrel.importers.logs.records import LogRecords, LogRules
 from netrel.importers.logs.row_meanings import NO_STATE, NOT_A_STATE, RowMeaning, RowMeanings
 from netrel.importers.logs.rows import IGNORED, as_lines, new_rows
+from netrel.importers.logs.second_readings import better_layout, loose_layout
 from netrel.importers.logs.survey import Survey
 from netrel.importers.logs.zabbix import warn_of_other_problems
 from netrel.importers.table_rows import Batch, Table
@@ -33,7 +33,9 @@ def is_log_header(header: list[str], rules: LogRules) -> bool:
     if len(header) < 2 or any(map(_A_DATE.match, header)):  # as in a title: Start, 2026-01-01, End, ...
         return False
     layout = layout_of(header, rules.columns)
-    return layout.has_outages or layout.has_events or bool(layout.share is not None and layout.time)
+    if layout.has_outages or layout.has_events or (layout.share is not None and layout.time):
+        return True
+    return loose_layout(header, rules.columns) is not None
 
 
 def read_tables(tables: list[Table], rules: LogRules) -> LogRecords:
@@ -51,11 +53,12 @@ def read_tables(tables: list[Table], rules: LogRules) -> LogRecords:
     records = LogRecords(tables[0].file, export.name or tables[0].format, rules.skip_unreadable)
     parser = records.parser = TimeParser(rules.times, every_time)
     messages = LinkMessages(rules.messages)
-    for table, layout in zip(tables, layouts, strict=True):
+    surveys = [Survey(table, layout, rules, messages) for table, layout in zip(tables, layouts, strict=True)]
+    layouts = [better_layout(survey, records) or survey.layout for survey in surveys]
+    for table, layout, survey in zip(tables, layouts, surveys, strict=True):
         records.columns += table.header
-        survey = Survey(table, layout, rules, messages)
-        if (state := survey.column_of_states()) is not None:
-            survey = Survey(table, replace(layout, state=state), rules, messages)
+        if layout is not survey.layout:
+            survey = Survey(table, layout, rules, messages)
         if survey.kind == "messages":
             roles = read_message_table(survey, records, parser)
         else:

@@ -1,0 +1,88 @@
+"""Exports whose headers alone would mislead. The rows are invented; each has one outage of 30 minutes."""
+
+import json
+
+import pytest
+
+from netrel.outages.describe import describe_log
+from tests.logs import JANUARY, fates, minutes, read
+
+T0, T1, LATER = "2026-01-02 10:00:00", "2026-01-02 10:30:00", "2026-01-09 08:00:00"
+S0, S1 = 1767348000, 1767349800
+
+
+def icinga(time, state, kind):
+    return {"host_name": "wan", "timestamp": time, "state": state, "type": kind, "output": "PING"}
+
+
+def meraki(time, status):
+    return {"ts": time, "device": {"name": "wan"}, "details": {"new": [{"name": "status", "value": status}]}}
+
+
+def datadog(time, kind, monitor=7):
+    return {"date_happened": time, "alert_type": kind, "host": "wan", "monitor_id": monitor}
+
+
+EXPORTS = {
+    "Icinga, whose 0 is up": [
+        icinga(S0 - 120, 1, "soft_state"),
+        icinga(S0, 1, "hard_state"),
+        icinga(S0 + 60, 0, "comment"),
+        icinga(S1, 0, "hard_state"),
+    ],
+    "Datadog": {"events": [datadog(S1, "success"), datadog(S0 + 60, "info"), datadog(S0, "error")]},
+    "OpenNMS": {"outage": [{"nodeLabel": "wan", "ifLostService": S0 * 1000, "ifRegainedService": S1 * 1000}]},
+    "Meraki": [meraki(T0, "offline"), meraki(T1, "online")],
+    "a carrier's tickets": f"Circuit,Ticket Opened,Outage Start,Service Restored,Ticket Closed\nwan,{T1},{T0},{T1},{LATER}",
+    "the same with a status": f"Circuit,Outage Start,Service Restored,Status\nwan,{T0},{T1},Closed",
+    "alarms": f"Node,Alarm Raised,Alarm Cleared,Description\nwan,{T0},{T1},fibre cut",
+    "old and new states": f"Time,Device,From,To\n{T0},wan,Up,Down\n{T1},wan,Down,Up",
+    "SolarWinds's web export": f"Event Time,Event Type,Message\n{T0},Node Down,wan has stopped responding\n"
+    f"{T1},Node Up,wan is responding again.\n{LATER},Node Rebooted,wan rebooted",
+    "alerts as events": f"Created,Updated,Entity,Status\n{T0},{LATER},wan,triggered\n{T1},{LATER},wan,resolved",
+}
+
+
+@pytest.mark.parametrize("content", EXPORTS.values(), ids=EXPORTS)
+def test_one_outage(tmp_path, content):
+    assert minutes(tmp_path, content if isinstance(content, str) else json.dumps(content)) == [30]
+
+
+def test_a_closed_ticket_with_no_end_lasts_until_its_last_change(tmp_path):
+    table = f"""
+        Entity,Status,created_at,last_status_change_at
+        wan,resolved,{T0},{T1}
+        lte,acknowledged,2026-01-31 23:00,2026-01-31 23:05
+    """
+    log, warnings = read(tmp_path, table)
+    assert {name: list(each.lengths) for name, each in log.histories.items()} == {
+        "wan": [1800],
+        "lte": [3600],
+    }
+    assert "counts as down until its 'last_status_change_at'" in warnings
+
+
+def test_a_column_for_each_element(tmp_path):
+    table = """
+        "Time","wan","lte"
+        2026-01-02 10:00:00,1,1
+        2026-01-02 10:15:00,0,
+        2026-01-02 10:30:00,0,0
+        2026-01-02 10:45:00,1,1
+    """
+    keys = "window: {from: 2026-01-02 10:00, to: 2026-01-02 11:00}, states: {up: [1], down: [0]}"
+    log, warnings = read(tmp_path, table, keys)
+    assert {name: list(each.lengths) for name, each in log.histories.items()} == {"wan": [1800], "lte": [900]}
+    assert sum(fates(log).values()) == 8
+    assert "'lte' for 45 min" in warnings
+    assert "may be lost" not in warnings
+
+
+def test_an_acknowledged_down_is_no_sign_of_a_lost_up(tmp_path):
+    table = f"Time,Link,State\n{T0},wan,Down\n2026-01-02 10:10:00,wan,Down (Acknowledged)\n{T1},wan,Up"
+    assert "may be lost" not in read(tmp_path, table, JANUARY)[1]
+
+
+def test_inspect_counts_an_outage_that_starts_on_the_last_row(tmp_path):
+    (tmp_path / "log").write_text(f"Time,Link,State\n{T0},wan,Up\n{T1},wan,Down")
+    assert [subject.outages for subject in describe_log(tmp_path / "log").subjects] == [1]
