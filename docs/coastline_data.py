@@ -1,6 +1,6 @@
-"""Write netrel/report/charts/map_land.json from land-110m.json of the npm package world-atlas.
+"""Write netrel/report/charts/map_land.json from land-50m.json of the npm package world-atlas.
 
-python docs/coastline_data.py land-110m.json
+python docs/coastline_data.py land-50m.json
 """
 
 import json
@@ -9,8 +9,8 @@ from itertools import accumulate, groupby, pairwise
 from pathlib import Path
 
 TARGET = Path(__file__).resolve().parent.parent / "netrel" / "report" / "charts" / "map_land.json"
-SOURCE = "Natural Earth 1:110m land (public domain), by way of world-atlas 2.0.2"
-STEPS_A_DEGREE = 20  # about 5 km, which is finer than the source is accurate
+SOURCE = "Natural Earth 1:50m land (public domain), by way of world-atlas 2.0.2"
+STEPS_A_DEGREE = 40  # about 3 km, which is finer than the source is accurate
 SOUTHERNMOST = -60  # degrees; Antarctica does not close into a ring on a flat map
 
 
@@ -37,7 +37,10 @@ def rings(topology: dict) -> list[list[int]]:
                 for x, (_, y) in zip(xs, points, strict=True)
             )
             kept = [(0, 0), *(at for at, _ in groupby(grid))]
-            found.append([b - a for one, other in pairwise(kept) for a, b in zip(one, other, strict=True)])
+            if len(kept) > 4:  # the start, and a closed triangle
+                found.append(
+                    [b - a for one, other in pairwise(kept) for a, b in zip(one, other, strict=True)]
+                )
     return found
 
 

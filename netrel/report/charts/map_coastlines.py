@@ -1,4 +1,4 @@
-"""Land for the map's background: Natural Earth's 1:110m outlines, which are in the public domain."""
+"""Land for the map's background: Natural Earth's 1:50m outlines, which are in the public domain."""
 
 import json
 from collections.abc import Collection, Iterator
@@ -11,10 +11,12 @@ from numpy.typing import NDArray
 
 Points = NDArray[np.complex128]  # x + iy, or longitude + i latitude
 
-_LEAST_SPAN = 2  # degrees; the outlines are too coarse for a smaller area
-_NEAR_COAST = 0.7  # degrees; a port can lie this far outside the coarse outline
+_LEAST_SPAN = 1.5  # degrees; the outlines are too coarse for a smaller area
+_NEAR_COAST = 0.4  # degrees; a port can lie this far outside the coarse outline
 _LEAST_ASHORE = 0.6  # of the nodes; small islands have no outline
-_MOST_TESTED = 100  # nodes
+_MOST_TESTED = 40  # nodes
+_DETAIL = 2  # pixels; an outline keeps one point in each square of this size that it passes through
+_LEAST_ISLAND = 4  # pixels across; smaller ones would be specks
 
 
 @dataclass(frozen=True)
@@ -54,8 +56,15 @@ def land_path(projection: Projection, width: int, height: int) -> str:
 
 def _visible_outlines(projection: Projection, width: int, height: int) -> Iterator[list[complex]]:
     for ring in _rings():
-        for turn in (-360, 0, 360, 720):
-            outline: list[complex] = projection.pixels(ring + turn).tolist()
+        pixels = projection.pixels(ring)
+        left, right, top, bottom = pixels.real.min(), pixels.real.max(), pixels.imag.min(), pixels.imag.max()
+        if bottom < 0 or top > height or max(right - left, bottom - top) < _LEAST_ISLAND:
+            continue
+        thinned = pixels[np.flatnonzero(np.diff(np.round(pixels / _DETAIL)))]
+        for shift in (turn * projection.x_scale for turn in (-360, 0, 360, 720)):
+            if right + shift < 0 or left + shift > width:
+                continue
+            outline: list[complex] = (thinned + shift).tolist()
             # The frame is a little outside the picture, so that its edge is not drawn as a coast.
             for outward, reach in ((1, width + 4), (-1, 4), (1j, height + 4), (-1j, 4)):
                 outline = _clipped(outline, outward, reach)
@@ -78,8 +87,11 @@ def _clipped(outline: list[complex], outward: complex, reach: float) -> list[com
 
 def _is_ashore(at: complex) -> bool:
     starts, steps = _segments()
+    at = complex(at.real % 360, at.imag)
+    near = np.abs(starts.real - at.real) < np.abs(steps.real) + _NEAR_COAST
+    starts, steps = starts[near], steps[near]
     along = np.clip(((at - starts) / steps).real, 0, 1)
-    if np.abs(starts + along * steps - at).min() < _NEAR_COAST:
+    if np.abs(starts + along * steps - at).min(initial=np.inf) < _NEAR_COAST:
         return True
     # A point is inside if a ray to the north crosses the outlines an odd number of times.
     spans = (starts.real > at.real) != ((starts + steps).real > at.real)
@@ -89,9 +101,10 @@ def _is_ashore(at: complex) -> bool:
 
 @cache
 def _segments() -> tuple[Points, Points]:
-    """The start of each piece of coast and the step to its end, repeated either side of the date line."""
-    rings = [ring + turn for ring in _rings() for turn in (-360, 0, 360)]
-    return np.concatenate([ring[:-1] for ring in rings]), np.concatenate([np.diff(ring) for ring in rings])
+    """The start of each piece of coast and the step to its end, for longitudes from 0 to 360 and beyond."""
+    starts = np.concatenate([ring[:-1] for ring in _rings()])
+    steps = np.concatenate([np.diff(ring) for ring in _rings()])
+    return np.concatenate([starts, starts + 360, starts + 720]), np.tile(steps, 3)
 
 
 @cache

@@ -6,21 +6,24 @@ that they read as in the rest of the report.
 
 import heapq
 from collections.abc import Iterator, Mapping
+from itertools import islice
 
 from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.elements import ElementResult
 from netrel.model.results.figures import Figure
-from netrel.model.results.outage_log import OutageLogResult
 from netrel.model.results.sites import SiteResult
+from netrel.model.rounding import significant
 from netrel.report import numbers, outline, routing, sites
 from netrel.report.charts.map_states import Numbers, failure_model
 from netrel.report.charts.timeline import moment
 from netrel.report.types import Drawing, Elements, ResultData, optional_field
 
 MOST_ANALYSES = 40  # the worst first; each adds to the page's size
-_MOST_FLOWS = 2500  # of one analysis, the worst first
+_MOST_FLOWS = 10_000  # with their figures, over all the analyses; the worst first
 _MOST_CHANGES = 150_000  # link utilizations over all the routing analyses, at about 12 bytes each
 _LATEST_OUTAGES = 5
+_MOST_LEVELS = 4  # reduced capacities on offer for one link, the highest first
+_KM_PER_SECOND = 200_000  # of light in fibre, as routing takes it
 
 
 def band_limits(shares: Mapping[str, float]) -> list[float]:
@@ -45,21 +48,24 @@ def band_labels(limits: list[float]) -> list[str]:
 def map_data(drawn: Elements, marks: Mapping[str, Drawing], result: ResultData) -> Drawing:
     """`drawn` has the elements and then the candidate links."""
     number = {name: index for index, name in enumerate(drawn)}
-    analyses, log = result["analyses"], result["outage_log"]
+    analyses = result["analyses"]
     offered = outline.worst_first(analyses)[:MOST_ANALYSES]
     most_changes = _MOST_CHANGES // max(1, sum("single_failures" in analyses[name] for name in offered))
+    with_flows = sum(not {"pairs", "flows"}.isdisjoint(analyses[name]) for name in offered)
+    most_flows = _MOST_FLOWS // max(1, with_flows)
     return {
         "directed": result["topology"].get("directed", False),
-        "elements": [_element(drawn[name], marks[name], number, log) for name in drawn],
+        "elements": [_element(drawn[name], marks[name], number, result) for name in drawn],
         "analyses": [
-            _analysis(name, result, number) | failure_model(analyses[name], drawn, number, most_changes)
+            _analysis(name, result, number, most_flows)
+            | failure_model(analyses[name], result, number, most_changes)
             for name in offered
         ],
         "analysesLeftOut": len(analyses) - len(offered),
     }
 
 
-def _element(element: ElementResult, mark: Drawing, number: Numbers, log: OutageLogResult | None) -> Drawing:
+def _element(element: ElementResult, mark: Drawing, number: Numbers, result: ResultData) -> Drawing:
     fields = {
         "name": mark["name"],
         "kind": "candidate" if mark["candidate"] else element["kind"],
@@ -75,18 +81,30 @@ def _element(element: ElementResult, mark: Drawing, number: Numbers, log: Outage
         fields |= {"label": mark["label"], "side": [round(mark["side"].real, 2), round(mark["side"].imag, 2)]}
     if "of" in element:
         fields["atLeast"] = element.get("at_least", 1)
-    if "metric" in element:
-        fields["metric"] = element["metric"]
+    if element.get("unavailability"):
+        fields["unavailability"] = significant(element["unavailability"], 4)
     if not element.get("transit", True):
         fields["noTransit"] = True
     if element.get("availability") == 0:
         fields["alwaysDown"] = True
-    if element.get("capacity") == 0:
-        fields["noCapacity"] = True
+    if element.get("capacity"):
+        fields |= _carrying(element, outline.capacity_unit(result["topology"]))
     if "outages" in element:
-        spans = optional_field(log or {}, "timeline", mark["name"]) or []
+        spans = optional_field(result["outage_log"] or {}, "timeline", mark["name"]) or []
         fields["history"] = _history(element["outages"], element.get("downtime_minutes"), spans)
     return fields
+
+
+def _carrying(link: ElementResult, unit: numbers.Unit) -> Drawing:
+    """A link's capacity, its delay in seconds, and the capacities that it can fall to."""
+    capacities = {state["capacity"] for state in link.get("states", ())} - {0, link["capacity"]}
+    return {
+        "capacity": link["capacity"],
+        "delay": link.get("delay_seconds", link.get("length_km", 0) / _KM_PER_SECOND),
+        "levels": [
+            [level, numbers.amount(level, unit)] for level in heapq.nlargest(_MOST_LEVELS, capacities)
+        ],
+    }
 
 
 def _history(outages: int, minutes: float | None, spans: list[list[str]]) -> Drawing:
@@ -97,7 +115,7 @@ def _history(outages: int, minutes: float | None, spans: list[list[str]]) -> Dra
     return {"summary": summary if outages else "No outage in the log.", "outages": latest}
 
 
-def _analysis(name: str, result: ResultData, number: Numbers) -> Drawing:
+def _analysis(name: str, result: ResultData, number: Numbers, most_flows: int) -> Drawing:
     analysis = result["analyses"][name]
     yearly = outline.is_yearly(analysis, result["outage_log"])
     shares = {element: entry["criticality"] or 0.0 for element, entry in outline.shares(analysis).items()}
@@ -114,7 +132,7 @@ def _analysis(name: str, result: ResultData, number: Numbers) -> Drawing:
         ],
         "countsUsers": sites.has_users(analysis),
         "sites": [_site(node, site, yearly, number) for node, site in sites.of(analysis).items()],
-        "flows": list(_flows(analysis, result, yearly, number)),
+        "flows": list(islice(_flows(analysis, result, yearly, number), most_flows)),
     }
 
 
@@ -151,14 +169,13 @@ def _site(node: str, site: SiteResult, yearly: bool, number: Numbers) -> Drawing
 def _flows(analysis: AnalysisResult, result: ResultData, yearly: bool, number: Numbers) -> Iterator[Drawing]:
     """Pairs, routed flows and applications, the worst first."""
     unit = outline.capacity_unit(result["topology"])
-    for first, second, figure in outline.pair_rows(analysis, result["topology"].get("directed", False))[
-        :_MOST_FLOWS
-    ]:
+    for first, second, figure in outline.pair_rows(analysis, result["topology"].get("directed", False)):
         yield {"ends": [number[first], number[second]], "figure": _in_words(figure, yearly)}
-    for kind, source, target, flow in routing.worst_flows(analysis)[:_MOST_FLOWS]:
+    for kind, source, target, flow in routing.worst_flows(analysis):
         words = f"{kind}, {numbers.amount(flow['amount'], unit)}: {_in_words(flow, yearly)}"
         yield {"ends": [number[source], number[target]], "figure": words}
-    for name, application in analysis.get("applications", {}).items():
+    applications = analysis.get("applications", {}).items()
+    for name, application in sorted(applications, key=lambda entry: -entry[1]["unreliability"]):
         flows = application.get("flows")
         hops = [*flows["request"]["hops"], *flows["response"]["hops"]] if flows else []
         yield {

@@ -1,17 +1,18 @@
-"""What the map's script can know of an analysis's failure states.
+"""What the map's script needs to judge an analysis's failure states.
 
-The script works out connectivity itself. For the other evaluators it has only what the result proves, and it
-calls every other state unknown.
+The script works out connectivity, rings, one demand's flow and routing itself. For the rest it has only what
+the result proves, and it calls every other state unknown.
 """
 
 from collections.abc import Iterable, Mapping
 from itertools import islice
 
+from netrel.model.network import unit_for_rate
 from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.routing import RoutedState
 from netrel.model.results.survivability import FailureResult
-from netrel.report import numbers, routing
-from netrel.report.types import Drawing, Elements, optional_field
+from netrel.report import numbers, outline, routing
+from netrel.report.types import Drawing, Elements, ResultData, optional_field
 
 Numbers = Mapping[str, int]  # of each element, by name
 
@@ -20,17 +21,19 @@ _CLEAR_OF_ONE = 1e-6  # and one this far below it is surely not
 
 
 def failure_model(
-    analysis: AnalysisResult, elements: Elements, number: Numbers, most_changes: int
+    analysis: AnalysisResult, result: ResultData, number: Numbers, most_changes: int
 ) -> Drawing:
     """`model` names the function of page/map/outcomes.js that reads the other fields."""
-    settings = analysis.get("settings", {})
-    if analysis["evaluator"] == "connectivity" and (
-        {"terminals", "sites"} & set(settings) or "pairs" in analysis
-    ):
+    evaluator, settings = analysis["evaluator"], analysis.get("settings", {})
+    if evaluator == "connectivity" and ({"terminals", "sites"} & set(settings) or "pairs" in analysis):
         return _connectivity(analysis, number)
-    if analysis["evaluator"] == "routing":
+    if evaluator == "dual-ring" and optional_field(settings, "port", "availability"):
+        return _ring(analysis, result["elements"], number)
+    if evaluator == "capacity" and settings.get("amount"):
+        return _capacity(analysis, outline.capacity_unit(result["topology"]), number)
+    if evaluator == "routing" and "links" in analysis:
         return _routing(analysis, number, most_changes)
-    return _listed(analysis, elements, number)
+    return _listed(analysis, result["elements"], number)
 
 
 def _numbered(names: Iterable[str], number: Numbers) -> list[int]:
@@ -60,24 +63,91 @@ def _connectivity(analysis: AnalysisResult, number: Numbers) -> Drawing:
     }
 
 
+def _ring(analysis: AnalysisResult, elements: Elements, number: Numbers) -> Drawing:
+    """While links fail only as a whole, a ring works just if its spans and drops join the terminals."""
+    stations, terminals = (set(analysis["settings"][key]) for key in ("ring", "terminals"))
+    spans = {span for circuit in analysis["circuits"] for span in circuit["spans"]}
+
+    def is_drop(ends: set[str]) -> bool:
+        return bool(ends & stations and ends & (terminals - stations))
+
+    unused = [
+        name
+        for name, element in elements.items()
+        if element["kind"] == "link" and name not in spans and not is_drop(set(element["ends"]))
+    ]
+    # A lone terminal must still reach the ring, at the one station of its circuit.
+    servers = analysis["circuits"][0]["stations"] if len(terminals) == 1 else []
+    return _connectivity(analysis, number) | {
+        "unused": _numbered(unused, number),
+        "servers": _numbered(servers, number),
+    }
+
+
+def _capacity(analysis: AnalysisResult, unit: numbers.Unit, number: Numbers) -> Drawing:
+    settings = analysis["settings"]
+    scale = unit if isinstance(unit, int | float) else 1
+    size, unit_name = unit_for_rate(settings["amount"] * scale) if unit else (1, "")
+    return {
+        "model": "capacity",
+        "demand": {
+            "sources": [[number[name], part] for name, part in settings["from"].items()],
+            "sinks": [[number[name], part] for name, part in settings["to"].items()],
+            "amount": settings["amount"],
+            "words": numbers.amount(settings["amount"], unit),
+            "unit": [size / scale, unit_name],
+            "transit": settings.get("transit", True),
+        },
+        "states": _cuts(analysis, number),
+    }
+
+
 def _routing(analysis: AnalysisResult, number: Numbers, most_changes: int) -> Drawing:
-    limit = routing.limit_of(analysis)
-    links, singles = analysis.get("links", {}), analysis.get("single_failures", {})
+    links = analysis["links"]
+    fields = {
+        "model": "routing",
+        "limit": routing.limit_of(analysis),
+        "countsEnds": analysis["settings"].get("endpoints") == "count",
+        "metrics": [[number[name], link["metric"]] for name, link in links.items()],
+        "loads": _loads(((name, link["utilization"]) for name, link in links.items()), number),
+        "worst": [
+            [number[name], link["worst_utilization"], number.get(link["worst_failure"] or "")]
+            for name, link in links.items()
+        ],
+        "states": [
+            _routed_state(listed, True, number) | _degraded(listed["degraded"], listed["elements"], number)
+            for listed in analysis.get("failing_states", ())
+            if listed["elements"] and all(name in number for name in listed["elements"])
+        ],
+    }
+    if analysis["flows_omitted"]:
+        return fields | _stored_states(analysis, number, most_changes)
+    traffic = [
+        [number[source], number[target], flow["amount"], analysis["max_latency_seconds"].get(kind)]
+        for kind, source, target, flow in routing.worst_flows(analysis)
+    ]
+    return fields | {"traffic": traffic}
+
+
+def _loads(utilizations: Iterable[tuple[str, float]], number: Numbers) -> list[float]:
+    """A link's number and then its utilization, in turn."""
+    return [value for link, load in utilizations for value in (number[link], round(load, 10))]
+
+
+def _routed_state(state: RoutedState, fails: bool, number: Numbers) -> Drawing:
+    return {
+        "fails": fails,
+        "broken": state["broken"],
+        "overloaded": _loads(state["overloaded"].items(), number),
+        "unserved": state["unserved_share"],
+    }
+
+
+def _stored_states(analysis: AnalysisResult, number: Numbers, most_changes: int) -> Drawing:
+    """The intact network and each single failure, for a result that lacks some of the flows."""
+    limit, links = routing.limit_of(analysis), analysis["links"]
+    singles = analysis.get("single_failures", {})
     most = most_changes // max(1, len(singles))
-
-    def loads(utilizations: Iterable[tuple[str, float]]) -> list[float]:
-        """A link's number and then its utilization, in turn."""
-        return [value for link, load in utilizations for value in (number[link], round(load, 6))]
-
-    def state(fields: RoutedState, failed: list[str], fails: bool) -> Drawing:
-        return {
-            "failed": _numbered(failed, number),
-            "fails": fails,
-            "broken": fields["broken"],
-            "overloaded": loads(fields["overloaded"].items()),
-            "unserved": numbers.share(fields["unserved_share"]) if fields["unserved_share"] else "",
-        }
-
     overloaded = [
         (name, link["utilization"])
         for name, link in links.items()
@@ -88,33 +158,21 @@ def _routing(analysis: AnalysisResult, number: Numbers, most_changes: int) -> Dr
         False if "single_points_of_failure" in analysis else True if singles or overloaded else None
     )
     return {
-        "model": "routing",
-        "limit": limit,
-        "loads": loads((name, link["utilization"]) for name, link in links.items()),
-        "worst": [
-            [number[name], round(link["worst_utilization"], 6), number.get(link["worst_failure"] or "")]
-            for name, link in links.items()
-        ],
         "intact": {
             "failed": [],
             "fails": intact_fails,
-            "overloaded": loads(overloaded),
+            "overloaded": _loads(overloaded, number),
             "changes": [],
             "complete": True,
         },
         "singles": [
-            state(single, [name], single["fails"])
+            _routed_state(single, single["fails"], number)
             | {
-                "changes": loads(islice(single["links"].items(), most)),
+                "failed": [number[name]],
+                "changes": _loads(islice(single["links"].items(), most), number),
                 "complete": not single["links_omitted"] and len(single["links"]) <= most,
             }
             for name, single in singles.items()
-        ],
-        "states": [
-            state(listed, listed["elements"], True)
-            | _degraded(listed["degraded"], listed["elements"], number)
-            for listed in analysis.get("failing_states", ())
-            if listed["elements"] and all(name in number for name in listed["elements"])
         ],
     }
 
@@ -123,7 +181,7 @@ def _degraded(capacities: Mapping[str, float], names: list[str], number: Numbers
     """A link that keeps part of its capacity is not among the failed."""
     return {
         "failed": _numbered((name for name in names if name not in capacities), number),
-        "degraded": _numbered(capacities, number),
+        "degraded": [[number[name], capacity] for name, capacity in capacities.items()],
     }
 
 
@@ -134,7 +192,7 @@ def _listed(analysis: AnalysisResult, elements: Elements, number: Numbers) -> Dr
     monotone = (
         settings.get("shedding") != "priority"
         and settings.get("endpoints") != "ignore"
-        and analysis["evaluator"] in ("capacity", "survivability", "dual-ring")
+        and analysis["evaluator"] == "survivability"
     )
     failing = [name for name in analysis.get("single_points_of_failure", ()) if name in number]
     working = []

@@ -61,7 +61,7 @@ def network_map(
     marks = {name: mark(number, name) for number, name in enumerate(drawn)}
     _add_links(marks, curves, built)
     _add_nodes(marks, drawn, places, curves)
-    _add_risks(marks, risk_markers)
+    _add_risks(marks, risk_markers, {risk for node in nodes for risk in elements[node].get("via", ())})
     spots = {name: [at] for name, at in places.items()} | risk_markers
     spots |= {name: curve.samples() for name, curve in curves.items()}
     labels = map_labels(drawn, marks, shares, spots, (0, 0, WIDTH, layout.height))
@@ -143,12 +143,16 @@ def _add_nodes(
         }
 
 
-def _add_risks(marks: dict[str, Drawing], risk_markers: Mapping[str, list[complex]]) -> None:
+def _add_risks(
+    marks: dict[str, Drawing], risk_markers: Mapping[str, list[complex]], under_nodes: Container[str]
+) -> None:
+    """A line from node to node would look like a link, so it shows only while its risk is picked out."""
     for name, row in risk_markers.items():
         joined = 1 < len(row) <= _MOST_JOINED_MARKERS
         diamonds = [_diamond(at, marks[name]["size"]) for at in row]
         marks[name] |= {
             "tether": "M" + "L".join(map(xy, _nearest_neighbour_path(row))) if joined else None,
+            "hides_tether": name in under_nodes,
             "diamonds": diamonds,
             "path": "".join(diamonds),
             "spots": row,

@@ -5,6 +5,7 @@ class Graph {
     this.directed = directed;
     this.alwaysDown = this.numbers((element) => element.alwaysDown && element.kind !== "candidate");
     this.dependants = elements.map(() => []);
+    this.arcs = []; // each link in each direction that it carries
     this.leaving = elements.map(() => []);
     this.entering = elements.map(() => []);
     elements.forEach((element, number) => {
@@ -13,7 +14,8 @@ class Graph {
       for (const needed of [...via, ...ends, ...of]) this.dependants[needed].push(number);
       if (!ends.length) return;
       for (const way of directed ? [0] : [0, 1]) {
-        const arc = { link: number, from: ends[way], to: ends[1 - way], metric: element.metric?.[way] };
+        const arc = { link: number, from: ends[way], to: ends[1 - way], way, index: this.arcs.length };
+        this.arcs.push(arc);
         this.leaving[arc.from].push(arc);
         this.entering[arc.to].push(arc);
       }
@@ -87,31 +89,13 @@ class Graph {
     });
   }
 
-  // The arcs of all the lowest-metric paths, which routers share traffic over. `metric` gives an arc's.
-  equalCostArcs(start, goal, down, metric) {
-    const usable = (arc) =>
-      !down.has(arc.link) && !this.elements[arc.link].noCapacity && (arc.to === goal || !this.elements[arc.to].noTransit);
-    const distance = new Map([[goal, 0]]);
-    const waiting = new Set([goal]);
-    for (const node of waiting) {
-      waiting.delete(node);
-      for (const arc of this.entering[node].filter(usable)) {
-        const through = distance.get(node) + metric(arc);
-        if (through < (distance.get(arc.from) ?? Infinity)) {
-          distance.set(arc.from, through);
-          waiting.add(arc.from);
-        }
-      }
+  // These elements, and every other whose failure can have a part in taking one of them down.
+  withDependencies(numbers) {
+    const found = new Set(numbers);
+    for (const number of found) {
+      const { via = [], ends = [], of = [] } = this.elements[number];
+      for (const needed of [...via, ...ends, ...of]) found.add(needed);
     }
-    const arcs = [];
-    const visited = new Set([start]);
-    for (const node of visited) {
-      for (const arc of node === goal ? [] : this.leaving[node].filter(usable)) {
-        if (distance.get(arc.to) + metric(arc) !== distance.get(node)) continue;
-        arcs.push(arc);
-        visited.add(arc.to);
-      }
-    }
-    return arcs;
+    return found;
   }
 }

@@ -3,13 +3,6 @@ const LOAD_BANDS = [0.5, 0.75]; // utilizations at which a link is drawn more he
 const MOST_NAMES = 120; // nodes in view; more names would hide the links
 const MOST_TAGS = 30; // overloaded links, the busiest first, that show their utilization
 
-// As in the report's tables, with more digits where rounding would carry it across the limit.
-function loadInWords(load, limit) {
-  let places = 0;
-  while (places < 4 && Number((100 * load).toFixed(places)) / 100 > limit !== load > limit) places++;
-  return `${(100 * load).toFixed(places)}%`;
-}
-
 class Painter {
   constructor(svg, elements) {
     Object.assign(this, { svg, elements, marks: [], tags: [] });
@@ -39,15 +32,15 @@ class Painter {
       const lines = [...element.facts];
       if (share) lines.push(`Share of failures ${share.words}`);
       if (load !== undefined) lines.push(`Utilization ${loadInWords(load, analysis.limit)}`);
-      group.dataset.tip = lines.join("\n");
+      const tip = lines.join("\n");
+      if (group.dataset.tip !== tip) group.dataset.tip = tip;
     });
     this.svg.classList.toggle("tracing", onPath.size > 0);
     const tags = (number, text, kind) => this.elements[number].spots.map((at) => ({ at, text, kind }));
     this.tags = [
       ...[...failed].flatMap((number) => tags(number, "×", "cross")),
-      ...[...degraded].flatMap((number) => tags(number, "reduced", "load")),
+      ...[...degraded.keys()].filter((link) => !outcome.overloaded?.has(link)).flatMap((link) => tags(link, "reduced", "load")),
       ...[...(outcome.overloaded ?? [])]
-        .filter(([number]) => !degraded.has(number))
         .slice(0, MOST_TAGS)
         .flatMap(([number, load]) => tags(number, loadInWords(load, analysis.limit), "load")),
     ];

@@ -1,25 +1,4 @@
-// The words beside the map. Names are only ever added as text nodes.
-const MOST_LISTED = 12; // names in a sentence or a list; the rest are counted
-
-function tag(name, properties, ...children) {
-  const made = Object.assign(document.createElement(name), properties);
-  made.append(...children.flat(Infinity).filter((child) => child || child === 0));
-  return made;
-}
-const paragraph = (...children) => tag("p", {}, children);
-const aside = (...children) => tag("p", { className: "aside" }, children);
-const button = (className, text, onclick) => tag("button", { type: "button", className, onclick }, text);
-const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
-
-// The first few items as `show` gives them, and then a count of the rest.
-function some(items, show, most = MOST_LISTED) {
-  const rest = items.length > most ? [`and ${(items.length - most).toLocaleString("en")} more`] : [];
-  return [...items.slice(0, most).map((item) => show(item)), ...rest];
-}
-const separated = (parts, separator = ", ") => parts.map((part, index) => [index ? separator : "", part]);
-const bullets = (parts) => tag("ul", {}, parts.map((part) => tag("li", {}, part)));
-const headed = (heading, items, body) => (items?.length ? [tag("h5", {}, heading), body(items)] : []);
-
+// The panel beside the map: the search's hits, the state's verdict, and the details of what is selected.
 class Panel {
   constructor(tool) {
     Object.assign(this, { tool, elements: tool.graph.elements });
@@ -42,84 +21,14 @@ class Panel {
 
   show(state) {
     const hadFocus = this.root.contains(document.activeElement);
-    this.status.replaceChildren(this.verdict(state));
+    this.status.replaceChildren(new StatusBox(this).draw(state));
     this.details.replaceChildren(tag("div", {}, this.selection(state)));
+    this.root.scrollTop = 0;
     if (hadFocus) this.focus();
   }
 
   focus() {
     (this.details.querySelector(".action") ?? this.details).focus({ preventScroll: true });
-  }
-
-  verdict(state) {
-    const { analysis, outcome, failed, degraded } = state;
-    const intact = !failed.size && !degraded.size;
-    const quiet = outcome.verdict === "unknown" && (intact || (analysis.byChance && outcome.chance));
-    const [look, word] = quiet
-      ? ["plain", intact ? "Nothing is failed" : `${outcome.chance} of requests fail`]
-      : { works: ["met", "✓ Works"], fails: ["missed", "✗ Fails"], unknown: ["undecided", "? Not known"] }[outcome.verdict];
-    const box = tag(
-      "div",
-      { className: `callout ${look}` },
-      tag("strong", {}, word),
-      intact && !quiet && " with nothing failed",
-      failed.size > 0 && paragraph("Failed: ", this.names(failed), "."),
-      degraded.size > 0 && paragraph("At reduced capacity: ", this.names(degraded), "."),
-      this.cutOff(state),
-      analysis.model === "routing" && this.traffic(state, intact),
-      analysis.model === "listed" && this.listed(state, intact),
-      !intact && button("action", "Restore all", () => this.tool.setFailed([])),
-    );
-    box.dataset.verdict = outcome.verdict;
-    return box;
-  }
-
-  cutOff({ analysis, outcome: { dark, apart, verdict } }) {
-    const noun = analysis.sites.length ? "site" : "terminal";
-    const isDark = new Set(dark);
-    const users = (sites) => sites.reduce((sum, site) => sum + site.users, 0).toLocaleString("en");
-    const affected = analysis.sites.filter((site) => isDark.has(site.node));
-    const whose = analysis.countsUsers ? ` (${users(affected)} of ${users(analysis.sites)} users)` : "";
-    const flow = (ends) => this.flow(this.tool.flowBetween(ends));
-    const served = analysis.pairs?.length ? "Every pair is connected." : `No ${noun} is cut off.`;
-    return [
-      dark.length > 0 && paragraph(`${dark.length} of ${counted(analysis.terminals.length, noun)} cut off${whose}: `, this.names(dark), "."),
-      apart.length > 0 && paragraph("No path for ", separated(some(apart, flow, 5)), "."),
-      analysis.model === "connectivity" && verdict === "works" && paragraph(served),
-    ];
-  }
-
-  traffic({ analysis, outcome }, intact) {
-    const { state, loads, overloaded } = outcome;
-    if (!state) return aside("The result has no loads for this state. It has the single failures of whatever can fail, and the listed states.");
-    const usual = pairsOf(analysis.loads);
-    const words = (load) => loadInWords(load, analysis.limit);
-    const change = (link) => [this.name(link), intact ? " " : ` ${words(usual.get(link))} → `, words(loads.get(link))];
-    const rise = (link) => loads.get(link) - usual.get(link);
-    const others = [...loads.keys()].filter((link) => !overloaded.has(link));
-    const gaining = others.filter((link) => rise(link) > 0.005).sort((one, other) => rise(other) - rise(one));
-    const busiest = intact ? others.sort((one, other) => loads.get(other) - loads.get(one)).slice(0, 3) : [];
-    const list = (links) => bullets(some(links, change, 5));
-    return [
-      state.unserved && paragraph(`${state.unserved} of the traffic is not served, counting flows whose own end is down.`),
-      state.broken && !outcome.apart.length && paragraph("A flow is cut off or too slow."),
-      headed(`Overloaded (over ${words(analysis.limit)})`, [...overloaded.keys()], list),
-      headed("Traffic moves to", gaining, list),
-      headed("The busiest links", busiest, list),
-      outcome.partial && aside("Grey dotted links are not overloaded, but the result does not have their loads."),
-    ];
-  }
-
-  listed({ analysis, outcome: { verdict, state, chance } }, intact) {
-    const unknown = verdict === "unknown" && !intact && !(analysis.byChance && chance);
-    return [
-      state?.lost && paragraph(`${state.lost} of the traffic is lost.`),
-      state?.bottlenecks?.length > 0 && paragraph("Bottlenecks: ", this.names(state.bottlenecks), "."),
-      chance && verdict === "works" && paragraph(`While it is down, other failures make the chance of failing ${chance}.`),
-      chance && analysis.byChance && aside("That is while it is down, and the rest fail as usual."),
-      unknown && aside("The result does not settle this state. It has the single failures of whatever can fail, and the listed states."),
-      !analysis.byChance && aside(`The test: ${analysis.question}.`),
-    ];
   }
 
   selection(state) {
@@ -135,28 +44,39 @@ class Panel {
     return [
       tag("h4", {}, one ? element.facts[0] : separated(selection.elements.map(this.name), " + ")),
       real && button("action", `${verb} ${one ? "it" : "these"}`, () => this.tool.toggle(selection.elements)),
+      one && real && this.reductions(state, number),
       back,
       one && [this.siteDetails(state, number), this.elementDetails(state, number)],
     ];
   }
 
+  // A bundle can lose members, and a multi-state link part of its capacity.
+  reductions({ analysis, degraded }, link) {
+    const levels = analysis.traffic || analysis.demand ? (this.elements[link].levels ?? []) : [];
+    return levels.map(([capacity, words]) => {
+      const isSet = degraded.get(link) === capacity;
+      return button("action", isSet ? "Full capacity" : `Reduce to ${words}`, () => this.tool.reduce(link, isSet ? null : capacity));
+    });
+  }
+
   help(analysis) {
     const left = this.tool.analysesLeftOut;
+    const causes = analysis.shares.filter(([, band]) => band).map(([number, , words]) => [number, words]);
     return tag(
       "div",
       { className: "map-help" },
-      aside("Select a link, node or risk to fail it, and again to restore it."),
-      analysis.servers?.length > 0 && aside("Select a site to see its paths, causes and history."),
-      aside("A row of any table selects on the map."),
-      aside("Zoom with + and −, a pinch, or Ctrl and the wheel. Drag or use the arrow keys to pan."),
-      left > 0 && aside(`The map leaves out the ${left} analyses that need least attention.`),
+      paragraph("Click a link, node or risk to fail it.", analysis.servers?.length > 0 && " Click a site for its paths, causes and history."),
+      this.causes(causes.slice(0, 3), "The main causes, by share of failures"),
+      headed("The worst sites", analysis.sites, (sites) => paragraph(this.names(sites.slice(0, 5).map((site) => site.node)))),
       headed("The worst flows", analysis.flows, (flows) => this.flowList(flows)),
+      aside("A row of any table selects on the map. Zoom with + and −, a pinch, or Ctrl and the wheel. Drag or use the arrow keys to pan."),
+      left > 0 && aside(`The map leaves out the ${left} analyses that need least attention.`),
     );
   }
 
   flowList(flows) {
     const distinct = new Map(flows.map((flow) => [flow.name ?? flow.ends.join(), flow]));
-    return bullets(some([...distinct.values()], this.flow, 5));
+    return bullets([...distinct.values()].slice(0, 5).map(this.flow));
   }
 
   siteDetails({ analysis, routes }, number) {
@@ -199,15 +119,32 @@ class Panel {
     const shares = new Map(analysis.shares.map(([number, , words]) => [number, words]));
     const wasDown = onPath.filter((number) => this.elements[number].history?.outages.length);
     const causes = [...shares].filter(([number]) => onPath.includes(number)).slice(0, 5);
+    const stoppers = flow.ends && singlePointsOf(this.tool.graph, analysis, flow.ends);
     const hot = onPath.filter((number) => outcome.overloaded?.has(number));
     return [
       tag("h4", {}, this.flowName(flow)),
       classes.map((each) => paragraph(each.figure)),
+      this.service(flow, outcome),
       this.routes(routes),
       headed("Overloaded on its way, in either direction", hot, (links) => paragraph(this.names(links))),
-      flow.causes ? this.causes(flow.causes) : this.causes(causes, "On its way, by share of the analysis's failures"),
+      stoppers && [tag("h5", {}, "Single failures that stop it, besides its ends"), paragraph(stoppers.length ? this.names(stoppers) : "None.")],
+      this.causes(flow.causes),
+      !stoppers && !flow.causes && this.causes(causes, "On its way, by share of the analysis's failures"),
       headed("On its way, with outages in the log", wasDown, (numbers) => paragraph(this.names(numbers))),
     ];
+  }
+
+  // What becomes of a routed flow in this state. Its classes share their paths, but not their latency limits.
+  service({ ends }, { flows = [] }) {
+    const own = flows.filter(({ from, to }) => from === ends[0] && to === ends[1]);
+    if (!own.length) return [];
+    const reasons = { end: "one of its ends is down", path: "it has no path", latency: "it is too slow", overload: "a link on its way is overloaded" };
+    const problems = [...new Set(own.map((flow) => reasons[flow.problem]))].filter(Boolean);
+    const word = own.every((flow) => flow.problem) ? "Not served" : "Only partly served";
+    return paragraph(
+      tag("strong", {}, problems.length ? `${word} in this state: ${problems.join(", and ")}.` : "Served in this state."),
+      own[0].latency > 0 && ` Its slowest path takes ${figureInWords(1000 * own[0].latency, 0)} ms.`,
+    );
   }
 
   routes(routes) {
@@ -215,7 +152,6 @@ class Panel {
     const heading = {
       paths: "Paths: the shortest by each of its links",
       metrics: "The links that the routers use",
-      fewest: "The paths of fewest hops; the routers' may differ",
       hops: "The links that it uses",
     }[routes.kind];
     const show = (path) => separated(some(path.map((arc) => arc.link), this.name), " › ");

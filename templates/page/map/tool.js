@@ -5,7 +5,7 @@ const NO_ANALYSIS = { shares: [], legend: [], sites: [], flows: [], states: [] }
 class MapTool {
   constructor(figure, data) {
     Object.assign(this, { figure, analyses: data.analyses, analysesLeftOut: data.analysesLeftOut });
-    Object.assign(this, { failed: new Set(), degraded: new Set(), selection: { elements: [] } });
+    Object.assign(this, { failed: new Set(), degraded: new Map(), selection: { elements: [] } });
     const svg = figure.querySelector("svg");
     this.graph = new Graph(data);
     this.painter = new Painter(svg, data.elements);
@@ -63,10 +63,10 @@ class MapTool {
     this.analysis = analysis;
     this.analysisMenu.selectedIndex = this.analyses.indexOf(analysis);
     const routed = analysis.model === "routing";
-    this.colourMenu.parentNode.hidden = !routed;
+    this.colourMenu.parentNode.hidden = !routed && analysis.model !== "capacity";
     this.colourMenu.value = routed ? "utilization" : "cause";
     const name = (number) => this.graph.elements[number].name;
-    const inWords = ({ failed, degraded = [] }) => [...failed.map(name), ...degraded.map((link) => `${name(link)} reduced`)].join(" + ");
+    const inWords = ({ failed, degraded = [] }) => [...failed.map(name), ...degraded.map(([link]) => `${name(link)} reduced`)].join(" + ");
     const states = new Map(analysis.states.map((state) => [inWords(state), state]));
     states.delete("");
     this.states = [...states.values()];
@@ -88,12 +88,18 @@ class MapTool {
   toggle(numbers) {
     const restore = numbers.every((number) => this.failed.has(number));
     const others = [...this.failed].filter((number) => !numbers.includes(number));
-    this.setFailed(restore ? others : [...others, ...numbers]);
+    this.setFailed(restore ? others : [...others, ...numbers], [...this.degraded].filter(([link]) => !numbers.includes(link)));
+  }
+
+  // Leaves a link this much capacity, or all of it for null.
+  reduce(link, capacity) {
+    const others = [...this.degraded].filter(([each]) => each !== link);
+    this.setFailed([...this.failed].filter((each) => each !== link), capacity ? [...others, [link, capacity]] : others);
   }
 
   setFailed(failed, degraded = []) {
-    [this.failed, this.degraded] = [new Set(failed), new Set(degraded)];
-    const isShown = (state) => isSame(new Set(state.failed), this.failed) && isSame(new Set(state.degraded), this.degraded);
+    [this.failed, this.degraded] = [new Set(failed), new Map(degraded)];
+    const isShown = (state) => isSame(new Set(state.failed), this.failed) && isSameMap(new Map(state.degraded), this.degraded);
     this.stateMenu.selectedIndex = this.states.findIndex(isShown) + 1;
     this.update();
   }
@@ -136,16 +142,18 @@ class MapTool {
   hits() {
     const query = this.search.value.trim().toLowerCase();
     if (!query) return [];
-    const words = query.split(/\s+/);
+    const words = query.split(/\s+/).map((word) => (word === "->" || word === ">" ? "→" : word));
     const matches = (text) => words.every((word) => text.toLowerCase().includes(word));
     const rank = (number) => {
       const name = this.graph.elements[number].name.toLowerCase();
       return name === query ? 0 : name.startsWith(query) ? 1 : 2;
     };
-    const numbers = this.graph.numbers((element) => matches(element.facts[0])).sort((one, other) => rank(one) - rank(other));
+    const isHit = (element) => matches(element.facts[0]) || element.name.toLowerCase() === query;
+    const numbers = this.graph.numbers(isHit).sort((one, other) => rank(one) - rank(other));
     const flows = new Map(this.analysis.flows.map((flow) => [this.panel.flowName(flow), flow]));
-    const matching = [...flows].filter(([name]) => matches(name)).map(([, flow]) => ({ flow }));
-    return [...numbers.map((number) => ({ elements: [number] })), ...matching];
+    const leads = (name) => Number(name.toLowerCase().startsWith(words[0]));
+    const matching = [...flows.keys()].filter(matches).sort((one, other) => leads(other) - leads(one));
+    return [...numbers.map((number) => ({ elements: [number] })), ...matching.map((name) => ({ flow: flows.get(name) }))];
   }
 
   update() {
@@ -167,17 +175,19 @@ class MapTool {
   showLegend({ analysis, byLoad, outcome, failed }) {
     const has = (selector) => this.figure.querySelector(`.world ${selector}`);
     const [low, high] = LOAD_BANDS.map((load) => `${100 * load}%`);
+    const hot = analysis.model === "routing" ? "overloaded" : "bottleneck";
     const scale = byLoad
-      ? [["u0", `under ${low}`], ["u1", `≥ ${low}`], ["u2", `≥ ${high}`], ["over", "overloaded"]]
+      ? [["u0", `under ${low}`], ["u1", `≥ ${low}`], ["u2", `≥ ${high}`], ["over", hot]]
       : analysis.legend.map((words, index) => [`b${3 - index}`, words]);
     const entries = [
       scale.length > 0 && ["symbol", byLoad ? "Utilization" : "Share of failures"],
       ...scale,
       has(".unknown") && ["unknown", "not known"],
-      !byLoad && has(".over") && ["over", outcome.bottlenecks ? "bottleneck" : "overloaded"],
+      !byLoad && has(".over") && ["over", hot],
       has(".risk") && ["symbol", "◇ shared risk"],
       has(".candidate") && ["candidate", "candidate"],
       has(".built") && ["candidate built", "a plan builds it"],
+      has(".path") && ["path", "selected paths"],
       failed.size > 0 && ["symbol", "× failed"],
       has(".down .link") && ["down", "down"],
       outcome.dark.length > 0 && ["symbol", "◉ cut off"],
