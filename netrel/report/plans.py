@@ -7,6 +7,7 @@ from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.figures import Figure
 from netrel.model.results.plans import Plan, PlanStep
 from netrel.report import numbers, sites
+from netrel.report.charts.axes import downtime_axis, reliability_axis
 from netrel.report.charts.line_chart import Point, Series, line_chart
 from netrel.report.text import joined
 from netrel.report.types import Analyses, AnyFigure, Drawing, ResultData
@@ -186,8 +187,8 @@ def step_name(step: PlanStep, plan: Plan) -> str:
     return f"{'Build' if step.get('action') == 'build' else 'Duplicate'} {step['element']}"
 
 
-def chart(analysis: AnalysisResult) -> Drawing:
-    """Reliability against the money spent so far, within the plan and past its budget."""
+def chart(analysis: AnalysisResult, yearly: bool = False) -> Drawing:
+    """Reliability or, with `yearly`, down time against the money spent so far, and past the budget."""
     plan = analysis["plan"]
 
     def line(name: str, steps: list[PlanStep]) -> Series:
@@ -203,7 +204,8 @@ def chart(analysis: AnalysisResult) -> Drawing:
     lines = [line("", plan["steps"])]
     if more := plan.get("next_steps"):
         lines = [line("The plan", plan["steps"]), line("With a larger budget", [plan["steps"][-1], *more])]
-    return line_chart("Cost", lines, None if "sites" in plan else plan.get("target"), steps="after")
+    target = None if "sites" in plan else plan.get("target")
+    return line_chart("Cost", lines, target, "after", y_scale=downtime_axis if yearly else reliability_axis)
 
 
 def advice(name: str, result: ResultData) -> list[str]:

@@ -119,3 +119,11 @@ def test_the_advice_says_where_the_gains_become_slight(tmp_path):
     text = BRANCHES.replace("a1: {ends: [BR1, mpls]", "a1: {availability: 0.99999, ends: [BR1, mpls]")
     said = " ".join(netrel_command("run", write_case(tmp_path, text % "plan: {budget: 6}")).output.split())
     assert "Stopping after 2 steps, at a cost of 4, does nearly as well." in said
+
+
+def test_the_curve_is_of_down_time_against_cost(tmp_path):
+    text = BRANCHES.replace("availability: 0.9,", "mtbf: 9 d, mttr: 1 d,") % "plan: {budget: 6}"
+    reported(tmp_path, text)
+    drawing = (tmp_path / "out/report-images/main-plan.svg").read_text("utf-8")
+    # Today's mean is a little over 1% of a year, or 3.8 days.
+    assert ">Down time a year<" in drawing and ">4 d<" in drawing and ">5 d<" not in drawing

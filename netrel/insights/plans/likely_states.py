@@ -31,6 +31,7 @@ SETUP_WORK_PER_FLOW = 150
 MOST_STATES = 20_000
 SAMPLED_SHARE = 0.2  # of the states in the list
 UNREACHED_SHARE = 0.01  # of the failure aimed at; the list need not be longer than leaves this much
+PAIRED_SHARE = 0.25  # of the states, at most, in which a new link fails too
 SCORES_PER_OFFER = 6  # about what a greedy search with exchanges takes
 STRAINED_STATES = 200  # the likeliest failing states, whose overloads are measured
 STRAIN_WEIGHT = 0.1  # curing a state matters more than easing its overload
@@ -164,13 +165,14 @@ def _carried_over(listed: StateList, old: Causes, new: Causes) -> StateList:
     log_odds = logs(new.events.down) - logs(new.events.up)
     change = log_odds[renumbered[:-1]] - (logs(old.events.down) - logs(old.events.up))
     weights = listed.weights * np.exp(row_sums(change, listed.states))
-    parts = [StateList(renumbered[listed.states], weights / weights.sum())]
+    states, weights = renumbered[listed.states], weights / weights.sum()
+    # The new links fail one at a time, and only in the likeliest states. Each failure takes its weight from
+    # the state that it joins, so a link that changes nothing leaves the score as it was.
     added = [event for event in number.values() if new.events.down[event]]
-    # A new link's failure is paired with only the likeliest states, which stand for all.
-    count = max(1, min(len(old.all), len(weights) // (1 + len(added))))
+    shares = new.events.down[added] / max(1.0, new.events.down[added].sum())
+    count = max(1, min(1 + len(old.all), int(len(weights) * PAIRED_SHARE)))
     rows = np.sort(np.argsort(-weights, kind="stable")[:count])
-    for event in added:
-        states = np.insert(parts[0].states[rows], 0, event, axis=1)
-        parts.append(StateList(states, math.exp(log_odds[event]) * weights[rows] / weights[rows].sum()))
-    weights = np.concatenate([part.weights for part in parts])
-    return StateList(stacked([part.states for part in parts]), weights / weights.sum())
+    more_states = [np.insert(states[rows], 0, event, axis=1) for event in added]
+    more_weights = [share * weights[rows] for share in shares]
+    weights[rows] *= max(0.0, 1 - shares.sum())
+    return StateList(stacked([states, *more_states]), np.concatenate([weights, *more_weights]))

@@ -175,6 +175,13 @@ def test_a_list_of_likely_states_finds_the_same_plan_and_claims_no_proof(tmp_pat
     assert rough["unreliability"] == pytest.approx(exact["unreliability"], rel=0.01)
 
 
+def test_a_list_of_likely_states_gives_no_credit_to_a_link_that_carries_nothing(tmp_path, monkeypatch):
+    monkeypatch.setattr(likely_states, "_exact_sets", lambda *_: None)
+    text = SQUARE.replace("[A, B, C, D]", "[A, B, C, D, E]").replace("0.99", "0.9")
+    text = text.replace("short: {ends: [A, D]", "spur: {ends: [A, E]") % "plan: {budget: 6}"
+    assert main(tmp_path, text)["plan"]["build"] == ["long"]
+
+
 def test_new_links_are_priced_by_length(tmp_path):
     plan = main(tmp_path, LINE % "cost_per_km: 2, fixed_cost: 10, availability: 0.8")["plan"]
     assert (plan["offered"], plan["build"], plan["cost"]) == (3, ["A--C"], 10 + 2 * 222)
