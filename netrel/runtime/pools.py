@@ -33,6 +33,12 @@ class Pool:
     _executor: Executor | None = None
     _lock: threading.Lock = field(default_factory=threading.Lock)
     _free_workers: threading.Semaphore = field(default_factory=lambda: threading.Semaphore(0))
+    _unfinished: set[Future[Any]] = field(default_factory=set)
+
+    @property
+    def idle(self) -> int:
+        """How many workers have nothing to do, counting those that have not been started."""
+        return self.size - len(self._unfinished)
 
     def reserve_worker(self, seconds: float) -> bool:
         """Waits that long for a free worker. True means that `submit` must follow."""
@@ -53,6 +59,8 @@ class Pool:
             self.broken = True
             future = Future()
             future.set_exception(error)
+        self._unfinished.add(future)
+        future.add_done_callback(self._unfinished.discard)
         future.add_done_callback(lambda _: self._free_workers.release())
         return future
 

@@ -10,7 +10,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Generic, TypeVar
 
@@ -56,6 +56,41 @@ def parallel_map(function: Callable[[Item], Outcome], items: Sequence[Item]) -> 
     if pool is None or (len(items) < 2 and not pool.remote):
         return _each(function, items)
     return _Batch(pool, function, items).outcomes()
+
+
+def threaded_map(function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
+    """`parallel_map` for a function that spends its time outside the interpreter's lock.
+
+    A thread stands in for each idle local process, so nothing is started or pickled.
+    """
+    pool = _pool.get()
+    if pool is None or pool.remote or len(items) < 2:
+        return parallel_map(function, items)
+    waiting, finished = deque(range(len(items))), threading.Event()
+    found: dict[int, Outcome] = {}
+
+    def work(helper: int) -> None:
+        with suppress(Exception):  # an item that fails is done again below, which raises its error in order
+            while waiting and not finished.is_set():
+                if helper and helper > pool.idle:
+                    finished.wait(POLL_SECONDS)
+                else:
+                    index = waiting.popleft()
+                    found[index] = function(items[index])
+
+    helpers = []
+    try:
+        with suppress(RuntimeError):  # a machine that allows no more threads
+            for helper in range(1, min(pool.size + 1, len(items))):
+                thread = threading.Thread(target=work, args=(helper,), daemon=True)
+                thread.start()
+                helpers.append(thread)
+        work(0)
+    finally:
+        finished.set()
+    for thread in helpers:
+        thread.join()
+    return [found[index] if index in found else function(item) for index, item in enumerate(items)]
 
 
 def _core_count() -> int:

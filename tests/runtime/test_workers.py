@@ -6,6 +6,7 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -15,7 +16,7 @@ import psutil
 import pytest
 
 from netrel.model.problems import CaseError
-from netrel.runtime.workers import parallel_map, using_workers
+from netrel.runtime.workers import parallel_map, threaded_map, using_workers
 from tests.brute_force import grid
 from tests.support import netrel_command, write_case
 from tests.worker_jobs import die_in_a_worker, is_imported, meet_a_worker, refuse_odd
@@ -74,9 +75,35 @@ def test_the_work_of_a_process_that_dies_is_done_again(tmp_path):
     assert (tmp_path / "died").exists()
 
 
-def test_the_first_error_is_the_one_raised():
+@pytest.mark.parametrize("spread", [parallel_map, threaded_map])
+def test_the_first_error_is_the_one_raised(spread):
     with using_workers(2), pytest.raises(ValueError, match=r"^1$"):
-        parallel_map(refuse_odd, range(10))
+        spread(refuse_odd, range(10))
+
+
+def test_threads_share_work_in_order_with_no_process_and_no_more_than_the_jobs():
+    together = threading.Barrier(3, timeout=60)
+
+    def meet(item):
+        together.wait()
+        return item, threading.get_ident()
+
+    before = psutil.Process().children()
+    with using_workers(3):
+        outcomes = threaded_map(meet, range(12))
+        assert psutil.Process().children() == before
+    assert [item for item, _ in outcomes] == list(range(12))
+    assert len({thread for _, thread in outcomes}) == 3
+
+
+def test_no_thread_stands_in_for_a_busy_process(monkeypatch):
+    def slowly(_):
+        time.sleep(0.01)
+        return threading.get_ident()
+
+    monkeypatch.setattr("netrel.runtime.pools.Pool.idle", 0)
+    with using_workers(2):
+        assert set(threaded_map(slowly, range(10))) == {threading.get_ident()}
 
 
 @pytest.fixture(scope="module")

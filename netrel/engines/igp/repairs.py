@@ -17,7 +17,7 @@ from netrel.engines.igp.search import Outcome
 from netrel.engines.igp.sensitivity import Critical, FailingStates
 from netrel.engines.igp.state_space import Children, StateSpace
 from netrel.engines.igp.tally import Weighted
-from netrel.runtime.workers import parallel_map
+from netrel.runtime.workers import threaded_map
 
 FEWEST_DRAWS = 200
 EFFORT = 0.25  # the states routed here, as a share of those in the sample itself
@@ -110,7 +110,7 @@ def _sampled(problem: RoutingProblem, outcome: Outcome, groups: Indices, seed: i
     order = np.lexsort(states.T[::-1])
     parts = [states[order[part]] for part in chunks(len(states), ROUTED_AT_ONCE)]
     fails = np.empty(len(states), np.bool_)
-    fails[order] = np.concatenate(parallel_map(partial(_fails, problem), parts))
+    fails[order] = np.concatenate(threaded_map(partial(_fails, problem), parts))
     before, after, weights = fails[repairs.rows], fails[len(draw.states) :], draw.weights[repairs.rows]
     mended, broken = (
         sums(repairs.events, weights * flags, len(groups)) for flags in (before > after, before < after)

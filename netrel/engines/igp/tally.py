@@ -16,7 +16,7 @@ from netrel.engines.igp.problem import RoutingProblem, States, stacked
 from netrel.engines.igp.router import Router
 from netrel.engines.igp.state_space import Children, StateSpace
 from netrel.runtime import progress
-from netrel.runtime.workers import parallel_map
+from netrel.runtime.workers import threaded_map
 
 BATCH_WORK = 4e6  # a small fraction of a second
 BATCHES_AT_ONCE = 256  # whose sums are held in memory together
@@ -103,7 +103,7 @@ def tally_of(
 ) -> Tally:
     """Routes every batch. A batch's note is shown as progress when it starts."""
     route, jobs = partial(_route_batch, problem, space), list(zip_longest(parts, notes))
-    return summed([summed(parallel_map(route, jobs[group])) for group in chunks(len(jobs), BATCHES_AT_ONCE)])
+    return summed([summed(threaded_map(route, jobs[group])) for group in chunks(len(jobs), BATCHES_AT_ONCE)])
 
 
 def _route_batch(
