@@ -1,6 +1,14 @@
 """`python -m benchmarks.calibration`: how intervals and shared-risk warnings fare on simulated logs."""
 
-from tests.insights.simulated_logs import HABITS, NETWORKS, REPAIRS, coverage, ducts_found, false_alarms
+from tests.insights.simulated_logs import (
+    HABITS,
+    NETWORKS,
+    POOLED_NETWORKS,
+    REPAIRS,
+    coverage,
+    ducts_found,
+    false_alarms,
+)
 
 LOGS = 500
 SEED = 7
@@ -22,6 +30,10 @@ def main() -> None:
     for network in NETWORKS:
         found = [coverage(network, law, LOGS, seed=SEED) for law in REPAIRS]
         found.append(coverage(network, "log-normal 1", LOGS, work=10**9, seed=SEED))
+        row(network, *(f"{covered:.0%}" for covered, _ in found), f"{found[0][1]:.1f}")
+    header("Under `pooled`", *REPAIRS, "Upper limit / truth")
+    for network in POOLED_NETWORKS:
+        found = [coverage(network, law, LOGS, seed=SEED, estimator="pooled") for law in REPAIRS]
         row(network, *(f"{covered:.0%}" for covered, _ in found), f"{found[0][1]:.1f}")
     header("Log", *(f"{size} elements" for size in SIZES))
     for habit in HABITS:

@@ -11,6 +11,7 @@ from netrel.model.case import Analysis, Case
 from netrel.model.log import History, OutageLog
 from netrel.model.network import NEVER_FAILS, Element, FailureData, Network
 from netrel.model.questions import ConnectivityQuestion
+from netrel.outages.pooling import pooled_network
 
 HOUR = 3600.0
 DAY = 24 * HOUR
@@ -38,7 +39,8 @@ def logged_case(outages, window=YEAR, gaps=(), estimator="downtime"):
         if spans:
             histories[name] = History(figure, tuple(spans), lengths)
     log = OutageLog(estimator, (0.0, window), tuple(gaps), observed, histories, (), {}, ())
-    return Case(Path("case.yaml"), "", None, Network(elements), {}, log)
+    network = pooled_network(Network(elements), log) if estimator == "pooled" else Network(elements)
+    return Case(Path("case.yaml"), "", None, network, {}, log)
 
 
 def merged(starts, lengths, window=YEAR):
@@ -85,8 +87,12 @@ def parallel(down):
     return down.prod(axis=0)
 
 
-def first_pair(down):
+def first(down):
     """The other elements are only in the log."""
+    return down[0]
+
+
+def first_pair(down):
     return parallel(down[:2])
 
 
@@ -111,26 +117,41 @@ NETWORKS = {
     "parallel pair, 0.5 each": (parallel, [0.5] * 2),
     "parallel pair, 2 each": (parallel, [2] * 2),
     "parallel pair, 1 and 30": (parallel, [1, 30]),
-    "pair, 0.5 each, among 40 alike": (first_pair, [0.5] * 42),
-    "pair, 2 each, among 40 of 0.1": (first_pair, [2] * 2 + [0.1] * 40),
     "series of 100, 0.03 each": (series, [0.03] * 100),
     "series of 100, 2 each": (series, [2] * 100),
     "ring of 20, 1 each": (ring, [1] * 20),
     "spur and ring of 40, 2 each": (spur_and_ring, [2] * 41),
 }
 
+# The same in a pool of 40 more elements. A third entry is the first elements' mean repair time in hours.
+POOLED_NETWORKS = {
+    "one element, 1 outage, among 40 alike": (first, [1] * 41),
+    "one element, 3 outages, among 40 alike": (first, [3] * 41),
+    "one element, 3 outages, among 40 of 0.1": (first, [3] + [0.1] * 40),
+    "one element, 0.1 outages, among 40 of 3": (first, [0.1] + [3] * 40),
+    "one element, 1 outage, 4 times as long as those of 40 others": (first, [1] * 41, [8]),
+    "one element, 3 outages, 4 times as long as those of 40 others": (first, [3] * 41, [8]),
+    "pair, 0.5 each, among 40 alike": (first_pair, [0.5] * 42),
+    "pair, 2 each, among 40 alike": (first_pair, [2] * 42),
+    "pair, 2 each, among 40 of 0.1": (first_pair, [2] * 2 + [0.1] * 40),
+    "pair, 2 each, 4 times as long as those of 40 others": (first_pair, [2] * 42, [8, 8]),
+}
 
-def coverage(network, law, logs, work=0, seed=1):
+
+def coverage(network, law, logs, work=0, seed=1, estimator="downtime"):
     """The share of logs whose interval holds the truth, and the median upper limit over the truth."""
-    formula, rates = NETWORKS[network]
+    formula, rates, *slow = (NETWORKS | POOLED_NETWORKS)[network]
+    repairs = np.full(len(rates), 2 * HOUR)
+    for hours in slow:
+        repairs[: len(hours)] = np.array(hours) * HOUR
     random = np.random.default_rng(seed)
-    structure = Formula(formula, len(rates), work)
-    truth = formula(-np.expm1(-np.array(rates) * 2 * HOUR / YEAR)[:, None])[0]
+    structure = Formula(formula, {first: 1, first_pair: 2}.get(formula, len(rates)), work)
+    truth = formula(-np.expm1(-np.array(rates) * repairs / YEAR)[:, None])[0]
     intervals = []
     for _ in range(logs):
-        outages = [random_outages(random, rate, law=law) for rate in rates]
-        case = logged_case(dict(zip(structure.elements, outages, strict=True)))
-        if len(rates) == 1 and work is None:
+        outages = [random_outages(random, *own, law) for own in zip(rates, repairs, strict=True)]
+        case = logged_case({f"e{number}": own for number, own in enumerate(outages)}, estimator=estimator)
+        if work is None:
             intervals.append(element_intervals(case)["e0"])
         else:
             intervals.append(uncertainty(case, ANALYSIS, structure)["unreliability_interval"])

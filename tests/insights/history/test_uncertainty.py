@@ -5,12 +5,12 @@ import pytest
 from netrel.insights.history import uncertainty as module
 from netrel.insights.history.uncertainty import element_intervals, uncertainty
 from netrel.model.network import FailureData
-from netrel.outages.pooling import pooled_network
 from tests.insights.simulated_logs import (
     ANALYSIS,
     DAY,
     HOUR,
     NETWORKS,
+    POOLED_NETWORKS,
     YEAR,
     Formula,
     coverage,
@@ -38,6 +38,13 @@ def test_the_interval_covers_the_truth(network, law, monkeypatch):
     logs = 200 if len(NETWORKS[network][1]) <= 2 else 40
     covered, _ = coverage(network, law, logs)
     assert covered >= 0.9 - 1.5 * (0.09 / logs) ** 0.5
+
+
+@pytest.mark.parametrize("network", [name for name in POOLED_NETWORKS if "as long as" not in name])
+def test_the_interval_covers_the_truth_under_pooling(network, monkeypatch):
+    monkeypatch.setattr(module, "DRAWS", 300)
+    covered, _ = coverage(network, "log-normal 1", 60, estimator="pooled")
+    assert covered >= 0.9 - 1.5 * (0.09 / 60) ** 0.5
 
 
 @pytest.mark.parametrize("network", [name for name in NETWORKS if name.startswith("one element")])
@@ -78,7 +85,6 @@ def test_a_quiet_pool_narrows_an_elements_interval_to_half_a_missed_outage():
 
 def test_a_pooled_figure_lies_inside_its_interval():
     case = logged_case({"e0": [], "e1": hourly(200), "e2": hourly(200)}, estimator="pooled")
-    case = replace(case, network=pooled_network(case.network, case.log))
     low, high = uncertainty(case, ANALYSIS, Formula(series, 1))["unreliability_interval"]
     assert low <= case.network.failure_data["e0"].unavailability <= high
     assert element_intervals(case)["e0"][1] >= case.network.failure_data["e0"].unavailability > 0
