@@ -1,5 +1,8 @@
 """What `netrel backtest` prints: each past period's forecast beside what happened, and the scores."""
 
+import math
+from statistics import fmean, stdev
+
 from netrel.model.results.forecast import Backtest, BacktestPeriod, BacktestResult
 from netrel.report import numbers
 from netrel.report.forecast import minutes
@@ -7,6 +10,7 @@ from netrel.report.terminal import Row, console, print_table, safe_text
 from netrel.report.text import joined
 
 FEW_FORECASTS = 30  # with fewer, chance alone moves the share under the p90 by over 10 points
+CHANCE = 0.05  # a difference that chance would give more often than this is not claimed
 
 
 def print_backtest(result: BacktestResult) -> None:
@@ -35,7 +39,8 @@ def summary(tested: Backtest) -> list[str]:
             f"Breaches: {numbers.number(tested['expected_breaches'], 3)} expected (sampled), and "
             f"{tested['breaches']:,} happened.",
             f"Brier score: {tested['brier']:.3f}, against {tested['face_value_brier']:.3f} for the log taken "
-            "at face value. Lower is better.",
+            "at face value. Lower is better"
+            + ("." if _scores_differ(tested) else ", but these periods do not tell the two apart."),
         ]
     if count < FEW_FORECASTS:
         sentences.append("So few forecasts say little either way.")
@@ -45,6 +50,18 @@ def summary(tested: Backtest) -> list[str]:
     if tested["unlogged"]:
         sentences.append(f"The log does not cover {joined(tested['unlogged'])}, which this test takes as up.")
     return sentences
+
+
+def _scores_differ(tested: Backtest) -> bool:
+    """A paired t-test over the periods, since the sites of one period share its luck."""
+    from scipy.special import stdtrit
+
+    gaps = [period["brier"] - period["face_value_brier"] for period in tested["periods"] if "brier" in period]
+    if len(gaps) < 2:
+        return False
+    return bool(
+        abs(fmean(gaps)) > stdtrit(len(gaps) - 1, 1 - CHANCE / 2) * stdev(gaps) / math.sqrt(len(gaps))
+    )
 
 
 def _row(period: BacktestPeriod, has_sites: bool) -> Row:

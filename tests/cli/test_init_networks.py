@@ -101,6 +101,20 @@ def test_traffic_gives_a_routing_analysis(tmp_path, capacities, amount, utilizat
     assert analyses["routing"]["links"]["A--C"]["utilization"] == 0
 
 
+@pytest.mark.parametrize(("amount", "is_doubted"), [(7, True), (700, False)])
+def test_a_unit_that_leaves_the_links_nearly_empty_is_doubted(tmp_path, amount, is_doubted):
+    _, said = start(tmp_path, topology="from,to,capacity\nA,B,1G", traffic=f"from,to,amount\nA,B,{amount}")
+    assert "are in Mb/s" in said
+    assert ("only 0.7% of the smallest link" in said) == is_doubted
+
+
+@pytest.mark.parametrize(("sla", "is_assumed"), [("99%", False), ("", True)])
+def test_only_a_link_with_no_figure_is_assumed_to_be_like_the_others(tmp_path, sla, is_assumed):
+    links = f"name,from,to,SLA\nx,A,B,99%\ny,A,B,{sla}"
+    _, said = start(tmp_path, topology=links, outages="element,start,duration\nx,2026-01-13 10:00,4 h")
+    assert ("like the other links" in said) == is_assumed
+
+
 def test_traffic_needs_a_topology_with_its_nodes(tmp_path):
     (tmp_path / "links").write_text("from,to\nA,B")
     (tmp_path / "matrix").write_text("from,to,amount\nA,Z,1")

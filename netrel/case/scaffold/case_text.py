@@ -77,7 +77,7 @@ def _write_case_for_topology(
         write_wan_topology(text, wan)
     else:
         if not has_log and not all(map(_has_failure_data, topology.nodes)):
-            text.assume("nodes with no figure never fail; `defaults.node` gives them one")
+            text.assume("nodes with no failure data never fail; `defaults.node` gives them one")
         write_host_group(text, topology)
 
     if logs.records:
@@ -126,15 +126,16 @@ def _write_defaults(
     }
     kinds["link"] += [risk for risk in topology.risks if risk.keys.get("stands_for") == "link"]
     defaults: dict[str, list[str]] = {kind: [] for kind in kinds}
-    if logs:
+    if logs and all(map(_has_failure_data, kinds["link"])):
+        text.assume("a node with no failure data and no outage never fails")
+    elif logs:
         text.assume(
-            "a link with no figure and no outage is like the other links; a node with neither never fails"
+            "a link with no failure data and no outage is like the other links; "
+            "a node with neither never fails"
         )
     elif lacking := [kind for kind, group in kinds.items() if not all(map(_has_failure_data, group))]:
         what = " and ".join(f"{kind}s" for kind in lacking)
-        text.assume(
-            f"{what} with no figure are up {ASSUMED_AVAILABILITY} of the time; put in your own figure"
-        )
+        text.assume(f"{what} with no failure data are up {ASSUMED_AVAILABILITY} of the time; put in your own")
         for kind in lacking:
             defaults[kind].append(f"availability: {ASSUMED_AVAILABILITY}")
     # A forecast needs repair times. A log gives them to what it watches, or what has no stated figure.

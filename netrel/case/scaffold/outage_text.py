@@ -109,7 +109,7 @@ def write_outages(text: YamlText, logs: Logs, copies: Mapping[Path, str]) -> Non
         )
         text.add(f"  year: {times.year}")
     text.add(
-        "  # Each estimate starts from the stated figure, or else from similar elements, and the log "
+        "  # Each estimate starts from the stated availability, or from like elements, and the log "
         "updates it.",
         "  # `downtime` would take the log at face value.",
         "  estimator: pooled",

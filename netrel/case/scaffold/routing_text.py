@@ -10,6 +10,7 @@ from netrel.importers.quantities import parse_capacity
 from netrel.importers.records import DemandRecord, TopologyRecords
 
 ASSUMED_UNIT = "Mb/s"  # what traffic is most often exported in
+LIGHT_TRAFFIC = 0.5  # of the smallest link; a whole matrix that is less is probably in a larger unit
 
 
 def has_metrics(topology: TopologyRecords) -> bool:
@@ -39,9 +40,18 @@ def write_demands(
 ) -> None:
     """Write the `demands` section, with a unit if the links have one and the matrix has none."""
     text.add("", "demands:", "  traffic:", f"    matrix: {quoted(file)}  # {len(demands):,} demands")
-    links_have_units = any(has_unit for _, has_unit in _capacities(topology).values())
-    if links_have_units and not all(parse_capacity(demand.amount)[1] for demand in demands):
-        text.assume(f"the matrix's plain numbers are in {ASSUMED_UNIT}; check `unit`", "    ")
+    rates = [rate for rate, has_unit in _capacities(topology).values() if has_unit]
+    amounts = [parse_capacity(demand.amount) for demand in demands]
+    if rates and not all(has_unit for _, has_unit in amounts):
+        unit = parse_capacity(f"1 {ASSUMED_UNIT}")[0]
+        share = sum(amount if has_unit else amount * unit for amount, has_unit in amounts) / min(rates)
+        doubt = (
+            f", which makes all the traffic only {float(100 * share):.2g}% of the smallest link, so that "
+            "nothing can be overloaded"
+            if share < LIGHT_TRAFFIC
+            else ""
+        )
+        text.assume(f"the matrix's plain numbers are in {ASSUMED_UNIT}{doubt}; check `unit`", "    ")
         text.add(f"    unit: {ASSUMED_UNIT}")
 
 

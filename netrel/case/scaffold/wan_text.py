@@ -57,7 +57,7 @@ def write_wan_topology(text: YamlText, wan: Wan) -> None:
     text.add("      transit: false")
     text.assume(
         "each carrier's own network never fails, apart from its circuits; "
-        "`defaults.node` or `nodes` can give it a figure"
+        "`defaults.node` or `nodes` can give it an availability"
     )
     centre = quoted(wan.data_centres[0])
     if wan.is_invented:
@@ -72,7 +72,7 @@ def write_wan_topology(text: YamlText, wan: Wan) -> None:
         text.assume(
             f"{wan.data_centres[0]} reaches {listing(wan.unreached)} by links that never fail, since "
             "the file gives it "
-            "no circuit there; fill in their figures under `links`, or remove those that do not exist"
+            "no circuit there; fill in their availability under `links`, or remove those that do not exist"
         )
     if wan.unreached:
         text.add("  links:")

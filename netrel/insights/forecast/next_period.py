@@ -172,7 +172,7 @@ def _basis(model: OutageModel, data: Mapping[str, FailureData], processes: Seque
         outages = sum(len(own.own.lengths) for own in logged)
         text = f"{counted(outages, 'logged outage')} of {counted(len(logged), 'element')}"
         text += ", with recent ones counting more" if outages else ""
-        priors = ["stated figures"] if any(own.stated for own in logged) else []
+        priors = ["stated availabilities"] if any(own.stated for own in logged) else []
         priors += ["similar elements"] if any(own.pool_size > 1 for own in logged) else []
         text += f", pooled with {' and '.join(priors)}" if priors else ""
         if any(len(process.elements) > 1 for process in processes):
@@ -185,7 +185,7 @@ def _basis(model: OutageModel, data: Mapping[str, FailureData], processes: Seque
         )
     if stated := len(data) - len(logged) - len(borrowed):
         parts.append(
-            f"the stated figures of {counted(stated, 'element')}, taken to fail independently "
+            f"the stated failure data of {counted(stated, 'element')}, taken to fail independently "
             "with exponential up and repair times"
         )
     return "; ".join(parts) or "no element that can fail"

@@ -14,6 +14,7 @@ from netrel.insights.forecast.common_cause import CommonCause, CommonCauses
 from netrel.insights.forecast.processes import LoggedProcess, OngoingOutage, Process, RepairableProcess
 from netrel.model.log import OutageLog
 from netrel.model.network import FailureData, Network
+from netrel.model.time_intervals import inside, seconds_in
 from netrel.outages import pooling
 from netrel.outages.pooling import LOGGED_SOURCES, NO_OUTAGES, Outages, PooledEstimate
 
@@ -150,10 +151,17 @@ def _normal_quantiles(levels: Floats) -> Floats:
 
 
 def _open_outages(log: OutageLog, logged: Mapping[str, PooledEstimate]) -> dict[str, float]:
-    """When each outage began that is still open at the last observed moment."""
+    """When each outage began that is still open where the log ends.
+
+    One that runs into a last monitoring gap is likelier open than not if it had lasted longer than the gap.
+    """
     end = log.window[1] if log.window else math.inf
-    return {
-        name: float(own.own.starts[-1])
-        for name, own in logged.items()
-        if len(own.own.starts) and log.histories[name].down[-1][1] >= end
-    }
+    found = {}
+    for name, own in logged.items():
+        if len(own.own.starts):
+            history, start = log.histories[name], float(own.own.starts[-1])
+            last_seen = history.down[-1][1]
+            unwatched = seconds_in(inside((last_seen, end), sorted([*log.unobserved, *history.unobserved])))
+            if math.isclose(unwatched, end - last_seen, abs_tol=1e-3) and unwatched <= last_seen - start:
+                found[name] = start
+    return found

@@ -5,6 +5,7 @@ import json
 import pytest
 
 from netrel.insights.forecast.backtest import log_before
+from netrel.report.backtest import summary
 from tests.insights.simulated_logs import logged_case
 from tests.support import netrel_command, run_case, write_case
 
@@ -73,6 +74,15 @@ def test_the_terminal_says_how_often_the_forecast_held(tmp_path, question, headi
     assert run.exit_code == 0
     assert heading in run.stdout
     assert "in 1 of 2 forecasts: 50%" in run.stdout
+
+
+# The gaps have t = 1.1 and t = 15.6, where three periods need 4.3.
+@pytest.mark.parametrize(("scores", "differ"), [([0.1, 0.25, 0.05], False), ([0.1, 0.11, 0.12], True)])
+def test_a_difference_in_the_scores_that_may_be_chance_is_called_so(scores, differ):
+    periods = [{"brier": score, "face_value_brier": 0.2} for score in scores]
+    tested = {"forecasts": 3, "under_p90": 1, "breaches": 0, "expected_breaches": 1, "periods": periods}
+    tested |= {"brier": sum(scores) / 3, "face_value_brier": 0.2, "periods_skipped": 1, "unlogged": []}
+    assert ("do not tell the two apart" not in " ".join(summary(tested))) == differ
 
 
 @pytest.mark.parametrize(

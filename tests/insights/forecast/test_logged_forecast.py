@@ -95,6 +95,15 @@ def test_an_open_outage_goes_on_into_the_period():
     assert found["down_at_start"] == ["e0"]
 
 
+@pytest.mark.parametrize(
+    ("ends_early", "gap", "is_open"), [(0, HOUR, True), (0, 20 * HOUR, False), (60, HOUR, False)]
+)
+def test_an_outage_stays_open_across_a_short_last_gap(ends_early, gap, is_open):
+    outage = YEAR - gap - 10 * HOUR, YEAR - gap - ends_early
+    case = logged_case({"e0": [outage]}, gaps=[(YEAR - gap, YEAR)])
+    assert ("down_at_start" in forecast_of(case, "e0", outages=1000)) == is_open
+
+
 def test_a_pair_that_shares_a_duct_is_forecast_to_fail_together():
     random = np.random.default_rng(3)
     chances = [
