@@ -39,11 +39,11 @@ def grid(rows: int, columns: int) -> list[tuple[str, str]]:
     return [pair for line in (*names, *zip(*names, strict=True)) for pair in pairwise(line)]
 
 
-def write_many_applications(path: Path) -> Path:
+def write_many_applications(path: Path, count: int = 1000) -> Path:
     """A grid is a hard case, since a route spreads over the whole rectangle between its ends."""
     random = Random(1)
     applications = {}
-    for number in range(1000):
+    for number in range(count):
         first, second = random.sample(range(100), 2)
         request = {"from": f"n{random.randrange(500)}", "to": {f"s{first}": 0.8, f"s{second}": 0.2}}
         applications[f"a{number}"] = {"users": random.randint(1, 100), "request": request}

@@ -9,6 +9,7 @@ from typing import Any
 from benchmarks.harness import Row, Run, netrel
 
 Ends = list[tuple[str, str]]
+TWO_CORE_SHARE = 0.9  # of the gain that two separate runs get
 
 
 def grid(length: int, width: int | None = None) -> Ends:
@@ -70,5 +71,7 @@ def speed_up(name: str, case: Path) -> Row:
         both = max(run.seconds for run, _ in threads.map(lambda _: evaluated(case, "--jobs", 1), range(2)))
     ratio = one.seconds / every.seconds
     figure = f"{one.seconds:.1f} s on one core, {every.seconds:.1f} s on all: {ratio:.2f} ×"
-    figure += f". Two separate runs: {2 * one.seconds / both:.2f} ×"
-    return Row(name, figure, "1.7 × on two, same bytes", ratio >= 1.7 and one.stdout == every.stdout)
+    most = 2 * one.seconds / both
+    figure += f". Two separate runs: {most:.2f} ×. Share: {ratio / most:.2f}"
+    holds = ratio / most >= TWO_CORE_SHARE and one.stdout == every.stdout
+    return Row(name, figure, f"a share of {TWO_CORE_SHARE}, same bytes", holds)

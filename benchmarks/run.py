@@ -15,13 +15,16 @@ NAMES = (
     "rules",
     "sites",
     "forecasts",
+    "maintenance",
     "routing",
+    "plans",
     "insights",
     "survivability",
     "applications",
     "logs",
     "reports",
     "scaling",
+    "growth",
 )
 
 

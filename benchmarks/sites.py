@@ -5,6 +5,7 @@ import random
 from pathlib import Path
 
 from benchmarks.harness import Row, netrel, scratch
+from benchmarks.networks import speed_up
 
 
 def write_sites(path: Path, sites: int, core: int) -> Path:
@@ -39,4 +40,7 @@ def measure() -> list[Row]:
             rows.append(
                 Row(name, str(run), target, seconds and run.seconds < seconds and run.megabytes < 1024)
             )
+        rows.append(
+            speed_up("3,000 sites on one core and on all", write_sites(folder / "sites.yaml", 3000, 20))
+        )
     return rows

@@ -1,5 +1,6 @@
 """Installed from a wheel or a git URL, and run outside the checkout. The dependencies are those at hand."""
 
+import json
 import os
 import subprocess
 import sys
@@ -8,6 +9,14 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
+ROUTED_TRIANGLE = """
+netrel: 1
+topology:
+  defaults: {link: {availability: 0.9, capacity: 10}}
+  links: {AB: {ends: [A, B]}, AC: {ends: [A, C]}, CB: {ends: [C, B]}}
+demands: {all: {matrix: [[A, B, 5]]}}
+analyses: {main: {evaluator: routing, classes: [all]}}
+"""
 
 
 def run(*command, **options):
@@ -47,4 +56,8 @@ def test_an_example_is_reported_outside_the_checkout(tmp_path, source):
     run(site / "bin/netrel", "report", "demo/case.yaml", **outside)
     for page in ("report.html", "report.md"):
         text = (tmp_path / "reports/demo" / page).read_text("utf-8")
-        assert "0.4140" in text and "0.5473" in text
+        assert "41.40%" in text and "54.73%" in text
+    # Routing compiles its kernel from the installed source.
+    (tmp_path / "routed.yaml").write_text(ROUTED_TRIANGLE)
+    result = json.loads(run(site / "bin/netrel", "run", "routed.yaml", "--json", **outside))
+    assert result["analyses"]["main"]["reliability"] == pytest.approx(1 - 0.1 * (1 - 0.9**2))
