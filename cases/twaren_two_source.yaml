@@ -5,12 +5,11 @@
 netrel: 1
 title: TWAREN, Taipei and Hsinchu to New York
 description: >
-  Can Taiwan's research network carry a demand to New York? Each light path carries four channels of 155 Mb/s.
-  The published model lets each light path's segment of a physical line fail by itself, although one cut
-  takes down every light path on that line.
-  When a line fails as one, spare paths that share it protect less, so small demands fail more often, while
-  the largest demand, which needs nearly every path at once, depends on fewer separate failures and is met
-  more often.
+  Can Taiwan's research network carry a demand to New York? Its light paths, of 620 Mb/s each, share
+  physical lines, so one cut takes down several of them.
+# The published model lets each light path's segment of a physical line fail by itself. When a line fails
+# as one, spare paths that share it protect less, so small demands fail more often. The largest demand needs
+# nearly every path at once, so it depends on fewer separate failures and is met more often.
 
 topology:
   unit: 155 Mb/s  # one channel; capacities and amounts count these

@@ -26,17 +26,32 @@ def dependable(analysis: AnalysisResult) -> CurvePoint | None:
     return best if best and best["amount"] < analysis["settings"]["amount"] else None
 
 
-def findings(name: str, result: ResultData) -> list[str]:
-    """Say how much of the demand is dependable, and what happens above that."""
-    analysis = result["analyses"][name]
+def without_a_target(analysis: AnalysisResult, unit: numbers.Unit) -> tuple[str, str] | None:
+    """A headline on how much of the demand is dependable, and a sentence on what that means."""
     if (point := dependable(analysis)) is None:
+        return None
+    part, whole = (
+        numbers.amount(amount, unit) for amount in (point["amount"], analysis["settings"]["amount"])
+    )
+    return (
+        f"Of a demand of {whole}, {part} is dependable.",
+        f"That much gets through nearly as often as any traffic at all ({numbers.percent(point)}). "
+        + _above(point, analysis),
+    )
+
+
+def findings(name: str, result: ResultData) -> list[str]:
+    """Say how much of the demand meets the target, and what happens above that."""
+    analysis = result["analyses"][name]
+    if "target" not in analysis or (point := dependable(analysis)) is None:
         return []
-    unit = outline.capacity_unit(result["topology"])
-    amount = numbers.amount(point["amount"], unit)
+    amount = numbers.amount(point["amount"], outline.capacity_unit(result["topology"]))
+    return [
+        f"A demand of up to {amount} meets the target ({numbers.percent(point)}). {_above(point, analysis)}"
+    ]
+
+
+def _above(point: CurvePoint, analysis: AnalysisResult) -> str:
     above = [other for other in analysis["curve"] if other["amount"] > point["amount"]]
     following = min(above, key=lambda other: other["amount"], default=analysis)
-    claim = "meets the target" if "target" in analysis else "is carried nearly as often as any traffic at all"
-    return [
-        f"A demand of up to {amount} {claim} ({numbers.percent(point)}). "
-        f"Above that, the figure falls to {numbers.percent(following)} or less."
-    ]
+    return f"Above that, the figure falls to {numbers.percent(following)} or less."

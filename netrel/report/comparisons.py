@@ -59,7 +59,7 @@ def comparisons(analyses: Analyses) -> list[Comparison]:
         together, independent = (
             _curve([analyses[name] for name in side]) for side in zip(*pairs, strict=True)
         )
-        curves = {"A risk fails as one": together, "Its uses fail independently": independent}
+        curves = {"Sharing counted": together, "Sharing ignored": independent}
         found.append(Comparison(pairs, curves if len(together) > 1 and len(independent) > 1 else {}))
     return found
 

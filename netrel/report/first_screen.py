@@ -1,20 +1,9 @@
-"""What the report's first screen and the terminal both say: the verdict, who is affected, why, what to do."""
+"""What the first screen and the terminal both say of the leading analysis, and which warnings they show."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 from netrel.model.results.analysis import AnalysisResult
-from netrel.report import (
-    advice,
-    capacity,
-    forecast,
-    maintenance_text,
-    numbers,
-    outline,
-    plans,
-    routing,
-    sites,
-)
+from netrel.report import advice, capacity, forecast, numbers, outline, plans, routing, sites
 from netrel.report.diff.figures import part_figures
 from netrel.report.text import joined
 from netrel.report.types import Analyses, AnyFigure, ResultData
@@ -22,146 +11,34 @@ from netrel.report.types import Analyses, AnyFigure, ResultData
 Sentences = Callable[[str, ResultData], list[str]]  # given an analysis's name
 
 # What each feature has to say of an analysis. A function returns nothing where its feature is not in use.
-_FINDINGS: tuple[Sentences, ...] = (capacity.findings, routing.findings, forecast.findings)
+_FINDINGS: dict[str, Sentences] = {
+    "Traffic": capacity.findings,
+    "Link loads": routing.findings,
+    "Breaches": forecast.findings,
+}
 _ADVICE: tuple[Sentences, ...] = (routing.advice, advice.advice, plans.advice, forecast.advice)
 
+MOST_STEPS = 3  # of advice on the report's first screen
 _MOST_NAMED = 3  # in one sentence
-_IDEAL_ROUTING = ("survivability", "capacity")  # evaluators that let traffic take any path
 _VISIBLE_GAP = 1e-6  # 32 seconds a year; bounds that are closer than this change no decision
 
 
-@dataclass(frozen=True)
-class Alert:
-    """A statement above the figures. Its `tone` is a verdict's word, and picks the colour."""
-
-    tone: str
-    headline: str
-    detail: str = ""
-
-
-def alerts(result: ResultData) -> list[Alert]:
-    """The verdicts, and anything that should change how a reader takes them."""
-    analyses = result["analyses"]
-    misfits = [
-        Alert(
-            "missed",
-            advice.misfit(analysis),
-            f"In {outline.title(name, analysis)}, the share that fits is {advice.fitting_share(analysis)}.",
-        )
-        for name, analysis in analyses.items()
-        if "intact" in analysis and not analysis["intact"]["fits"]
-    ]
-    verdicts = [*_site_verdicts(analyses), *_verdicts(analyses), *_breach_verdicts(analyses)]
-    verdicts.sort(key=lambda alert: outline.WORST_FIRST.index(alert.tone))
-    return [
-        *misfits,
-        *verdicts,
-        *_ideal_routing(result),
-        *_missed_in_the_log(result),
-        *_interruptions(result),
-    ]
-
-
-def _site_verdicts(analyses: Analyses) -> list[Alert]:
-    """Count each analysis's sites that miss. Those of the leading analysis are named in its card instead."""
-    by_site = {name: analysis for name, analysis in analyses.items() if sites.of(analysis)}
-    found = []
-    for name, analysis in by_site.items():
-        if verdict := outline.verdict(analysis):
-            details = [f"Analysis: {outline.title(name, analysis)}."] if len(by_site) > 1 else []
-            if name != outline.lead(analyses) and (missed := sites.with_verdict(analysis, "missed")):
-                details.append(f"Worst first: {joined(missed, 2 * _MOST_NAMED)}.")
-            found.append(Alert(verdict, f"{sites.tally(analysis)}.", " ".join(details)))
-    return found
-
-
-def _verdicts(analyses: Analyses) -> list[Alert]:
-    """Count the targets of the analyses that have no sites, and name those that are not met."""
-    others = {name: analysis for name, analysis in analyses.items() if not sites.of(analysis)}
-    targets = sorted(outline.targets(others), key=lambda target: -outline.shortfall(target.figure))
-    noun = "other target" if _site_verdicts(analyses) else "target"
-
-    def against(target: outline.Target) -> str:
-        return f"{numbers.percent(target.figure)} against {numbers.share_in_full(target.figure['target'])}"
-
-    if len(targets) == 1:
-        (only,) = targets
-        return [
-            Alert(only.verdict, f"The {noun} is {only.verdict}.", f"{only.title(analyses)}: {against(only)}.")
-        ]
-    found = []
-    for verdict in ("missed", "undecided"):
-        if group := [target for target in targets if target.verdict == verdict]:
-            headline = (
-                f"{len(group)} of {len(targets)} {noun}s {'is' if len(group) == 1 else 'are'} {verdict}:"
-            )
-            named = [f"{target.title(analyses)} ({against(target)})" for target in group[:_MOST_NAMED]]
-            named += [f"and {len(group) - _MOST_NAMED} more"] if group[_MOST_NAMED:] else []
-            found.append(Alert(verdict, headline, f"{'; '.join(named)}."))
-    if targets and not found:
-        return [Alert("met", f"{'Both' if len(targets) == 2 else f'All {len(targets)}'} {noun}s are met.")]
-    return found
-
-
-def _breach_verdicts(analyses: Analyses) -> list[Alert]:
-    """Forecasts that fail the gate on `max_breach_probability`."""
-    forecasts = [
-        (name or outline.title(key, analysis), fields["forecast"])
-        for key, analysis in analyses.items()
-        for name, fields in sites.services(analysis).items()
-        if "forecast" in fields
-    ]
-    forecasts.sort(key=lambda entry: -entry[1].get("breach_probability", 0))
-    found = []
-    for verdict, words in (("missed", "is over"), ("undecided", "may be over")):
-        group = [(name, own) for name, own in forecasts if own.get("verdict") == verdict]
-        named = [
-            f"{name} ({forecast.chance(own)} against {numbers.share_in_full(own['max_breach_probability'])})"
-            for name, own in group
-        ]
-        if named:
-            headline = f"The chance of a breach in the next {group[0][1]['period']} {words} its limit:"
-            found.append(Alert(verdict, headline, f"{joined(named, _MOST_NAMED)}."))
-    if unchecked := [
-        outline.title(*named) for named in analyses.items() if outline.unchecked_breach_limit(named[1])
-    ]:
-        detail = f"A forecast is missing in {joined(unchecked, _MOST_NAMED)}; the warnings say why."
-        found.append(Alert("undecided", "The chance of a breach was not checked.", detail))
-    return found
-
-
-def _interruptions(result: ResultData) -> list[Alert]:
-    windows = {
-        name: own for name, own in result.get("maintenance", {}).items() if own["outcome"] == "interrupted"
-    }
-    sentences = maintenance_text.summary(windows)[:_MOST_NAMED]
-    return [Alert("undecided", "Planned work causes an outage.", sentence) for sentence in sentences]
-
-
-def _ideal_routing(result: ResultData) -> list[Alert]:
-    evaluators = {analysis["evaluator"] for analysis in result["analyses"].values()}
-    has_metrics = outline.any_has(result["elements"], "metric")
-    if not has_metrics or "routing" in evaluators or evaluators.isdisjoint(_IDEAL_ROUTING):
-        return []
-    detail = (
-        "The links have IGP metrics, but here traffic may take any path, so the real network may do worse. "
-        "Add an analysis with “evaluator: routing” to follow the metrics."
-    )
-    return [Alert("undecided", "These figures assume ideal routing.", detail)]
-
-
-def _missed_in_the_log(result: ResultData) -> list[Alert]:
-    analyses = result["analyses"]
-    named = [
-        f"{outline.title(name, analyses[name])} (down for "
-        f"{numbers.duration(analyses[name]['replay']['downtime_minutes'])}, "
-        f"where its target allows {numbers.duration(allowed)})"
-        for name, allowed in advice.missed_in_the_log(result)
-    ]
-    in_sites = (site for analysis in analyses.values() for site in sites.missed_in_the_log(analysis, result))
-    named += [f"site {site}" for site in dict.fromkeys(in_sites)]
-    headline = "Met in the model, but not in the log:"
-    return [Alert("undecided", headline, f"{joined(named, _MOST_NAMED)}.")] if named else []
+def qualifications(analysis: AnalysisResult, result: ResultData) -> list[str]:
+    """How accurate an analysis's figure is, and the assumptions without which it would be misread."""
+    proven = "to lie in that range" if numbers.is_range(analysis) else "to within its last digit"
+    accuracy = {
+        "exact": "exact",
+        "sampled": "sampled, with 99% confidence",
+        "bounded": f"bounded: proven {proven}",
+    }[analysis["accuracy"]]
+    said = [f"The figure is {accuracy}{'' if outline.verdict(analysis) else ', and has no target'}."]
+    if "downtime_minutes_per_year" not in analysis:
+        said.append("Some elements are never repaired, so it is for the end of their mission time.")
+    elif not outline.is_yearly(analysis, result["outage_log"]):
+        said.append("Each element is rated by its longest logged outage, so it is no yearly average.")
+    if analysis["evaluator"] == "survivability":
+        said.append("It assumes ideal routing, and a real IGP may do worse.")
+    return said
 
 
 def affected(name: str, result: ResultData) -> str:
@@ -186,21 +63,27 @@ def affected(name: str, result: ResultData) -> str:
     return f"{joined(named)} {'does' if len(named) == 1 else 'do'} worst."
 
 
-def findings(name: str, result: ResultData) -> list[str]:
-    """What each feature has to say of an analysis, then what the outage log says."""
-    found = [sentence for feature in _FINDINGS for sentence in feature(name, result)]
-    analyses = result["analyses"]
-    if twin := outline.twins(analyses).get(name):
-        figure = numbers.percent(analyses[twin])
-        found.append(f"If each use of a shared risk failed by itself, the figure would be {figure}.")
-    return found + _log_evidence(analyses[name])
+def findings(name: str, result: ResultData) -> dict[str, str]:
+    """What each feature and the outage log have to say of an analysis, by topic."""
+    found = {topic: feature(name, result) for topic, feature in _FINDINGS.items()}
+    found["Shared risks"] = _without_sharing(name, result["analyses"])
+    found["Evidence"] = _log_evidence(result["analyses"][name])
+    return {topic: " ".join(sentences) for topic, sentences in found.items() if sentences}
+
+
+def _without_sharing(name: str, analyses: Analyses) -> list[str]:
+    if not (twin := outline.twins(analyses).get(name)):
+        return []
+    return [
+        f"“{outline.title(twin, analyses[twin])}” gives {numbers.percent(analyses[twin])} in place of "
+        f"{numbers.percent(analyses[name])}, as it lets elements that share a risk fail independently."
+    ]
 
 
 def _log_evidence(analysis: AnalysisResult) -> list[str]:
     sentences = []
-    if (replay := analysis.get("replay")) and not sites.of(
-        analysis
-    ):  # the table of sites has their histories
+    # The table of sites has their histories.
+    if (replay := analysis.get("replay")) and not sites.of(analysis):
         complete, minutes = replay.get("complete", True), replay["downtime_minutes"]
         was = f"down for {'' if complete else 'at least '}{numbers.duration(minutes)}"
         predicted = numbers.duration(replay["predicted_downtime_minutes"])
@@ -215,7 +98,8 @@ def short_log(analysis: AnalysisResult) -> str:
     """Say how far the figure may be off because the log holds few outages."""
     interval = numbers.percent_range(*analysis["uncertainty"]["unreliability_interval"])
     extent = f"anywhere from {interval}" if " to " in interval else interval.replace("≥ ", "as low as ")
-    return f"The log is short, so the true figure could be {extent}."
+    whose = " for the worst site" if sites.of(analysis) else ""
+    return f"The log is short, so the true figure{whose} could be {extent}."
 
 
 def steps(name: str, result: ResultData) -> list[str]:
@@ -224,6 +108,18 @@ def steps(name: str, result: ResultData) -> list[str]:
     if "plan" in result["analyses"][name]:  # a costed plan comes before routing's rule of thumb
         features = tuple(sorted(_ADVICE, key=lambda feature: feature is routing.advice))
     return [step for feature in features for step in feature(name, result)]
+
+
+def warnings(result: ResultData) -> list[str]:
+    """The warnings that matter, less one that the first screen's advice has already put in words."""
+    shown = split_warnings(result["warnings"], result["analyses"])[0]
+    name = outline.lead(result["analyses"])
+    if name is None or not (pair := advice.suspect_pair(result["analyses"][name], result)):
+        return shown
+    first, second = pair["elements"]
+    if not any(f"{first} and {second} share" in step for step in steps(name, result)[:MOST_STEPS]):
+        return shown
+    return [warning for warning in shown if not warning.startswith(f"'{first}' and '{second}' were down")]
 
 
 def bounds_matter(analysis: AnalysisResult) -> bool:

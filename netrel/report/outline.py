@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.case import ScenarioResult, TopologySummary
-from netrel.model.results.elements import ElementResult
 from netrel.model.results.figures import Figure
 from netrel.model.results.outage_log import OutageLogResult
 from netrel.model.rounding import significant
@@ -19,16 +18,13 @@ from netrel.report.comparisons import comparisons as comparisons
 from netrel.report.comparisons import curve_is_compared as curve_is_compared
 from netrel.report.comparisons import is_independent as is_independent
 from netrel.report.comparisons import twins as twins
+from netrel.report.element_words import data_source as data_source
+from netrel.report.element_words import description as description
+from netrel.report.element_words import labelled as labelled
 from netrel.report.text import joined
 from netrel.report.types import Analyses, AnyFigure, Criticality, Elements, optional_field
 
 WORST_FIRST = ("missed", "undecided", "met", None)
-_SOURCES = {
-    "given": "the case",
-    "outages": "the log",
-    "outage-free": "no outage in the log",
-    "never-fails": "no data: never fails",
-}
 _RELAY_NOTICE = "This figure lets one terminal relay"  # how the connectivity evaluator starts that assumption
 
 
@@ -122,6 +118,16 @@ def worst_first(analyses: Analyses) -> list[str]:
     )
 
 
+def repeated_sites(analyses: Analyses) -> dict[str, str]:
+    """Map each analysis whose table of sites would repeat an earlier one's to that analysis."""
+    order = [name for name in worst_first(analyses) if sites.of(analyses[name])]
+    found = {}
+    for place, name in enumerate(order):
+        if same := [other for other in order[:place] if sites.says_no_more(analyses[name], analyses[other])]:
+            found[name] = same[0]
+    return found
+
+
 def rows(analyses: Analyses) -> list[Target]:
     """A table row for each analysis, or for each of its levels that has a target, worst first."""
     found = [
@@ -158,32 +164,6 @@ def measure(analyses: Analyses) -> str:
     """The one word for every figure in a report: availability, or reliability if there is a mission."""
     repaired = all("downtime_minutes_per_year" in analysis for analysis in analyses.values())
     return "Availability" if repaired else "Reliability"
-
-
-def labelled(name: str, elements: Elements) -> str:
-    """An element's name, with its label if that says more: `P8 (submarine cable)`."""
-    label = elements[name].get("label", name) if name in elements else name
-    return name if _letters(label) == _letters(name) else f"{name} ({label})"
-
-
-def data_source(element: ElementResult) -> str:
-    """Where an element's failure data came from, in words."""
-    return _SOURCES.get(element["source"], element["source"])
-
-
-def description(name: str, elements: Elements) -> str:
-    """A few words on what an element is: its label, a link's ends, or else its kind."""
-    element = elements[name]
-    if labelled(name, elements) != name:
-        return element["label"]
-    ends = element.get("ends", [])
-    if all(_letters(end) in _letters(name) for end in ends):  # the name says as much
-        return element["kind"]
-    return f"link {' – '.join(ends)}"
-
-
-def _letters(text: str) -> str:
-    return "".join(filter(str.isalnum, text.casefold()))
 
 
 def shares(analysis: AnalysisResult) -> Mapping[str, Criticality]:

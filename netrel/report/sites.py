@@ -8,6 +8,7 @@ from netrel.model.results.sites import SiteResult
 from netrel.report import numbers
 from netrel.report.types import ResultData
 
+_NEARLY_ALL = 0.99
 _VERDICT_ORDER = {"missed": 0, "undecided": 1}
 
 
@@ -38,6 +39,21 @@ def has_own_targets(analysis: AnalysisResult) -> bool:
     return any(site.get("target") != analysis.get("target") for site in of(analysis).values())
 
 
+def target_text(analysis: AnalysisResult) -> str:
+    """The sites' target for a row that stands for them all: `99.9%`, `by site`, or `only hq`."""
+    judged = {name: site["target"] for name, site in of(analysis).items() if "target" in site}
+    targets = set(judged.values())
+    if judged and len(judged) < len(of(analysis)):
+        return f"only {numbers.counted(len(judged), 'site') if len(judged) > 1 else next(iter(judged))}"
+    return "by site" if len(targets) > 1 else "".join(map(numbers.share_in_full, targets))
+
+
+def says_no_more(analysis: AnalysisResult, other: AnalysisResult) -> bool:
+    """Whether a table of the other's sites holds all that a table of this analysis's sites would."""
+    own, others = of(analysis), of(other)
+    return own.keys() == others.keys() and all(own[name].items() <= others[name].items() for name in own)
+
+
 def tally(analysis: AnalysisResult) -> str:
     """Count the sites' verdicts, as `14 of 60 sites miss their target (310 of 2,400 users)`."""
     sites = of(analysis)
@@ -58,8 +74,12 @@ def tally(analysis: AnalysisResult) -> str:
 
 def main_cause(site: SiteResult) -> str:
     """A site's main cause with its share of the site's failures, as `BR7-mpls (92%)`, or nothing."""
-    cause = site.get("main_cause")
-    return f"{cause['element']} ({numbers.share(cause['criticality'])})" if cause else ""
+    if not (cause := site.get("main_cause")):
+        return ""
+    share = cause["criticality"]
+    # Beside a link's name, "> 99.9%" would be taken for its availability.
+    words = "all" if share > 1 - 1e-12 else "nearly all" if share > _NEARLY_ALL else numbers.share(share)
+    return f"{cause['element']} ({words})"
 
 
 def single_points(name: str, site: SiteResult) -> list[str]:
@@ -67,16 +87,16 @@ def single_points(name: str, site: SiteResult) -> list[str]:
     return [element for element in site.get("single_points_of_failure", ()) if element != name]
 
 
-def missed_in_the_log(analysis: AnalysisResult, result: ResultData) -> list[str]:
-    """The sites that meet their target in the model, but were down for longer than it allows in the log."""
+def missed_in_the_log(analysis: AnalysisResult, result: ResultData) -> dict[str, float]:
+    """The sites that meet their target in the model and did not in the log, with the minutes it allowed."""
     observed = log.get("observed_minutes", 0) if (log := result["outage_log"]) else 0
-    return [
-        name
+    return {
+        name: allowed
         for name, site in of(analysis).items()
         if site.get("verdict") == "met"
         and "replay" in site
-        and site["replay"]["downtime_minutes"] > observed * (1 - site["target"]) * (1 + 1e-9)
-    ]
+        and site["replay"]["downtime_minutes"] > (allowed := observed * (1 - site["target"])) * (1 + 1e-9)
+    }
 
 
 def causes(analysis: AnalysisResult) -> list[tuple[str, float]]:

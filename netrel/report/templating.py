@@ -10,13 +10,16 @@ import jinja2
 from netrel.model.problems import CaseError, SourceLocation, input_error, listing, nearest
 from netrel.report import (
     advice,
+    alerts,
     capacity,
+    causes,
     element_keys,
     first_screen,
     forecast,
     maintenance_safety,
     maintenance_text,
     numbers,
+    omissions,
     outline,
     plans,
     routing,
@@ -35,12 +38,15 @@ def figures(headings: Iterable[str], suffix: str = "") -> list[str]:
 # Templates call these modules' functions, as in `numbers.interval(...)`.
 _MODULES = (
     advice,
+    alerts,
     capacity,
+    causes,
     changes,
     element_keys,
     first_screen,
     forecast,
     numbers,
+    omissions,
     outline,
     plans,
     maintenance_safety,

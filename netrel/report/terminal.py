@@ -1,19 +1,22 @@
 """What `netrel run` prints: each figure, its verdict, and what to do first."""
 
+import re
+
 from rich import box
 from rich.console import Console
-from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
 from netrel.model.result import Result
 from netrel.model.results.analysis import AnalysisResult
-from netrel.report import advice, first_screen, numbers, outline, plans, sites
+from netrel.report import first_screen, numbers, outline, plans, sites
+from netrel.report.alerts import alerts
+from netrel.report.causes import leading_causes
 from netrel.report.diff.changes import caveats, change
 from netrel.report.text import joined, one_line
 from netrel.report.types import AnyFigure, ResultData, result_data
 
-_COLOURS = {"met": "green", "missed": "bold red", "undecided": "bold yellow"}
+_COLOURS = {"met": "green", "missed": "bold red", "undecided": "bold yellow", "neutral": "bold"}
 _RIGHT_ALIGNED = {
     "Cost so far",
     "Availability",
@@ -25,6 +28,7 @@ _RIGHT_ALIGNED = {
 }
 _MOST_STEPS = 16  # of a plan; the first ones save the most
 _MOST_SITES = 100  # rows; more would push the causes and the advice far off the screen
+_MOST_SITES_THAT_MEET = 10  # the worst of them show how near the next miss is
 _PIPE_WIDTH = 200  # a log or a pipe has no edge to wrap at
 
 Row = dict[str, str]
@@ -60,7 +64,7 @@ def print_summary(result: Result) -> None:
         print_table(terminal, [_element_row(name, result) for name in outline.by_weight(result.elements, {})])
         terminal.print("This case has no analyses. Add one under `analyses` to get a figure for the network.")
         return
-    for alert in first_screen.alerts(data):
+    for alert in alerts(data):
         line = safe_text(terminal, f"{alert.headline} {alert.detail}")
         line.stylize(_COLOURS[alert.tone], 0, len(alert.headline))
         terminal.print(line)
@@ -69,21 +73,29 @@ def print_summary(result: Result) -> None:
     )
     for notice in outline.relay_notices(result.analyses):
         terminal.print(safe_text(terminal, notice, "yellow"))
+    repeats = outline.repeated_sites(result.analyses)
     for name in outline.worst_first(result.analyses):
-        _print_sites(terminal, name, result)
+        if name not in repeats:
+            _print_sites(terminal, name, result)
         _print_plan(terminal, name, result, is_lead=name == lead)
     print_table(terminal, _scenario_rows(result))
     for key, scenario in result.scenarios.items():
         for caveat in caveats(result.analyses, scenario["analyses"])[:1]:
             terminal.print(safe_text(terminal, f"In {key}, {caveat}"))
-    _print_paragraph(terminal, outline.title(lead, result.analyses[lead]), _explanation(lead, data))
+    title = outline.title(lead, result.analyses[lead])
+    _print_paragraph(terminal, title if title == lead else f"{title} ({lead})", _explanation(lead, data))
+    if swept := [name for name, analysis in result.analyses.items() if analysis.get("vary")]:
+        terminal.print(
+            safe_text(terminal, f"`netrel report` charts what `vary` gives for {joined(swept, 3)}.")
+        )
 
 
 def _print_paragraph(terminal: Console, heading: str, lines: list[str]) -> None:
     if lines:
         terminal.print(safe_text(terminal, heading, "bold"))
     for line in lines:
-        terminal.print(Padding.indent(safe_text(terminal, line), 2))
+        for part in safe_text(terminal, line).wrap(terminal, max(terminal.width - 2, 1)):
+            terminal.print(f"  {part.plain.rstrip()}", soft_wrap=True)
 
 
 def _explanation(name: str, result: ResultData) -> list[str]:
@@ -92,14 +104,14 @@ def _explanation(name: str, result: ResultData) -> list[str]:
         f"{outline.labelled(names[0], result['elements'])} {numbers.share(share)}"
         if len(names) == 1
         else f"each of {joined(names, 2)} {numbers.share(share)}"
-        for names, share in advice.leading_causes(analysis)[:3]
+        for names, share in leading_causes(analysis)[:3]
     ]
     affected = "" if sites.of(analysis) else first_screen.affected(name, result)  # sites have their table
     return [
-        *first_screen.findings(name, result),
         *([f"Who is affected: {affected}"] if affected else []),
         *([f"Main causes: {'; '.join(causes)}."] if causes else []),
-        *first_screen.steps(name, result),
+        *(f"{number}. {step}" for number, step in enumerate(first_screen.steps(name, result), 1)),
+        *(f"{topic}: {text}" for topic, text in first_screen.findings(name, result).items()),
     ]
 
 
@@ -108,18 +120,22 @@ def _print_sites(terminal: Console, name: str, result: Result) -> None:
     if not (by_site := sites.of(analysis)):
         return
     has_users = sites.has_users(analysis)
+    met = sites.with_verdict(analysis, "met")
+    left_out = set(met[_MOST_SITES_THAT_MEET:]) if len(met) > 2 * _MOST_SITES_THAT_MEET else set()
+    shown = [(site, figure) for site, figure in by_site.items() if site not in left_out][:_MOST_SITES]
     rows = [
         {"Site": site, "Users": numbers.amount(figure.get("users", 1)) if has_users else ""}
         | _figure_cells(figure, analysis, result)
-        | {"Main cause": sites.main_cause(figure)}
-        for site, figure in list(by_site.items())[:_MOST_SITES]
+        | {"Main cause (share)": sites.main_cause(figure)}
+        for site, figure in shown
     ]
     if len({figure["accuracy"] for figure in by_site.values()}) == 1:
         rows = [row | {"Accuracy": ""} for row in rows]  # the analysis's row has said it
     terminal.print(safe_text(terminal, f"The sites of {name}, worst first", "bold"))
     print_table(terminal, rows)
-    if len(by_site) > _MOST_SITES:
-        terminal.print(f"`netrel report` lists the other {len(by_site) - _MOST_SITES:,} sites too.")
+    if rest := len(by_site) - len(shown):
+        meet = ", which all meet their target" if rest == len(left_out) else " too"
+        terminal.print(f"`netrel report` lists the other {rest:,} sites{meet}.\n")
 
 
 def _print_plan(terminal: Console, name: str, result: Result, is_lead: bool) -> None:
@@ -148,7 +164,10 @@ def print_table(terminal: Console, rows: list[Row]) -> None:
     for row in rows:
         styles = {"Verdict": _COLOURS.get(row.get("Verdict", ""), "")}
         table.add_row(*(safe_text(terminal, row[heading], styles.get(heading, "")) for heading in headings))
-    terminal.print(table)
+    with terminal.capture() as captured:
+        terminal.print(table)
+    # Rich pads every line to the table's width, which litters a log or a diff.
+    terminal.file.write(re.sub(r" +$", "", captured.get(), flags=re.MULTILINE))
 
 
 def _figure_cells(figure: AnyFigure, analysis: AnalysisResult, result: Result) -> Row:
@@ -173,11 +192,7 @@ def _rows(name: str, result: Result) -> list[Row]:
         ]
     cells = _figure_cells(analysis, analysis, result)
     if sites.of(analysis):  # the verdict is that of all the sites, which may have targets of their own
-        return [
-            {"Analysis": f"{name}, worst site"}
-            | cells
-            | {"Target": "by site" if "verdict" in analysis else ""}
-        ]
+        return [{"Analysis": f"{name}, worst site"} | cells | {"Target": sites.target_text(analysis)}]
     return [{"Analysis": name} | cells]
 
 

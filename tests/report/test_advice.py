@@ -22,7 +22,7 @@ def test_reduced_capacity_can_be_the_main_cause(tmp_path):
     )
     assert result["analyses"]["main"]["other_causes"][0]["criticality"] == pytest.approx(0.99)
     assert advice("main", result) == [
-        "Deal with reduced capacity on a. Without that cause, 99% of the failures would go."
+        "Start with the largest cause, reduced capacity on a. Without it, 99% of the failures would go."
     ]
 
 
@@ -65,6 +65,14 @@ def test_a_scenario_that_asks_for_less_says_so(tmp_path):
     page = (tmp_path / "out/report.html").read_text("utf-8")
     for words in ("whether B reaches C", "a target of its own: 50%", "analyses.main.terminals: [B, C]"):
         assert words in page
+
+
+def test_a_scenario_that_falls_short_of_the_target_says_so(tmp_path):
+    text = TWO_LINKS % ("availability: 0.9", "evaluator: connectivity, terminals: all, target: 0.99")
+    result = run_case(tmp_path, text + "scenarios: {better: {topology: {links: {a: {availability: 0.95}}}}}")
+    improve, scenario = advice("main", result)
+    assert improve.endswith("the figure would be 99.00%.")  # b alone
+    assert scenario.endswith("it gives 94.05%, which still misses the target.")  # 0.95 × 0.99
 
 
 PAIRS = "evaluator: connectivity, pairs: [[A, B]]"

@@ -94,7 +94,8 @@ def test_the_traffic_that_meets_the_target_is_named(tmp_path, target, said):
     sentence = (
         "A demand of up to 10 Gb/s meets the target (99.00%). Above that, the figure falls to 81.00% or less."
     )
-    assert first_screen.findings("main", run_case(tmp_path, CAPACITY % target)) == [sentence] * said
+    findings = first_screen.findings("main", run_case(tmp_path, CAPACITY % target))
+    assert findings == ({"Traffic": sentence} if said else {})
 
 
 def test_a_node_that_loses_only_its_own_traffic_is_no_single_point_of_failure(tmp_path):

@@ -48,8 +48,9 @@ def test_causes_are_ranked_by_users_and_not_by_the_worst_site(tmp_path):
     # Users down on average: 0.25 at hull, 0.1 at leeds and 0.008 at york.
     for text in report(tmp_path, wan()):
         assert "hull-a (link hull – dc) 70% leeds-a (link leeds – dc) 28%" in text
-        assert "leeds ✗ missed 99.00% 99.9% 3.65 d 10 leeds-a (100%) leeds-a" in text
-        assert "Give leeds and hull a second path" in text
+        assert "leeds ✗ missed 99.00% 99.9% 3.65 d 10 leeds-a (all) leeds-a" in text
+        assert "Give hull and leeds a second path" in text and "Start with hull: hull-a causes 70%" in text
+        assert "Improve or duplicate" not in text
     with (tmp_path / "out" / "report-tables" / "sites.csv").open(encoding="utf-8-sig") as file:
         rows = list(csv.DictReader(file))
     assert [row["site"] for row in rows] == ["leeds", "hull", "york"]
@@ -100,7 +101,7 @@ def test_removing_a_backup_is_a_regression_though_the_worst_site_stays(tmp_path)
 
 def test_a_scenario_shows_the_sites_that_it_changes(tmp_path):
     text, _ = report(tmp_path, wan() + "scenarios: {cheap: {topology: {links: {york-b: null}}}}")
-    assert "sla, site york 99.980% 99.50%" in text and "sla, site hull" not in text
+    assert "site york 99.980% 99.50%" in text and "site hull 99" not in text
     assert "3 of 3 sites miss their target" in text
 
 
@@ -110,3 +111,52 @@ def test_a_site_that_relays_for_another_is_pointed_out_everywhere(tmp_path):
     first_screen = report(tmp_path, case)[0].split("Heavier marks")[0]
     for text in (first_screen, netrel_command("run", path).stdout, netrel_command("check", path).stderr):
         assert "Give 'transit: false' to each node" in " ".join(text.split())
+
+
+def test_the_same_sites_are_listed_once(tmp_path):
+    case = wan() + "  again: {evaluator: connectivity, sites: [leeds, york, hull], any_of: [dc]}"
+    terminal = netrel_command("run", write_case(tmp_path, case)).stdout
+    assert terminal.count("The sites of") == 1 and re.search("again, worst site .* only hull", terminal)
+    for text in report(tmp_path, case):
+        assert text.count("Each site, worst first") == 1 and "the same figures as in “sla”" in text
+
+
+def test_sites_with_other_targets_are_listed_again(tmp_path):
+    case = wan() + "  lax: {evaluator: connectivity, sites: [leeds, york, hull], any_of: [dc], target: 0.9}"
+    assert report(tmp_path, case)[0].count("Each site, worst first") == 2
+
+
+def many_sites(link):
+    links = ", ".join(f"l{n}: {{ends: [dc, s{n}], availability: {link(n)}}}" for n in range(30))
+    names = ", ".join(f"s{n}" for n in range(30))
+    return f"""
+    netrel: 1
+    topology: {{nodes: [dc, {names}], links: {{{links}}}}}
+    analyses: {{sla: {{evaluator: connectivity, sites: [{names}], any_of: [dc], target: 0.995}}}}
+    """
+
+
+def test_the_terminal_lists_every_miss_and_counts_most_of_the_sites_that_meet(tmp_path):
+    case = many_sites(lambda n: 0.99 if n < 4 else 0.999)
+    text = netrel_command("run", write_case(tmp_path, case)).stdout
+    assert re.findall(r"^ +s\d+ .* (met|missed)", text, re.MULTILINE) == ["missed"] * 4 + ["met"] * 10
+    assert "the other 16 sites, which all meet their target" in text
+    assert not re.search(r" $", text, re.MULTILINE)
+
+
+def test_where_the_sites_themselves_fail_most_the_network_is_not_blamed(tmp_path):
+    case = wan(hull=0.5, target="target: 0.5").replace("users: 10", "availability: 0.8, users: 50")
+    case = case.replace("users: 50, target", "availability: 0.8, users: 50, target")
+    case = case.replace("availability: 0.99}", "availability: 0.995}")
+    text, _ = report(tmp_path, case)
+    # Each of two sites: 50 × 0.2 × 0.995 of 50 × 0.204 users, with 0.008 more at york.
+    assert "What would help most Look at the sites themselves, not the network" in text
+    assert "their own failures cause 98% of the down time" in text
+
+
+def test_a_site_that_the_plan_connects_is_not_taken_for_a_mistake(tmp_path):
+    case = wan(target="target: 0.9, plan: {target: 0.9}").replace(
+        "[leeds, dc], availability", "[leeds, dc], candidate: true, cost: 5, availability"
+    )
+    text = netrel_command("run", write_case(tmp_path, case)).stdout
+    assert "1. Build leeds-a" in text and "Check the links" not in text

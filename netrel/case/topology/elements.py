@@ -179,7 +179,7 @@ class ElementReader:
         if self.log:
             return OUTAGE_FREE
         remedy = f"give it an 'availability', set topology.defaults.{kind}, or add an outage log"
-        raise input_error(entry.head, f"the {element.kind} '{name}' has no figure; {remedy}")
+        raise input_error(entry.head, f"the {element.kind} '{name}' has no failure data; {remedy}")
 
     def _with_capacity(self, link: Element, keys: Mapping[str, Value], stated: Value | None) -> Element:
         """`stated` is the capacity of the link itself or of its group, as opposed to the default one."""

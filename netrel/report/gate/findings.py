@@ -38,13 +38,13 @@ def findings(name: str, analysis: AnalysisResult, location: SourceLocation) -> I
             label = f"{name}, site {site}"
             if "verdict" in figure:
                 yield _availability(label, figure, sites.main_cause(figure), analysis, location, name)
-            yield from _breach(label, figure, sites.main_cause(figure), location, name)
+            yield from _breach(label, figure, location, name)
         return
     for target in outline.targets({name: analysis}):
         explained = target.figure["unreliability"] == analysis["unreliability"]  # a lower level is not
         cause = advice.main_cause(analysis) if explained else ""
         yield _availability(target.name, target.figure, cause, analysis, location, None)
-    yield from _breach(name, analysis, advice.main_cause(analysis), location, None)
+    yield from _breach(name, analysis, location, None)
 
 
 def _availability(
@@ -69,9 +69,12 @@ def _availability(
 
 
 def _breach(
-    name: str, fields: AnalysisResult | SiteResult, cause: str, location: SourceLocation, site_of: str | None
+    name: str, fields: AnalysisResult | SiteResult, location: SourceLocation, site_of: str | None
 ) -> Iterator[Finding]:
-    """The finding for `max_breach_probability`, if the case sets one."""
+    """The finding for `max_breach_probability`, if the case sets one.
+
+    It names no cause, since what breaches a period need not be the main cause in the long run.
+    """
     own = fields.get("forecast")
     if not own or "verdict" not in own:
         return
@@ -83,9 +86,7 @@ def _breach(
     )
     if verdict == "undecided":
         message += ". The sample is too small to tell them apart. Raise 'effort' to settle it"
-    elif verdict == "missed" and cause:
-        message += f". Main cause: {cause}"
     found = f"{chance} chance of a breach"
     yield Finding(
-        f"{name}, {when}", verdict, found, f"≤ {limit}", own["accuracy"], cause, message, location, site_of
+        f"{name}, {when}", verdict, found, f"≤ {limit}", own["accuracy"], "", message, location, site_of
     )

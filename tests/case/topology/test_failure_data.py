@@ -81,7 +81,7 @@ def test_an_availability_with_a_repair_time_implies_the_up_time(tmp_path):
 @pytest.mark.parametrize(
     ("own", "message"),
     [
-        ("", "has no figure"),
+        ("", "has no failure data"),
         ("availability: 99.9", "%"),
         ("availability: -0.1", "-0.1"),
         ("availability: .nan", "nan"),

@@ -36,13 +36,15 @@ def test_the_everyday_example_tells_its_story_on_the_first_screen(example):
         r"Duplicate swansea-a, norwich-b and dc-b, at a cost of 21,300\. .* target, unless a", text
     )
     assert "Met in the model, but not in the log: Head office" in text
+    assert "site hq (down for 6.38 h, where its target allows 52.6 min)" in text
+    assert text.count("were down together") == 1  # the advice, and no warning that says it again
 
 
 def test_twaren_sets_the_two_models_side_by_side_without_a_wall_of_sections(example):
     _, files = example("twaren_two_source")
     for html in (files["report.html"], on_github(files["report.md"])):
         assert "54.73% 41.40%" in words(html)
-        assert re.search(r"97\.63% 99\.99\d*% 312", words(html))
+        assert re.search(r"97\.63% 99\.99\d*% ▼ fails 31\d times as much", words(html))
     _, eight_analyses = example("twaren_single_source")
     for html in (eight_analyses["report.html"], on_github(eight_analyses["report.md"])):
         assert len(re.findall(r"<details[^>]* open>\s*<summary>\s*<h3", html)) == 1
@@ -61,7 +63,12 @@ def test_twaren_leads_with_its_dependable_traffic_in_real_units(example):
         in text
     )
     assert "P8 (submarine cable to Los Angeles, single point of failure) 25%" in text
-    assert not re.search("units|[Nn]ines|Birnbaum", text)
+    assert "Of a demand of 3.1 Gb/s, 1.24 Gb/s is dependable." in text
+    assert "25% of the failures would go, and the figure would be 65.94%" in text  # 0.5473 / 0.83
+    assert "so it is no yearly average" in text
+    assert not re.search("units|Birnbaum", text) and "Nines" not in files["report.md"]
+    analyses, method = files["report.md"].split("## Method")
+    assert "Not given" not in analyses and method.count("Not given (outages a year") == 1
     assert not re.search("time a year|0\\.5473", words(files["report.html"]).lower())
 
 
@@ -200,7 +207,17 @@ def test_each_level_and_class_has_its_figures(tmp_path):
     assert "traffic, 100% of traffic (81.00% against 90%)" in first_screen(files)
     assert "traffic, 50% of traffic ✓ met" in first_screen(files)
     assert ">gold<" in files["report-images/traffic-levels.svg"]
-    assert "A real IGP may do worse" in words(files["report.html"])
+    assert "It assumes ideal routing, and a real IGP may do worse" in first_screen(files)
+
+
+def test_a_figure_without_repair_says_so_on_the_first_screen(example):
+    assert "the end of their mission time" in first_screen(example("campus_dual_ring")[1])
+
+
+def test_the_combinations_do_not_repeat_the_single_points_of_failure(example):
+    markdown = example("twaren_two_source")[1]["report.md"]
+    assert "| P4 + P5 | 0.6% |" in markdown and "| P8 | 17% |" not in markdown  # 0.06 × 0.1
+    assert "| LP1 | – | 100% | none: fails only with its risks |" in markdown
 
 
 def test_levels_carry_through_plans_sweeps_and_scenarios(tmp_path):
