@@ -35,7 +35,7 @@ def without_a_target(analysis: AnalysisResult, unit: numbers.Unit) -> tuple[str,
     )
     return (
         f"Of a demand of {whole}, {part} is dependable.",
-        f"That much gets through nearly as often as any traffic at all ({numbers.percent(point)}). "
+        f"At {numbers.percent(point)}, that much gets through nearly as often as the smallest demand. "
         + _above(point, analysis),
     )
 

@@ -69,7 +69,7 @@ def _failures_removed(analysis: AnalysisResult, cause: str, share: float) -> str
         gain = f"about {gain}"
     elif reduction and analysis["accuracy"] == "exact" and not {"worst_pairs", "levels"} & set(analysis):
         after = numbers.percent({"unreliability": analysis["unreliability"] / reduction})
-        return f"{gain} of the failures would go, and the figure would be {after}."
+        return f"{gain} of the failures would go, raising {numbers.percent(analysis)} to {after}."
     if not (pairs := analysis.get("worst_pairs")):
         return f"{gain} of the failures would go."
     following = f" The next worst pair is at {numbers.percent(pairs[1])}." if pairs[1:] else ""

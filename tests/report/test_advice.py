@@ -71,7 +71,7 @@ def test_a_scenario_that_falls_short_of_the_target_says_so(tmp_path):
     text = TWO_LINKS % ("availability: 0.9", "evaluator: connectivity, terminals: all, target: 0.99")
     result = run_case(tmp_path, text + "scenarios: {better: {topology: {links: {a: {availability: 0.95}}}}}")
     improve, scenario = advice("main", result)
-    assert improve.endswith("the figure would be 99.00%.")  # b alone
+    assert improve.endswith("raising 89.10% to 99.00%.")  # b alone
     assert scenario.endswith("it gives 94.05%, which still misses the target.")  # 0.95 × 0.99
 
 

@@ -64,7 +64,7 @@ def test_twaren_leads_with_its_dependable_traffic_in_real_units(example):
     )
     assert "P8 (submarine cable to Los Angeles, single point of failure) 25%" in text
     assert "Of a demand of 3.1 Gb/s, 1.24 Gb/s is dependable." in text
-    assert "25% of the failures would go, and the figure would be 65.94%" in text  # 0.5473 / 0.83
+    assert "25% of the failures would go, raising 54.73% to 65.94%" in text  # 0.5473 / 0.83
     assert "so it is no yearly average" in text
     assert not re.search("units|Birnbaum", text) and "Nines" not in files["report.md"]
     analyses, method = files["report.md"].split("## Method")
