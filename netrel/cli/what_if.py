@@ -79,8 +79,10 @@ def what_if(
     if as_json:
         sys.stdout.buffer.write(result.to_json().encode())
         sys.stdout.buffer.flush()
-        for line in objections:
-            warn(line)
+        for caveat in maintenance_text.understatements(*result.maintenance.values()):
+            warn(f"warning: {caveat}")
+        for objection in objections:
+            warn(f"Failed: {objection}.")
     else:
         from netrel.report.maintenance_terminal import print_what_if
 

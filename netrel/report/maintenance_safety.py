@@ -31,9 +31,7 @@ def notes(safety: RemovalSafety) -> list[str]:
     if any(each.get("exposure_probability", 0) is None for each in entries):
         notes.append("A chance is unknown where something exposed has an availability but no “mttr”.")
     if any(map(_is_understated, entries)):
-        notes.append(
-            "With ≥, something exposed counts as never failing, with no figure or no logged outage."
-        )
+        notes.append("With ≥, something exposed counts as never failing, with no figure or no logged outage.")
     if any(each["outcome"] == "unchecked" for each in entries):
         notes.append(
             "Exposure is unchecked for applications, and past the work that an analysis's “effort” allows; "
@@ -60,11 +58,16 @@ def cells(name: str, row: Removal) -> dict[str, str]:
         "Kind": row["kind"]
         + (", planned loss" if any("planned_loss" in e for e in analyses.values()) else ""),
         "Outcome": row["outcome"],
-        "Down for certain": cell({key: down(each, 2) or "all of it" for key, each in interrupted.items()}),
+        "Down for certain": cell({key: _down_names(each) for key, each in interrupted.items()}),
         "Exposed": cell({key: _exposed_names(each) for key, each in exposed.items()}),
         "Chance": _exposure_chance(list(exposed.values())),
         "Busiest link": load(max(loads)) if loads else "",
     }
+
+
+def _down_names(fields: RemovalAnalysis) -> str:
+    """Two flows or pairs among hundreds would tell the reader nothing."""
+    return down(fields, 0 if fields.get("down_kind") in ("flow", "pair") else 2) or "all of it"
 
 
 def _exposed_names(fields: RemovalAnalysis) -> str:

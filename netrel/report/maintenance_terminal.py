@@ -5,11 +5,12 @@ from rich.padding import Padding
 
 from netrel.model.result import Result
 from netrel.model.results.maintenance import RemovalSafety, WindowAnalysis, WindowResult
-from netrel.report import maintenance_text, numbers
+from netrel.report import maintenance_safety, maintenance_text, numbers
 from netrel.report.terminal import console, print_table, safe_text
 from netrel.report.text import joined
 
 _MOST_ROWS = 15  # of sites and of hot links, so that the conclusion stays on the screen
+_NARROW = 100  # columns; below this, the outcomes would be split in mid-word
 
 
 def print_what_if(result: Result) -> None:
@@ -23,7 +24,8 @@ def print_what_if(result: Result) -> None:
         print_table(terminal, [_row(key, fields) for key, fields in window["analyses"].items()])
         for key, fields in window["analyses"].items():
             _print_analysis(terminal, key, fields)
-        terminal.print(safe_text(terminal, maintenance_text.METHOD))
+        if any(fields["interruption_bounds"][0] < 1 for fields in window["analyses"].values()):
+            terminal.print(safe_text(terminal, maintenance_text.METHOD))
         _print_conclusion(terminal, window)
 
 
@@ -40,10 +42,9 @@ def print_windows(result: Result) -> None:
         for key, fields in windows[name]["analyses"].items()
     ]
     print_table(terminal, rows)
-    for sentence in maintenance_text.summary(result.maintenance):
+    caveats = maintenance_text.understatements(*result.maintenance.values())
+    for sentence in (*maintenance_text.summary(result.maintenance), *caveats):
         terminal.print(safe_text(terminal, sentence))
-    if any("outage_free" in each for own in result.maintenance.values() for each in own["analyses"].values()):
-        terminal.print("These chances take each element with no outage in the log as never failing.")
     if result.maintenance:
         terminal.print("`netrel what-if` with --window gives the details.")
 
@@ -78,7 +79,7 @@ def _print_analysis(terminal: Console, name: str, fields: WindowAnalysis) -> Non
             "Exposed site": site,
             "Chance of an interruption": maintenance_text.chance(own),
             "Accuracy": maintenance_text.accuracy(own),
-            "Exposed to": joined(own["exposed"], 4),
+            "Exposed to": joined(maintenance_text.all_exposed(own), 4),
         }
         for site, own in maintenance_text.exposed_sites(fields)
     ]
@@ -90,14 +91,18 @@ def _print_analysis(terminal: Console, name: str, fields: WindowAnalysis) -> Non
 
 def _print_conclusion(terminal: Console, window: WindowResult) -> None:
     if objections := maintenance_text.objections(window):
-        conclusion, style = f"Failed: {' '.join(objections)}", "bold red"
+        conclusion, style = f"Failed: {'; '.join(objections)}.", "bold red"
     else:
         conclusion, style = f"Passed: {maintenance_text.headline(window)}", "bold"
+    conclusion = " ".join([conclusion, *maintenance_text.understatements(window)])
     terminal.print(safe_text(terminal, conclusion, style), soft_wrap=True)
 
 
 def _print_safety(terminal: Console, safety: RemovalSafety) -> None:
     terminal.print(safe_text(terminal, "What is safe to take out, the least safe first", "bold"))
-    print_table(terminal, [maintenance_text.safety_cells(*entry) for entry in safety["elements"].items()])
-    for line in (maintenance_text.safety_tally(safety), *maintenance_text.safety_notes(safety)):
+    rows = [maintenance_safety.cells(*entry) for entry in safety["elements"].items()]
+    if terminal.width < _NARROW:
+        rows = [{heading: text for heading, text in row.items() if heading != "Kind"} for row in rows]
+    print_table(terminal, rows)
+    for line in (maintenance_safety.tally(safety), *maintenance_safety.notes(safety)):
         terminal.print(safe_text(terminal, line))

@@ -1,15 +1,15 @@
-"""Planned work in plain sentences, for the terminal, the report and `netrel diff`."""
+"""Planned work in plain sentences, for the terminal and the report."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from decimal import ROUND_CEILING, ROUND_FLOOR
 
 from netrel.model.results.maintenance import (
     OUTCOMES,
+    Exposed,
     Interruption,
     Outcome,
-    Removal,
     RemovalAnalysis,
-    RemovalSafety,
     SiteInterruption,
     WindowAnalysis,
     WindowResult,
@@ -26,6 +26,7 @@ METHOD = (
 _MOST_NAMED = 6
 _CLOSE_BOUNDS = 0.1  # of the upper one; further apart, they are shown as a range
 _ROUGH_BOUNDS = 4  # the upper over the lower; further apart, no one figure is shown
+_LOWER = 0.95  # of the chance without the work; any closer, the two digits hardly differ
 _TONES: dict[Outcome, str] = {"interrupted": "missed", "already down": "missed", "not exposed": "met"}
 
 
@@ -71,6 +72,7 @@ def accuracy(figure: Interruption) -> str:
 
 
 def percent(value: float, *rounding: str) -> str:
+    """A chance to two digits."""
     return f"{numbers.number(100 * value, 2, *rounding)}%"
 
 
@@ -94,10 +96,29 @@ def headline(window: WindowResult) -> str:
         return f"{joined(worst, 3)} would be down even without the work."
     planned = any(each["planned_loss"] for each in analyses.values())
     opening = "nothing but the planned loss goes down" if planned else "nothing goes down for certain"
-    if exposed := sorted({name for each in analyses.values() for name in all_exposed(each)}):
+    # What most of the analyses hang on comes first.
+    counts = Counter(name for each in analyses.values() for name in all_exposed(each))
+    if exposed := [name for name, _ in counts.most_common()]:
         which = exposed[0] if len(exposed) == 1 else f"any one of {joined(exposed, 3)}"
         opening += f", but a failure of {which} would then stop service"
     return f"{opening}. {_highest_chance(analyses)}"
+
+
+def understatements(*windows: WindowResult) -> Iterator[str]:
+    """What these windows' chances take as never failing, only for want of data."""
+    analyses = (each for window in windows for each in window["analyses"].values())
+    at_risk = [each for each in analyses if each["interruption_bounds"][0] < 1]
+    if names := [name for each in at_risk for name in each.get("exposed_without_figure", [])]:
+        yield f"The chance leaves out failures of {_first_few(names)}, for which the case has no figure."
+    if names := [name for each in at_risk for name in each.get("outage_free", [])]:
+        yield (
+            f"The chance is too low: it takes {_first_few(names)} as never failing, since the log shows no "
+            "outage. Set “estimator: pooled” under “outages” to allow for that."
+        )
+
+
+def _first_few(names: list[str]) -> str:
+    return joined(list(dict.fromkeys(names)), 4)
 
 
 def _highest_chance(analyses: Mapping[str, WindowAnalysis]) -> str:
@@ -119,18 +140,22 @@ def _with_loss(name: str, fields: WindowAnalysis) -> str:
     return f"{name} ({down(fields, 3)})" if fields["down"] else name
 
 
-def all_exposed(fields: WindowAnalysis) -> list[str]:
-    """The exposed elements, and the exposed parts of others."""
-    return [*fields["exposed"], *fields.get("exposed_parts", [])]
+def all_exposed(fields: Exposed) -> list[str]:
+    """The exposed elements, the exposed parts of others, and the exposed elements that have no figure."""
+    return [*fields["exposed"], *fields.get("exposed_parts", []), *fields.get("exposed_without_figure", [])]
 
 
 def down(fields: WindowAnalysis | RemovalAnalysis, most: int = _MOST_NAMED) -> str:
-    """Who goes down for certain, as `2 sites: A and B`."""
+    """Who goes down for certain, as `2 sites: A and B`. With `most` at 0, several are only counted."""
     names = fields.get("down", [])
     count = fields.get("down_count", len(names))
+    overloaded = fields.get("down_by_overload", 0)
+    why = "" if overloaded == count else f", {overloaded:,} of them"
+    why = f"{why} on an overloaded link" if overloaded else ""
     if count < 2:
-        return "".join(names)
-    return f"{numbers.counted(count, fields.get('down_kind', 'part'))}: {some_of(names, count, most)}"
+        return "".join(names) + why
+    counted = numbers.counted(count, fields.get("down_kind", "part")) + why
+    return f"{counted}: {some_of(names, count, most)}" if most else counted
 
 
 def some_of(names: list[str], count: int, most: int) -> str:
@@ -162,16 +187,17 @@ def _details(fields: WindowAnalysis, most: int) -> Iterator[str]:
         hot = "" if fields.get("hot_links") else ", and none runs hot"
         yield f"The busiest link is at {load(fields['utilization'])}{hot}."
     if worst := fields.get("worst"):
-        unaffected = worst in fields.get("sites", {}) and not fields["sites"][worst]["exposed"]
+        unaffected = worst in fields.get("sites", {}) and not all_exposed(fields["sites"][worst])
         aside = ", which the work does not expose" if unaffected else ""
         yield f"The chance is that of the {fields['down_kind']} most at risk, {worst}{aside}."
+    if (
+        "baseline" in fields
+        and fields["interruption_bounds"][1] < _LOWER * fields["baseline"]["interruption_bounds"][0]
+    ):
+        why = "the planned loss no longer counts" if fields["planned_loss"] else "traffic takes other paths"
+        yield f"The chance is lower than without the work, since {why}."
     if reason := fields.get("reason"):
         yield f"The chance is not known, as {reason}."
-    if perfect := fields.get("outage_free"):
-        yield (
-            f"The chance is too low: it takes {joined(perfect, 4)} as never failing, since the log shows no "
-            "outage. Set “estimator: pooled” under “outages” to allow for that."
-        )
     yield from fields.get("assumptions", [])
 
 
@@ -182,121 +208,28 @@ def load(utilization: float) -> str:
 
 def exposed_sites(fields: WindowAnalysis) -> list[tuple[str, SiteInterruption]]:
     """The sites that the work exposes, the likeliest to be interrupted first."""
-    return [(name, site) for name, site in fields.get("sites", {}).items() if site["exposed"]]
+    return [(name, site) for name, site in fields.get("sites", {}).items() if all_exposed(site)]
 
 
 def objections(window: WindowResult) -> list[str]:
-    """Why `netrel what-if` fails. Empty if it passes."""
+    """Why `netrel what-if` fails, as clauses. Empty if it passes."""
     found = []
     limit = numbers.share_in_full(window.get("max_risk", 1.0))
     for name, fields in window["analyses"].items():
         if fields["outcome"] == "interrupted":
-            found.append(f"The work interrupts {_with_loss(name, fields)} for certain.")
+            found.append(f"the work interrupts {_with_loss(name, fields)} for certain")
         elif fields["outcome"] == "already down":
-            found.append(f"{name} is down with or without the work.")
+            found.append(f"{name} is down with or without the work")
         elif fields.get("verdict") == "missed":
             found.append(
-                f"The chance of an interruption of {name} is {chance(fields)}, over the limit of {limit}."
+                f"the chance of an interruption of {name} is {chance(fields)}, over the limit of {limit}"
             )
         elif fields.get("verdict") == "undecided":
             remedy = (
-                "Raise its “effort”"
-                if "reason" not in fields
-                else "Supply what is missing, or use --analysis"
+                "raise its “effort”" if "reason" not in fields else "supply what is missing or use --analysis"
             )
             found.append(
-                f"The chance of an interruption of {name} is {chance(fields)}, and may be over the limit of "
-                f"{limit}. {remedy} to settle it."
+                f"the chance of an interruption of {name} is {chance(fields)}, and may be over the limit of "
+                f"{limit} ({remedy} to settle it)"
             )
     return found
-
-
-def safety_tally(safety: RemovalSafety) -> str:
-    """How many elements have each outcome."""
-    outcomes = [row["outcome"] for row in safety["elements"].values()]
-    words: dict[Outcome, str] = {
-        "interrupted": "would interrupt a service",
-        "already down": "would leave a service down that is down already",
-        "exposed": "would expose one to a single failure",
-        "unchecked": "would interrupt nothing, but exposure is not worked out",
-        "not exposed": "would expose nothing new",
-    }
-    parts = [f"{outcomes.count(each):,} {words[each]}" for each in OUTCOMES if each in outcomes]
-    return f"Of {len(outcomes):,} nodes and links, taken out one at a time: {'; '.join(parts)}."
-
-
-def safety_notes(safety: RemovalSafety) -> list[str]:
-    """How to read the table."""
-    entries = [each for row in safety["elements"].values() for each in row["analyses"].values()]
-    duration = numbers.duration(safety["duration_minutes"])
-    notes = [
-        f"The chance is that something exposed fails within {duration}, for the site or pair most at risk. "
-        "It is exact, and leaves out double failures and the risks that were there before; "
-        "`netrel what-if` with --out gives the whole chance."
-    ]
-    if any(each.get("exposure_probability", 0) is None for each in entries):
-        notes.append("A chance is unknown where something exposed has an availability but no “mttr”.")
-    if any(each.get("rests_on_outage_free") for each in entries):
-        notes.append("With ≥, something exposed counts as never failing, since the log shows no outage.")
-    if any(each["outcome"] == "unchecked" for each in entries):
-        notes.append(
-            "Exposure is unchecked for applications, and past the work that an analysis's “effort” allows."
-        )
-    return notes
-
-
-def safety_cells(name: str, row: Removal) -> dict[str, str]:
-    """One row of the table, by heading. A cell names its analysis where there are several."""
-    analyses = row["analyses"]
-
-    def cell(texts: dict[str, str]) -> str:
-        said = {analysis: text for analysis, text in texts.items() if text}
-        return "; ".join(
-            f"{analysis}: {text}" if len(analyses) > 1 else text for analysis, text in said.items()
-        )
-
-    interrupted = {key: each for key, each in analyses.items() if each["outcome"] == "interrupted"}
-    exposed = {key: each for key, each in analyses.items() if "exposed" in each}
-    loads = [each["utilization"] for each in analyses.values() if "utilization" in each]
-    return {
-        "Element": name,
-        "Kind": row["kind"]
-        + (", planned loss" if any("planned_loss" in e for e in analyses.values()) else ""),
-        "Outcome": row["outcome"],
-        "Down for certain": cell({key: down(each, 2) or "all of it" for key, each in interrupted.items()}),
-        "Exposed": cell({key: some_of(e["exposed"], e["exposed_count"], 2) for key, e in exposed.items()}),
-        "Chance": _exposure_chance(list(exposed.values())),
-        "Busiest link": load(max(loads)) if loads else "",
-    }
-
-
-def _exposure_chance(exposed: list[RemovalAnalysis]) -> str:
-    chances = [chance for each in exposed if (chance := each["exposure_probability"]) is not None]
-    if len(chances) < len(exposed):
-        return "unknown"
-    at_least = "≥ " if any(each.get("rests_on_outage_free") for each in exposed) else ""
-    return at_least + percent(max(chances)) if chances else ""
-
-
-def measures(windows: Windows) -> dict[tuple[str, ...], str]:
-    """What `netrel diff` compares of each window, as text."""
-    found: dict[tuple[str, ...], str] = {}
-    for key, window in windows.items():
-        for name, fields in window["analyses"].items():
-            where = f"Maintenance {key}", name
-            found[*where, "outcome"] = fields["outcome"]
-            found[*where, "chance of an interruption"] = chance(fields)
-            found[*where, "down for certain"] = down(fields, 10) or "none"
-            found[*where, "exposed"] = joined(all_exposed(fields), 20) or "none"
-    return found
-
-
-def window_changes(old: Windows, new: Windows) -> Iterator[tuple[str, str]]:
-    """The windows that were added, removed or edited, for `netrel diff`."""
-    for key in {**new, **old}:
-        if key not in old:
-            yield f"Maintenance {key}", f"added, {work(new[key])}: {headline(new[key])}"
-        elif key not in new:
-            yield f"Maintenance {key}", "removed"
-        elif any(old[key][field] != new[key][field] for field in ("out", "duration_minutes")):
-            yield f"Maintenance {key}", f"{work(old[key])} → {work(new[key])}"

@@ -145,3 +145,20 @@ def test_advice_never_proposes_to_improve_what_is_out(tmp_path, analysis):
         run.stdout.partition("Main causes")[2].partition("\n")[2].replace(",", " ").replace(".", " ").split()
     )
     assert "AC" in advice and "B" not in advice
+
+
+def test_a_pass_says_what_it_takes_as_never_failing(tmp_path):
+    text = CASE.replace("  defaults: {link: {mtbf: 1000 h, mttr: 5 h}}\n", "") + (
+        "outages:\n  window: {from: 2026-01-01, to: 2026-02-01}\n  covers: [AC, CD]\n"
+        "  records: [{element: AB, start: 2026-01-05 10:00, end: 2026-01-05 12:00}]\n"
+    )
+    arguments = ("--out", "B", "--for", "4h", "--max-risk", "1%")
+    conclusion = what_if(tmp_path, *arguments, text=text).stdout.partition("Passed")[2]
+    for said in (conclusion, what_if(tmp_path, *arguments, "--json", text=text).stderr):
+        assert "leaves out failures of C, for which the case has no figure" in said
+        assert "AC" in said and "CD" in said and "estimator: pooled" in said
+
+
+def test_a_chance_below_that_without_the_work_is_explained(tmp_path):
+    run = what_if(tmp_path, "--out", "A", "--for", "4h")
+    assert "lower than without the work, since the planned loss no longer counts" in run.stdout

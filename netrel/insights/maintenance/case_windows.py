@@ -109,6 +109,7 @@ def _least_safe_first(entry: tuple[str, Removal]) -> tuple[float, ...]:
         -sum(each.get("down_count", 0) for each in analyses),
         -significant(max(chances), 9),
         -sum(each.get("exposed_count", 0) for each in analyses),
+        -sum(each.get("exposed_without_figure_count", 0) for each in analyses),
         -any("planned_loss" in each for each in analyses),
         -max(each.get("utilization", 0) for each in analyses),
     )

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,13 +12,18 @@ from netrel.engines.arrays import Flags
 from netrel.insights.maintenance.planned_loss import WorkEffects, ends_of, without_ends
 from netrel.insights.maintenance.service import WHOLE, Event, Fault, Service, State, all_down
 from netrel.insights.maintenance.subjects import Subject
-from netrel.model.network import FailureData
+from netrel.model.network import Element, FailureData
 from netrel.model.questions import Question
 
 
 def is_outage_free(data: FailureData) -> bool:
     """Whether it counts as perfect only because the log shows no outage."""
     return not data.unavailability and data.source in ("outages", "outage-free")
+
+
+def has_no_figure(element: Element) -> bool:
+    """Whether a node counts as perfect only because the case says nothing of it."""
+    return element.kind == "node" and element.failure_data.source == "never-fails"
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,15 @@ class SingleFailure:
     fault: Fault
     events: tuple[Event, ...]  # all of which fail
     is_whole: bool
+    has_figure: bool = True
+
+
+class SingleFailureNames(NamedTuple):
+    """Some single failures by kind, each list sorted."""
+
+    whole: list[str]
+    parts: list[str]  # of any other elements
+    without_figure: list[str]
 
 
 @dataclass(frozen=True)
@@ -48,6 +63,13 @@ class Effect:
     def is_interrupted(self) -> bool:
         """Whether something that worked goes down for certain."""
         return bool(self.lost or (self.is_down & ~self.was_down).any())
+
+    @property
+    def overloaded_count(self) -> int:
+        """How many of `lost` would be served but for the load on a link."""
+        if not (self.service and self.lost):
+            return 0
+        return len(self.service.overloaded(self.base).intersection(self.lost))
 
     @property
     def is_at_risk(self) -> Flags:
@@ -117,12 +139,13 @@ class Exposure:
         """The same with nothing out, for the whole question."""
         return self.service.fails(self.always_down, [[single.fault] for single in self.single_failures])
 
-    def named(self, rows: Flags) -> tuple[list[str], list[str]]:
-        """Some single failures, sorted: the whole elements, and the parts of any other elements."""
+    def named(self, rows: Flags) -> SingleFailureNames:
+        """The names of the single failures that are flagged."""
         chosen = [self.single_failures[row] for row in np.flatnonzero(rows)]
         whole = {single.label for single in chosen if single.is_whole}
         parts = [single.label for single in chosen if single.events[0].element not in whole]
-        return sorted(whole), sorted(parts)
+        without_figure = {single.label for single in chosen if not single.has_figure}
+        return SingleFailureNames(sorted(whole - without_figure), sorted(parts), sorted(without_figure))
 
     @cached_property
     def _effects(self) -> WorkEffects:
@@ -143,11 +166,14 @@ class Exposure:
 
 
 def _single_failures(service: Service) -> list[SingleFailure]:
-    """Includes what has not failed so far, but not what is stated never to fail."""
+    """Includes what has not failed so far and what has no figure, but not what is stated never to fail."""
     by_element: dict[str, list[Event]] = defaultdict(list)
     parts = []
+    without_figure = {name for name, element in service.network.elements.items() if has_no_figure(element)}
     for event in service.events:
         data = event.failure_data
+        if event.element is not None and event.element in without_figure:
+            by_element[event.element].append(event)
         if not (data.availability and (data.unavailability or is_outage_free(data))):
             continue
         if event.element is not None:
@@ -156,4 +182,8 @@ def _single_failures(service: Service) -> list[SingleFailure]:
             parts.append(SingleFailure(event.name, Fault(event.name), (event,), False))
         elif (fault := service.without_members(event, 1)) and fault.level:
             parts.append(SingleFailure(f"{event.name} (one member)", fault, (event,), False))
-    return [SingleFailure(name, Fault(name), tuple(own), True) for name, own in by_element.items()] + parts
+    wholes = [
+        SingleFailure(name, Fault(name), tuple(own), True, name not in without_figure)
+        for name, own in by_element.items()
+    ]
+    return wholes + parts

@@ -61,7 +61,7 @@ def first_passage(
     while True:
         space = state_space(components.members, order)
         fails = np.concatenate([fails, judge(space.states[len(fails) :])])
-        first, group = _distinct_columns(fails)
+        first, group = distinct_columns(fails)
         low, gap = (found[group] for found in absorption(components, space, fails[:, first]))
         if (gap <= TOLERANCE * (low + gap)).all():
             return [_bounded(*bounds) for bounds in zip(low.tolist(), gap.tolist(), strict=True)]
@@ -96,7 +96,7 @@ def _bounded(low: float, gap: float, likely: float = 0.0) -> Chance:
     return Chance(min(high, low + likely), low, high, "bounded" if gap else "exact")
 
 
-def _distinct_columns(fails: Flags) -> tuple[list[int], list[int]]:
+def distinct_columns(fails: Flags) -> tuple[list[int], list[int]]:
     """The first column of each kind, and each column's kind."""
     kinds: dict[bytes, int] = {}
     first: list[int] = []

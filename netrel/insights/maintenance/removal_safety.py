@@ -13,7 +13,7 @@ import numpy as np
 
 from netrel.engines.arrays import Flags
 from netrel.insights.maintenance.exposure import Exposure, SingleFailure, is_outage_free
-from netrel.insights.maintenance.first_passage import SMALL_WORK, first_passage
+from netrel.insights.maintenance.first_passage import SMALL_WORK, distinct_columns, first_passage
 from netrel.insights.maintenance.interruption import rates
 from netrel.insights.maintenance.markov_chain import Components, Failures
 from netrel.insights.maintenance.planned_loss import WorkEffects, ends_of
@@ -39,9 +39,11 @@ class _Row:
     is_checked: bool = True
     down: list[str] = field(default_factory=list)
     exposed: set[str] = field(default_factory=set)
+    without_figure: set[str] = field(default_factory=set)  # exposed too
     hazard: float = 0.0  # of the worst part; NaN where a rate is missing
     rests_on_outage_free: bool = False
     utilization: float | None = None
+    overloaded_count: int = 0
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,7 @@ class _Finding:
     lost: list[str]
     exposed: Flags | None  # single failures × parts; None if the work ran out
     utilization: float | None
+    overloaded_count: int
 
 
 def removal_rows(network: Network, analysis: Analysis, hours: float) -> dict[str, RemovalAnalysis]:
@@ -82,7 +85,7 @@ def _fill(rows: dict[str, _Row], all_exposures: Sequence[Exposure], hours: float
             row = rows[names[place]]
             row.is_interrupted |= found.is_interrupted
             row.is_down |= found.is_down and service.parts == WHOLE
-            row.utilization = found.utilization
+            row.utilization, row.overloaded_count = found.utilization, found.overloaded_count
             # A finding may be that of another site of the same shape.
             row.down += service.parts if found.lost and exposure.subject.shape else found.lost
             if found.exposed is None:
@@ -120,21 +123,24 @@ class _Screen:
                 if effect.is_at_risk.any():
                     self._work -= len(exposure.single_failures) * exposure.service.work_per_state
                 # Pairs that are exposed alike need only one column.
-                exposed = (
-                    np.unique(exposed[:, exposed.any(axis=0)], axis=1) if exposed.any() else exposed[:, :0]
-                )
+                exposed = exposed[:, exposed.any(axis=0)]
+                exposed = exposed[:, distinct_columns(exposed)[0]]
             peak = None
             if is_routed and effect.service:
                 peak = significant(max(effect.service.utilization(effect.base).values(), default=0.0), 12)
             is_down = bool(effect.is_down.any())
             if is_down or is_routed or exposed is None or exposed.size:
-                yield place, _Finding(effect.is_interrupted, is_down, effect.lost, exposed, peak)
+                found = _Finding(
+                    effect.is_interrupted, is_down, effect.lost, exposed, peak, effect.overloaded_count
+                )
+                yield place, found
 
 
 def _add_exposed(row: _Row, exposure: Exposure, exposed: Flags, hours: float) -> None:
     any_part = np.asarray(exposed.any(axis=1))
-    whole, parts = exposure.named(any_part)
-    row.exposed.update(whole, parts)
+    names = exposure.named(any_part)
+    row.exposed.update(names.whole, names.parts)
+    row.without_figure.update(names.without_figure)
     for column in exposed.T:
         singles = [exposure.single_failures[place] for place in np.flatnonzero(column)]
         # An element's parts fail before the whole does, so it would count twice.
@@ -177,10 +183,15 @@ def _fields(row: _Row, kind: str, planned: str | None) -> RemovalAnalysis:
         fields["planned_loss"] = [planned]
     if row.is_interrupted:
         fields.update({"down": row.down[:MOST_NAMED], "down_count": len(row.down), "down_kind": kind})
+    if row.overloaded_count:
+        fields["down_by_overload"] = row.overloaded_count
     if row.exposed:
         fields["exposed"], fields["exposed_count"] = sorted(row.exposed)[:MOST_NAMED], len(row.exposed)
         is_known = row.is_checked and not math.isnan(row.hazard)
         fields["exposure_probability"] = -math.expm1(-row.hazard) + 0.0 if is_known else None
+    if row.without_figure:
+        fields["exposed_without_figure"] = sorted(row.without_figure)[:MOST_NAMED]
+        fields["exposed_without_figure_count"] = len(row.without_figure)
     if row.rests_on_outage_free:
         fields["rests_on_outage_free"] = True
     if row.utilization is not None:
@@ -193,4 +204,6 @@ def _outcome(row: _Row) -> Outcome:
         return "interrupted"
     if row.is_down:
         return "already down"
-    return "exposed" if row.exposed else "not exposed" if row.is_checked else "unchecked"
+    if row.exposed or row.without_figure:
+        return "exposed"
+    return "not exposed" if row.is_checked else "unchecked"

@@ -55,6 +55,10 @@ class Service:
         """The terminals or flows that are not served. Empty where the failure is no one's in particular."""
         return []
 
+    def overloaded(self, state: State) -> set[str]:
+        """Those of `lost` that would be served but for the load on a link."""
+        return set()
+
     def utilization(self, state: State) -> dict[str, float]:
         """Each link's in its busier direction, where routing settles it."""
         return {}

@@ -1,12 +1,16 @@
 """The services that carry a matrix of traffic: routing and survivability."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from netrel.engines.arrays import Flags, chunks
 from netrel.engines.igp.problem import as_states
+from netrel.engines.igp.router import Router
 from netrel.engines.multicommodity.traffic import allowed_losses
 from netrel.engines.state_space.single_states import not_met
 from netrel.engines.state_space.traffic_solver import TrafficSolver
@@ -60,8 +64,22 @@ class RoutingService(Service):
         return found
 
     def lost(self, state: State) -> list[str]:
+        return self._flows(self._unserved(state), state)
+
+    def overloaded(self, state: State) -> set[str]:
+        broken = self._unlimited.route(as_states([self._events(state)]), "flows").unserved[0]
+        return set(self._flows(self._unserved(state) & ~broken, state))
+
+    def _unserved(self, state: State) -> Flags:
+        unserved: Flags = self._routed.loads_in(as_states([self._events(state)]), with_flows=True).unserved[0]
+        return unserved
+
+    @cached_property
+    def _unlimited(self) -> Router:
+        return Router(replace(self._routed.problem, max_utilization=math.inf))
+
+    def _flows(self, unserved: Flags, state: State) -> list[str]:
         routed = self._routed
-        unserved = routed.loads_in(as_states([self._events(state)]), with_flows=True).unserved[0]
         flows = [routed.flows[flow] for flow in np.flatnonzero(unserved)]
         if routed.question.endpoints == "ignore":
             down = FailureEffects(self.network.elements.values()).taken_down([name for name, _ in state])

@@ -22,7 +22,7 @@ class Exposed(TypedDict, total=False):
 
     exposed: Required[list[str]]
     exposed_parts: list[str]  # such as one member of a bundle
-    exposed_without_figure: list[str]  # nodes and links that the chance takes as never failing
+    exposed_without_figure: list[str]  # nodes that the chance takes as never failing
 
 
 class SiteInterruption(Interruption, Exposed):
@@ -43,6 +43,7 @@ class WindowAnalysis(Interruption, Exposed, total=False):
     down: Required[list[str]]  # for certain, and not before
     down_kind: str  # what `down` and `already_down` list: "site", "pair", "terminal", "flow" or "application"
     down_count: int  # `down` may be cut short
+    down_by_overload: int  # of those flows, how many have a good path, but cross an overloaded link
     already_down: list[str]  # sites or pairs, which are left out of the figure
     single_points_of_failure: list[str]  # during the work, whether or not they were before
     baseline: Interruption  # for as long a time with nothing out
@@ -74,6 +75,7 @@ class RemovalAnalysis(TypedDict, total=False):
     down: list[str]
     down_kind: str
     down_count: int
+    down_by_overload: int
     exposed: list[str]
     exposed_count: int
     exposed_without_figure: list[str]

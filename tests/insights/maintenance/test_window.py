@@ -5,8 +5,10 @@ import math
 
 import pytest
 
+import netrel
+from netrel.insights.maintenance.window import assess
 from tests.insights.maintenance.whole_chain import interruption
-from tests.support import run_case
+from tests.support import run_case, write_case
 
 LINK = {"mtbf": "1000 h", "mttr": "5 h", "capacity": 10}
 ONE_LINK = -math.expm1(-4 / 1000)  # the chance that a link fails in the window
@@ -212,3 +214,51 @@ def test_sites_of_one_shape_keep_their_own_names_and_rates_in_the_table(tmp_path
     assert rows["X"]["exposure_probability"] == pytest.approx(-math.expm1(-4 / 500))
     assert rows["AY"]["exposure_probability"] == pytest.approx(ONE_LINK)
     assert rows["B"] == {"outcome": "not exposed", "planned_loss": ["B"]}
+
+
+def test_a_server_with_no_figure_is_exposed_but_one_stated_never_to_fail_is_not(tmp_path):
+    network, analysis = links("AX AY", {"availability": 1}), joins("A", any_of=["X", "Y"])
+    result = run_case(tmp_path, case(network, analysis, ["X"]))
+    found = result["maintenance"]["work"]["analyses"]["main"]
+    assert (found["outcome"], found["exposed"], found["exposed_without_figure"]) == ("exposed", [], ["Y"])
+    row = result["removal_safety"]["elements"]["X"]["analyses"]["main"]
+    assert (row["outcome"], row["exposed_without_figure"]) == ("exposed", ["Y"])
+    found = during(tmp_path, network, analysis, ["X"], {"nodes": {"Y": {"availability": 1}}})
+    assert found["outcome"] == "not exposed" and "exposed_without_figure" not in found
+
+
+def test_each_site_is_exposed_to_a_server_with_no_figure(tmp_path):
+    network = links("AX AY BX BY")
+    topology = {"nodes": {"A": {"transit": False}, "B": {"transit": False}}}
+    analysis = {"evaluator": "connectivity", "sites": ["A", "B"], "any_of": ["X", "Y"]}
+    result = run_case(tmp_path, case(network, analysis, ["X"], topology))
+    sites = result["maintenance"]["work"]["analyses"]["main"]["sites"]
+    assert (sites["B"]["exposed"], sites["B"]["exposed_without_figure"]) == (["BY"], ["Y"])
+    row = result["removal_safety"]["elements"]["X"]["analyses"]["main"]
+    assert (row["exposed"], row["exposed_without_figure"]) == (["AY", "BY"], ["Y"])
+
+
+def test_routing_tells_overloaded_flows_from_those_that_are_cut_off(tmp_path):
+    network = {"AB": LINK, "AC": LINK | {"capacity": 8}, "CB": LINK, "BD": LINK}
+    routing = {"evaluator": "routing", "classes": ["load"]}
+    demands = {"load": {"matrix": [["A", "B", 9], ["B", "D", 1]]}}
+    result = run_case(tmp_path, case(network, routing, ["AB", "BD"], demands=demands))
+    found = result["maintenance"]["work"]["analyses"]["main"]
+    assert (found["down"], found["down_by_overload"]) == (["A to B", "B to D"], 1)
+    rows = {name: row["analyses"]["main"] for name, row in result["removal_safety"]["elements"].items()}
+    assert (rows["AB"]["down_by_overload"], rows["BD"].get("down_by_overload")) == (1, None)
+
+
+def test_two_digits_under_routing_with_too_many_pairs_of_failures_for_a_first_try(tmp_path):
+    hops = 100  # each of two parallel links, and the first of one while the spare is out
+    network = {
+        f"l{hop}-{n}": LINK | {"ends": [f"n{hop}", f"n{hop + 1}"]} for hop in range(hops) for n in range(2)
+    }
+    demands = {"load": {"matrix": [["n0", f"n{hops}", 1]]}}
+    routing = {"evaluator": "routing", "classes": ["load"]}
+    loaded = netrel.load(write_case(tmp_path, case(network, routing, ["l0-0"], demands=demands)))
+    found = assess(loaded.network, loaded.analyses["main"], loaded.maintenance["work"])
+    one = interruption(dict.fromkeys(range(2), (1000, 5)), lambda down: len(down) == 2, 4)
+    expected, (low, high) = 1 - (1 - ONE_LINK) * (1 - one) ** (hops - 1), found["interruption_bounds"]
+    assert found["interruption_probability"] == pytest.approx(expected, rel=0.03)
+    assert high < 1.05 * low
