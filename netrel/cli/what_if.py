@@ -143,7 +143,7 @@ def _elements(network: Network, names: Sequence[str]) -> tuple[str, ...]:
     ):
         members = [member for member in network.groups.get(name, ()) if member in network.elements]
         if name not in known:
-            raise _unknown(name, known, "--out", "element or group")
+            raise _unknown(name, known, "--out", "element or group", _links_between(network, name))
         if name in network.elements and members not in ([], [name]):
             raise input_error(None, f"--out: '{name}' is both an element and a group; rename one")
         if name not in network.elements and not members:
@@ -152,8 +152,19 @@ def _elements(network: Network, names: Sequence[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(found))
 
 
-def _unknown(name: str, known: Collection[str], option: str, what: str) -> CaseError:
-    if close := nearest(name, known):
+def _links_between(network: Network, text: str) -> list[str]:
+    """The links that a text such as `A--B` or `B-A` may mean, whatever they are named."""
+    return [
+        name
+        for name, link in network.links.items()
+        if any(text == dash.join(ends) for dash in ("--", "-") for ends in (link.ends, link.ends[::-1]))
+    ]
+
+
+def _unknown(
+    name: str, known: Collection[str], option: str, what: str, likely: Sequence[str] = ()
+) -> CaseError:
+    if close := likely or nearest(name, known):
         remedy = "did you mean " + " or ".join(f"'{match}'" for match in close) + "?"
     else:
         remedy = f"use one of {listing(known)}" if known else "the case has none"

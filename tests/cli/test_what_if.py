@@ -71,6 +71,7 @@ def test_an_unknown_chance_fails_only_a_limit(tmp_path):
     ("arguments", "words"),
     [
         ("--out ruoters --for 4h", "did you mean 'routers'"),
+        ("--out D--C --for 4h", "did you mean 'CD'?"),
         ("--out B", "add --for"),
         ("--out B --for 4", "has no unit"),
         ("--out B --for 0h", "more than 0"),
