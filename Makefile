@@ -2,6 +2,7 @@ PYTHON ?= python3
 CASE ?= twaren_two_source
 BIN := .venv/bin
 FLOORS ?= .venv/floors
+PEERS := .venv/routing-peers
 
 # CASE is a path, or the name of a file in cases/.
 CASE_FILE = "$$(case "$$CASE" in (*/*|*.yml) echo "$$CASE";; (*) [ -f "$$CASE" ] && echo "$$CASE" || echo "cases/$${CASE%.yaml}.yaml";; esac)"
@@ -37,7 +38,7 @@ lint: .venv/.dev ## Run ruff, mypy and import-linter
 docs: .venv/.run ## Write docs/case-reference.md from the schema
 	$(BIN)/python -m docs.case_reference
 
-bench: .venv/.bench ## Run the benchmarks beside the peers (ONLY=names picks some)
+bench: .venv/.bench $(PEERS)/.installed ## Run the benchmarks beside the peers (ONLY=names picks some)
 	$(BIN)/python -m benchmarks.run $(ONLY)
 
 clean: ## Remove .venv and the reports
@@ -46,6 +47,12 @@ clean: ## Remove .venv and the reports
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("netrel needs Python 3.11 or later; name one with PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
+
+# pyNTM pins a networkx that netrel cannot use, so the routing peers have an environment of their own.
+$(PEERS)/.installed: | $(BIN)/pip
+	$(PYTHON) -m venv --clear $(PEERS)
+	$(PEERS)/bin/pip install --quiet --disable-pip-version-check 'ngraph~=0.24.1' 'pyNTM~=5.0'
+	@touch $@
 
 EXTRAS.run := catalog
 EXTRAS.dev := dev

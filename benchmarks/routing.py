@@ -1,9 +1,7 @@
 """IGP routing beside NetGraph and pyNTM, and on an invented backbone of 300 routers.
 
-The peers need an environment of their own, since pyNTM pins an old networkx:
-
-    python -m venv /tmp/peers && /tmp/peers/bin/pip install ngraph pyNTM
-    ROUTING_PEERS=/tmp/peers/bin/python python -m benchmarks.run routing
+The peers need an environment of their own, since pyNTM pins an old networkx. `make bench` installs
+`ngraph` and `pyNTM` in .venv/routing-peers. ROUTING_PEERS names the Python of another environment.
 
 `python -m benchmarks.routing CASE…` times the first analysis of your own cases beside NetGraph.
 """
@@ -22,9 +20,11 @@ import numpy as np
 import netrel
 from benchmarks import harness
 from benchmarks.harness import ROOT, Row, Run, fastest, scratch, timed
+from benchmarks.networks import speed_up
 from netrel.evaluators.routing.routed_network import RoutedNetwork, metric_of
 
-PEERS = os.environ.get("ROUTING_PEERS")
+PEERS = Path(os.environ.get("ROUTING_PEERS", ROOT / ".venv/routing-peers/bin/python"))
+NO_PEERS = "The peers are not installed; run `make bench`"
 PEER_STATES = 20  # a peer's time is measured on this many states, and multiplied up
 PYNTM_ROUNDING = 1e-6  # relative; it rounds each flow's share of a link, so the amounts are scaled up
 PYNTM_SCALE = 10**6
@@ -51,6 +51,7 @@ def measure() -> Iterator[Row]:
             "20 s",
             run.seconds <= 20 and main["tolerance_met"],
         )
+        yield speed_up("germany50 to a gap of 1%", germany)
         yield _beside_netgraph("germany50", germany)
         yield _beside_pyntm("germany50, 1 to 3 links or a router down", germany)
         yield _beside_pyntm("Invented, 20 routers, many equal paths", small)
@@ -159,8 +160,8 @@ def _beside_netgraph(name: str, case: Path) -> Row:
     """Our whole process on one core, against the peer's placing alone, for as many states."""
     run, main = _run(case)
     run = fastest(run, *(_run(case)[0] for _ in range(2 if run.seconds < 5 else 0)))
-    if not PEERS:
-        return Row(name, f"{_described(run, main)}. Set ROUTING_PEERS to compare")
+    if not PEERS.exists():
+        return Row(name, f"{_described(run, main)}. {NO_PEERS}", "200 × faster", False)
     routed, draw = _routed(case), random.Random(0)
     each = _peer("netgraph", routed, [draw.sample(routed.links, 2) for _ in range(PEER_STATES)])[
         "seconds_each"
@@ -172,8 +173,8 @@ def _beside_netgraph(name: str, case: Path) -> Row:
 
 def _beside_pyntm(name: str, case: Path) -> Row:
     """Every link's load in each direction must agree."""
-    if not PEERS:
-        return Row(name, "Set ROUTING_PEERS to compare with pyNTM")
+    if not PEERS.exists():
+        return Row(name, NO_PEERS, "same loads", False)
     routed, draw = _routed(case), random.Random(0)
     states = [[], *(draw.sample(routed.links, 1 + count % 3) for count in range(PEER_STATES - 5))]
     states += [[node] for node in draw.sample(list(routed.network.nodes), 4)]
