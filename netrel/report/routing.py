@@ -48,6 +48,11 @@ def limit_of(analysis: AnalysisResult) -> float:
     return analysis.get("settings", {}).get("max_utilization", 1.0)
 
 
+def limits_latency(analysis: AnalysisResult) -> bool:
+    """Whether a flow can be too slow."""
+    return bool(analysis.get("max_latency_seconds"))
+
+
 def busiest_links(analysis: AnalysisResult) -> list[tuple[str, LinkLoad]]:
     """The links, those that a single failure loads most first."""
     return sorted(analysis.get("links", {}).items(), key=lambda entry: -entry[1]["worst_utilization"])
@@ -132,7 +137,8 @@ def room_for_target(analysis: AnalysisResult) -> str | None:
     if sure is None:
         return "The target is met however much the traffic grows."
     if possible == 0:
-        return "Less traffic would not meet the target: flows lose their path, or are too slow, too often."
+        slow = ", or are too slow," if limits_latency(analysis) else ""
+        return f"Less traffic would not meet the target: flows lose their path{slow} too often."
     if sure >= 1:
         vague = possible is None or change(possible) != change(sure)
         rise = change(sure).replace("by", "by at least") if vague else change(sure)
@@ -224,7 +230,10 @@ def advice(name: str, result: ResultData) -> list[str]:
     named = [f"{link} to {capacity_needed(load, unit)}" for link, load in short[:_MOST_NAMED]]
     named += [f"{numbers.counted(len(short) - _MOST_NAMED, 'more link')}"] if short[_MOST_NAMED:] else []
     them = "them" if short[1:] else "it"
-    return [
+    text = (
         f"Raise the capacity of {joined(named, _MOST_NAMED + 1)}, or steer traffic off {them} with metrics. "
         "With that capacity and today's metrics, no single failure overloads a link."
-    ]
+    )
+    if any("metric" not in result["elements"][link] and load["metric"] != [1, 1] for link, load in short):
+        text += " State the metrics first, or the reference bandwidth will lower them and draw more traffic."
+    return [text]

@@ -26,6 +26,14 @@ def test_a_network_with_room_to_spare(tmp_path):
     assert routing.advice("main", result) == []
 
 
+def test_more_capacity_would_change_a_metric_from_the_reference_bandwidth(tmp_path):
+    stated = square().replace("topology:", "topology:\n  reference_bandwidth: 40")
+    derived = stated.replace("metric: 10, ", "").replace("[A, B]", "[A, B], metric: 10")
+    for text, warned in (stated, False), (derived, True):
+        (advice,) = routing.advice("main", run_case(tmp_path, text))
+        assert ("State the metrics first" in advice) == warned
+
+
 def test_a_bundle_that_cannot_lose_a_member_is_named(tmp_path):
     result = run_case(
         tmp_path,

@@ -26,6 +26,8 @@ def read(value: Value, scope: Scope) -> RoutingQuestion:
     links = [*scope.network.links.values(), *scope.network.candidates.values()]
     _check_size(classes, links, value, scope)
     _check_metrics(links, scope)
+    if scope.network.directed:
+        _warn_of_unused_metrics(links, scope)
     if limited := [each.name for each in classes if each.max_latency_seconds]:
         scope.require_usable("delay")
         _check_delays(links, limited)
@@ -72,7 +74,7 @@ def _check_metrics(links: list[Element], scope: Scope) -> None:
     free = [
         (link, link.ends[way], link.ends[1 - way])
         for link in links
-        for way in (0, 1)
+        for way in ((0,) if scope.network.directed else (0, 1))
         if link.metric and not link.metric[way]
     ]
     lans = {tail for _, tail, _ in free}
@@ -86,6 +88,20 @@ def _check_metrics(links: list[Element], scope: Scope) -> None:
         scope.reader.warn(
             lacking[0].location, f"{message}; give each one, or set topology.reference_bandwidth"
         )
+
+
+def _warn_of_unused_metrics(links: list[Element], scope: Scope) -> None:
+    """A directed link has no way back, so only a link in the other direction can carry its second metric."""
+    metrics = {(link.ends, link.metric[0]) for link in links if link.metric}
+    unused = [
+        link
+        for link in links
+        if link.metric and len(set(link.metric)) > 1 and (link.ends[::-1], link.metric[1]) not in metrics
+    ]
+    if unused:
+        names = listing(link.name for link in unused)
+        message = f"the topology is directed, so the metric for the way back is not used ({names})"
+        scope.reader.warn(unused[0].location, f"{message}; give it to a link in the other direction")
 
 
 def _check_delays(links: list[Element], limited: list[str]) -> None:

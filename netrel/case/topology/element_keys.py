@@ -48,11 +48,9 @@ class KeyReader:
         """The link with its `metric` and `delay`."""
         if not keys.keys() & _CHECKED_WHERE_USED:
             return link
-        # Only a link-state reader sets `lan`. The way out of a LAN costs nothing.
-        least = 0 if "lan" in keys else 1
         return replace(
             link,
-            metric=self._read(keys, "metric", lambda value: _metric(value, least)),
+            metric=self._read(keys, "metric", lambda value: _metric(value, to_lan="lan" in keys)),
             delay_seconds=self._read(keys, "delay", lambda value: float(parsed(parse_duration, value))),
         )
 
@@ -110,9 +108,12 @@ def whole_number(value: Value, key: str, least: int, most: int) -> int:
     return int(number)
 
 
-def _metric(value: Value, least: int) -> tuple[int, int]:
-    metrics = [whole_number(item, "metric", least, MAX_METRIC) for item in value.one_or_many()]
-    return metrics[0], metrics[-1]
+def _metric(value: Value, to_lan: bool) -> tuple[int, int]:
+    """Only a link-state reader makes a link to a LAN. One number is then the way in: the way out is free."""
+    items = value.one_or_many()
+    least = 0 if to_lan and len(items) > 1 else 1
+    metrics = [whole_number(item, "metric", least, MAX_METRIC) for item in items]
+    return metrics[0], 0 if to_lan and len(items) == 1 else metrics[-1]
 
 
 def _flag(value: Value) -> bool:

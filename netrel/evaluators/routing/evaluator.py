@@ -117,7 +117,6 @@ def _warnings(routed: RoutedNetwork, singles: SingleFailures) -> tuple[str, ...]
         warnings.append(f"some links are overloaded even with nothing failed ({links})")
     if intact.broken[0]:
         flows = listing((f"{source} to {target}" for _, source, target in routed.unroutable_flows()), 5)
-        warnings.append(
-            f"some flows have no path, or none within 'max_latency', even with nothing failed ({flows})"
-        )
+        slow = ", or none within 'max_latency'," if np.isfinite(routed.problem.max_latencies).any() else ""
+        warnings.append(f"some flows have no path{slow} even with nothing failed ({flows})")
     return tuple(warnings)

@@ -146,6 +146,7 @@ def _add_links(builder: TopologyBuilder, links: list[Link], capture: Capture) ->
             keys["delay"] = f"{max(delays)} us"
         if srlgs := link.there.srlgs | link.back.srlgs:
             keys["via"] = tuple(f"srlg-{number}" for number in sorted(srlgs))
+        builder.add_way_back(link.back.line)
     capture.warn_once(uneven, "the two ends of a link state different bandwidths, and the lower is used ({})")
 
 

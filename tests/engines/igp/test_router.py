@@ -36,6 +36,14 @@ def random_problem(seed, nodes=25, links=70):
     )
 
 
+def with_lans(problem, lans):
+    """Some nodes that are no neighbours of each other become LANs, whose ways out have a metric of 0."""
+    graph = nx.Graph(zip(problem.tails.tolist(), problem.heads.tolist(), strict=True))
+    graph.remove_nodes_from(list(nx.nodes_with_selfloops(graph)))
+    chosen = nx.maximal_independent_set(graph, seed=0)[:lans]
+    return replace(problem, metrics=np.where(np.isin(problem.tails, chosen), 0, problem.metrics))
+
+
 def from_scratch(problem, down):
     """Each arc's utilization, and whether each flow is unserved."""
     nodes = len(problem.transit)
@@ -55,11 +63,13 @@ def from_scratch(problem, down):
             if head in distance and distance[tail] == distance[head] + problem.metrics[arc]:
                 hops[tail].append((arc, head))
         traffic = np.bincount(problem.sources, problem.amounts * (problem.targets == target), nodes)
-        for node in sorted(distance, key=distance.get, reverse=True):
+        next_hops = nx.DiGraph({node: [head for _, head in own] for node, own in hops.items()})
+        farthest_first = list(nx.topological_sort(next_hops))
+        for node in farthest_first:
             for arc, head in hops[node]:
                 load[arc] += traffic[node] / len(hops[node])
                 traffic[head] += traffic[node] / len(hops[node])
-        for node in sorted(distance, key=distance.get):
+        for node in reversed(farthest_first):
             used[node, target] = set().union(*({arc} | used[head, target] for arc, head in hops[node]))
             late[node, target] = max(
                 (problem.delays[arc] + late[head, target] for arc, head in hops[node]), default=0
@@ -82,9 +92,10 @@ def random_states(seed, count=12):
     return [*states, deep, [*deep, 3], [*deep[:-1], 4], []]
 
 
+@pytest.mark.parametrize("lans", [0, 6])
 @pytest.mark.parametrize("seed", range(6))
-def test_loads_and_served_flows_are_those_of_routing_from_scratch(seed):
-    problem, states = random_problem(seed), random_states(seed)
+def test_loads_and_served_flows_are_those_of_routing_from_scratch(seed, lans):
+    problem, states = with_lans(random_problem(seed), lans), random_states(seed)
     routed = Router(problem).route(as_states(states), "flows")
     for row, state in enumerate(states):
         utilization, unserved = from_scratch(problem, state)

@@ -10,6 +10,7 @@ import pytest
 import netrel
 from netrel.engines.igp import search, tally
 from netrel.evaluators.routing import details
+from netrel.evaluators.routing.evaluator import evaluate
 from netrel.evaluators.routing.routed_network import RoutedNetwork
 from netrel.runtime import progress
 from netrel.runtime.workers import using_workers
@@ -205,6 +206,13 @@ def test_a_bad_metric_in_a_file_is_refused_only_for_routing(tmp_path):
     assert netrel.load(write_case(tmp_path, text.replace("routing", "survivability"))).analyses
 
 
+def test_a_metric_for_the_way_back_of_a_directed_link_is_warned_of(tmp_path):
+    text = square().replace("topology:", "topology:\n  directed: true")
+    assert not run_case(tmp_path, text)["warnings"]
+    (warning,) = run_case(tmp_path, text.replace("[A, B]", "[A, B], metric: [10, 20]"))["warnings"]
+    assert "the metric for the way back is not used (AB)" in warning
+
+
 @pytest.mark.parametrize(("target", "status"), [("98%", 0), ("99%", 1)])
 def test_the_gate(tmp_path, target, status):
     assert netrel_command("check", write_case(tmp_path, square(keys=f"target: {target}"))).exit_code == status
@@ -238,6 +246,23 @@ def test_workers_do_not_change_the_bytes(tmp_path, monkeypatch, keys):
     alone = netrel.evaluate(case).to_json()
     with using_workers(2):
         assert netrel.evaluate(case).to_json() == alone
+
+
+def test_a_cluster_does_not_change_the_bytes(tmp_path, monkeypatch):
+    from distributed import LocalCluster
+
+    monkeypatch.setattr(tally, "BATCH_WORK", 1e5)
+    case = backbone(tmp_path, "tolerance: 1e-4")
+    network, analysis = case.network, case.analyses["igp"]
+    options = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, processes=False, **options) as cluster,
+        using_workers(None, cluster.scheduler_address),
+    ):
+        spread = evaluate(network, analysis)
+        assert cluster.scheduler.n_tasks > 10
+    alone = evaluate(network, analysis)
+    assert (spread.estimate, spread.details) == (alone.estimate, alone.details)
 
 
 def test_other_evaluators_do_not_import_numba():
