@@ -4,6 +4,7 @@ import json
 import random
 import shutil
 import time
+from itertools import pairwise, permutations
 from pathlib import Path
 
 from benchmarks.harness import ROOT, Row, fastest, netrel, scratch
@@ -19,16 +20,13 @@ analyses:
   everything: {evaluator: connectivity, terminals: all}
 """
 FLOWS = 2500  # the most that the map routes itself
+CLICKS = 21
 
-# Clicks marks all over the map, so that the failures add up. Each time runs until the new state is laid out.
-CLICKS = """() => {
-  const marks = [...document.querySelectorAll(".network [data-n]")];
-  return Array.from({length: 21}, (_, turn) => {
-    const start = performance.now();
-    marks[turn * 137 % marks.length].dispatchEvent(new MouseEvent("click", {bubbles: true}));
-    document.querySelector(".network").getBoundingClientRect();
-    return performance.now() - start;
-  });
+# The turns go all over the map, and their failures add up. A click ends when its frame has been drawn.
+CLICK = """(turn) => {
+  const marks = document.querySelectorAll(".network [data-n]");
+  marks[turn * 137 % marks.length].dispatchEvent(new MouseEvent("click", {bubbles: true}));
+  return new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
 }"""
 
 
@@ -44,7 +42,7 @@ def measure() -> list[Row]:
         data = json.loads((folder / "large" / "result.json").read_text(encoding="utf-8"))
         rows.append(_rendering("with coordinates", data, folder / "placed"))
         rows.append(_clicks("connectivity", folder / "placed" / "report.html"))
-        for kind, case in _other_cases(data).items():
+        for kind, case in {"sites": _branches(), "routing": _routed(data)}.items():
             (folder / f"{kind}.yaml").write_text(json.dumps(case))
             netrel("report", folder / f"{kind}.yaml", "--out", folder / kind)
             rows.append(_clicks(kind, folder / kind / "report.html"))
@@ -53,27 +51,39 @@ def measure() -> list[Row]:
         return [*rows, _rendering("laid out from its links", data, folder / "laid-out")]
 
 
-def _other_cases(data: dict) -> dict[str, dict]:
-    """The same network with invented traffic. The effort is low, since only the page is timed."""
+def _branches() -> dict:
+    """An invented WAN: 490 branches, each on two of a ring of ten hubs."""
+    hubs, sites = [f"hub{number}" for number in range(10)], [f"site{number}" for number in range(490)]
+    ends = [(hubs[number - 1], hub) for number, hub in enumerate(hubs)]
+    ends += [(site, hubs[number // 49 - step]) for number, site in enumerate(sites) for step in (0, 1)]
+    return {
+        "netrel": 1,
+        "topology": {
+            "defaults": {"link": {"availability": 0.999}, "node": {"availability": 0.9999}},
+            "nodes": {name: {"transit": name in hubs} for name in hubs + sites},
+            "links": {"-".join(pair): {"ends": pair} for pair in ends},
+        },
+        "analyses": {"sla": {"evaluator": "connectivity", "sites": sites, "any_of": hubs[::5]}},
+    }
+
+
+def _routed(data: dict) -> dict:
+    """The large network with invented traffic. The effort is low, since only the page is timed."""
     nodes = [name for name, element in data["elements"].items() if element["kind"] == "node"]
-    draw = random.Random(0)
-    pairs = draw.sample([(first, second) for first in nodes for second in nodes if first != second], FLOWS)
-    common = {
+    pairs = random.Random(0).sample(list(permutations(nodes, 2)), FLOWS)
+    return {
         "netrel": 1,
         "topology": {
             "catalog": "gabriel/500/0",
             "defaults": {"link": {"availability": 0.9999, "capacity": 300}},
         },
         "demands": {"data": {"matrix": [[*pair, 1] for pair in pairs]}},
+        "analyses": {"igp": {"evaluator": "routing", "classes": ["data"], "effort": 0.01}},
     }
-    analyses = {
-        "sites": {"evaluator": "connectivity", "sites": nodes[2:], "any_of": nodes[:2]},
-        "routing": {"evaluator": "routing", "classes": ["data"]},
-    }
-    return {kind: common | {"analyses": {kind: keys | {"effort": 0.01}}} for kind, keys in analyses.items()}
 
 
 def _clicks(kind: str, file: Path) -> Row:
+    """The CPU time of the page's main thread: script, style, layout and paint."""
     name = f"A click on a map of 500 nodes, {kind}"
     path = next(filter(None, map(shutil.which, ("google-chrome", "chromium", "chromium-browser"))), None)
     if path is None:
@@ -84,7 +94,14 @@ def _clicks(kind: str, file: Path) -> Row:
         page = playwright.chromium.launch(executable_path=path).new_page(offline=True)
         page.goto(file.as_uri())
         page.locator("figure.map").scroll_into_view_if_needed()
-        times = sorted(page.evaluate(CLICKS))
+        session = page.context.new_cdp_session(page)
+        session.send("Performance.enable", {"timeDomain": "threadTicks"})
+        busy = []
+        for turn in range(CLICKS + 1):
+            metrics = session.send("Performance.getMetrics")["metrics"]
+            busy += [1000 * metric["value"] for metric in metrics if metric["name"] == "TaskDuration"]
+            page.evaluate(CLICK, turn)
+    times = sorted(after - before for before, after in pairwise(busy))
     megabytes = file.stat().st_size / 1e6
     figure = (
         f"median {times[len(times) // 2]:.0f} ms, slowest {times[-1]:.0f} ms, a page of {megabytes:.2f} MB"

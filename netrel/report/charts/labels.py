@@ -10,6 +10,7 @@ import numpy as np
 
 from netrel.model.results.elements import ElementResult
 from netrel.report import text
+from netrel.report.charts.map_coastlines import Points
 from netrel.report.types import Drawing, Elements
 
 Box = tuple[float, float, float, float]  # left, top, right, bottom
@@ -24,6 +25,7 @@ _DIRECTIONS = [cmath.rect(1, math.tau * step / 16) for step in (12, 4, 0, 8, 14,
 _GAPS = (3, 12, 26, 44, 66, 92)  # pixels between a mark and its name
 _MOST_GAP_WITHOUT_LEADER = 12  # a name that is further off gets a line to its mark
 _LINK_CLEARANCE = 9  # pixels from any other link, so that a link's name is not taken for its neighbour's
+_LEAST_NEIGHBOUR_DISTANCE = 0.7  # from a name to any other node, over the distance to its own
 _ALONG = (0.5, 0.4, 0.6, 0.3, 0.7, 0.22, 0.78, 0.85, 0.15)
 
 
@@ -102,6 +104,7 @@ class _Obstacles:
             for name in spots
         ]
         self.reach = np.repeat(reach, counts)
+        self.nodes = np.array([row[0] for name, row in spots.items() if elements[name]["kind"] == "node"])
 
     def are_clear(self, boxes: Sequence[Box], request: _LabelRequest) -> list[bool]:
         """Whether each box covers nothing."""
@@ -116,6 +119,15 @@ class _Obstacles:
         covers = (left < x + reach) & (x - reach < right) & (top < y + reach) & (y - reach < bottom)
         clear: list[bool] = (~covers.any(axis=1)).tolist()
         return clear
+
+    def misleads(self, box: Box, node: complex) -> bool:
+        """Whether a node's name would stand so much nearer to another node that it seems to be that one's."""
+
+        def distance(at: Points) -> float:
+            nearest = np.clip(at.real, box[0], box[2]) + 1j * np.clip(at.imag, box[1], box[3])
+            return float(np.abs(at - nearest).min())
+
+        return distance(self.nodes) < _LEAST_NEIGHBOUR_DISTANCE * distance(np.array([node]))
 
 
 @dataclass(frozen=True)
@@ -136,6 +148,8 @@ def _place_greedily(
         places = list(_places(request, size))
         clear = obstacles.are_clear([place.box for place in places], request)
         for place in compress(places, clear):
+            if request.kind == "node" and obstacles.misleads(place.box, place.spot):
+                continue
             if _inside(place.box, page) and not any(_overlap(place.box, other) for other in taken):
                 taken.append(place.box)
                 placed.append(_drawn(request, place, size))
