@@ -13,6 +13,7 @@ ROUTED_TRIANGLE = """
 netrel: 1
 topology:
   defaults: {link: {availability: 0.9, capacity: 10}}
+  nodes: [A, B, C]
   links: {AB: {ends: [A, B]}, AC: {ends: [A, C]}, CB: {ends: [C, B]}}
 demands: {all: {matrix: [[A, B, 5]]}}
 analyses: {main: {evaluator: routing, classes: [all]}}

@@ -32,11 +32,6 @@ def risks_under(network: Network, name: str) -> tuple[str, ...]:
     return network.elements[name].via
 
 
-def direct_users(network: Network, risk: str) -> list[str]:
-    """The elements that name a risk in their `via`."""
-    return [name for name in network.elements if risk in risks_under(network, name)]
-
-
 def dependencies(network: Network, name: str) -> list[str]:
     """Every other element whose failure can have a part in taking this one down, the nearest first."""
     found = [name]
@@ -46,20 +41,6 @@ def dependencies(network: Network, name: str) -> list[str]:
             found += [member for member in requirement.members if member not in seen]
             seen.update(requirement.members)
     return found[1:]
-
-
-def supports(network: Network, name: str) -> list[str]:
-    """Every other element whose failure alone takes this one down, the nearest first."""
-    candidates = dependencies(network, name)
-    if not any(network.elements[each].of for each in (name, *candidates)):
-        return candidates
-    effects = FailureEffects(network.elements[each] for each in (name, *candidates))
-    return [candidate for candidate in candidates if name in effects.taken_down([candidate])]
-
-
-def members_first(network: Network) -> list[str]:
-    """The risks, each after those that it depends on: an order in which to work out their states."""
-    return sorted(network.risks, key=lambda risk: len(dependencies(network, risk)))
 
 
 class FailureEffects:

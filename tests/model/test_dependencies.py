@@ -1,6 +1,6 @@
 import pytest
 
-from netrel.model.dependencies import dependencies, members_first, supports, taken_down
+from netrel.model.dependencies import dependencies, taken_down
 from tests import brute_force
 
 
@@ -17,7 +17,4 @@ def test_what_is_taken_down_agrees_with_brute_force(seed):
         assert taken_down(network, failed) == out_of_service(failed)
     for name in network.elements:
         others = network.elements.keys() - {name}
-        assert set(supports(network, name)) == {other for other in others if name in out_of_service({other})}
         assert name not in out_of_service(others - set(dependencies(network, name)))
-    order = members_first(network)
-    assert all(order.index(member) < order.index(risk) for risk in order for member in network.risks[risk].of)
