@@ -12,7 +12,7 @@ from netrel.importers.quantities import DAY, HOUR, YEAR
 from netrel.importers.zones import abbreviated_offset, named_zone
 
 _EPOCH = datetime(1970, 1, 1)
-_SERIAL_OF_1970 = 25569  # spreadsheets count days from 1899-12-30
+SERIAL_OF_1970 = 25569  # spreadsheets count days from 1899-12-30
 _LAST_MOMENT = (LAST_YEAR - FIRST_YEAR) * YEAR
 _NUMBER = re.compile(r"([0-9]{5}|[0-9]{9,19})(?:[.,]([0-9]{1,20}))?")
 _COMPACT = re.compile(r"(?:19[7-9]|20[0-9])[0-9]{9}(?:[0-9]{2})?")
@@ -111,8 +111,8 @@ class TimeParser:
         return (datetime.fromtimestamp(time, self.rules.zone) + timedelta(days=1)).timestamp()
 
     def _number(self, digits: str, value: float, text: str, not_before: float) -> float:
-        if len(digits) == 5 and value >= _SERIAL_OF_1970:
-            return self._local(round((value - _SERIAL_OF_1970) * DAY, 0), text, not_before)
+        if len(digits) == 5 and value >= SERIAL_OF_1970:
+            return self._local(round((value - SERIAL_OF_1970) * DAY, 0), text, not_before)
         for per_second in (1, 10**3, 10**6, 10**9):
             if 10**8 <= value / per_second < _LAST_MOMENT:
                 return value / per_second

@@ -71,13 +71,32 @@ def flattened_columns(
         if types == {str} and "".join(values).isascii():
             inner = {name: list(map(str.strip, values))}
         elif types <= {str, bool, _NULL}:
-            inner = {name: list(map(as_text, values))}
+            texts = {value: as_text(value) for value in set(values)}
+            inner = {name: list(map(texts.__getitem__, values))}
         elif types == {dict}:
             inner = flattened_columns(values, location, f"{name}.", depth + 1)
         else:
-            cells = [flattened({key: r[key]}, location, prefix, depth) if key in r else {} for r in records]
-            inner = flattened_columns(cells, location)
+            inner = _irregular_columns(
+                [{key: r[key]} if key in r else {} for r in records], location, prefix, depth
+            )
         if inner is None or not columns.keys().isdisjoint(inner):
             return None
         columns |= inner
     return columns
+
+
+def _irregular_columns(
+    fields: list[dict[str, Any]], location: SourceLocation, prefix: str, depth: int
+) -> dict[str, list[str]] | None:
+    """A list of hosts or tags repeats from record to record, so each distinct one is flattened once."""
+    try:
+        texts = list(map(repr, fields))
+    except RecursionError:
+        raise too_deep(location) from None
+    distinct = dict(zip(texts, fields, strict=True))
+    columns = flattened_columns(
+        [flattened(each, location, prefix, depth) for each in distinct.values()], location
+    )
+    position = {text: index for index, text in enumerate(distinct)}
+    rows = list(map(position.__getitem__, texts))
+    return columns and {name: list(map(cells.__getitem__, rows)) for name, cells in columns.items()}

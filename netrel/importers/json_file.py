@@ -6,7 +6,7 @@ from array import array
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import accumulate
+from itertools import accumulate, chain, repeat
 from pathlib import Path
 from typing import Any
 
@@ -67,14 +67,12 @@ class JsonList:
 
     def packed_batches(self) -> Iterator[tuple[list[int], dict[str, list[str]]]]:
         """The lines and the columns of each batch in `packed`."""
-        line, counted, done, count = 1, 0, 0, self.text.count
+        line, counted, done = 1, 0, 0
         for size, columns in self.packed or ():
-            lines = []
-            for offset in self.offsets[done : done + size]:
-                line += count("\n", counted, offset)
-                counted = offset
-                lines.append(line)
-            done += size
+            offsets = self.offsets[done : done + size]
+            breaks = map(self.text.count, repeat("\n"), chain([counted], offsets), offsets)
+            lines = list(accumulate(breaks, initial=line))[1:]
+            line, counted, done = lines[-1], offsets[-1], done + size
             yield lines, {name: cells.split(_BETWEEN_CELLS) for name, cells in columns.items()}
 
     def __iter__(self) -> Iterator[tuple[int, Any]]:
@@ -195,8 +193,8 @@ class _Scanner:
             listed = f"[{text[start:stop] if ',' in between else '},{'.join(pieces)}]"
             items, end = _DECODER.raw_decode(listed)
             if pieces and end == len(listed) and len(items) == len(pieces):
-                steps = (len(piece) + len(between) for piece in pieces[:-1])
-                offsets = [offset - 1 for offset in accumulate(steps, initial=start)]
+                steps = map(len(between).__add__, map(len, pieces[:-1]))
+                offsets = list(accumulate(steps, initial=start - 1))
                 records.add([start, *offsets[1:]], items)
                 self.position = stop
                 return True

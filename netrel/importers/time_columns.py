@@ -13,7 +13,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from netrel.importers.clock import TimeParser
+from netrel.importers.clock import SERIAL_OF_1970, TimeParser
 from netrel.importers.quantities import DAY, MINUTE
 from netrel.model.time_intervals import Floats
 
@@ -23,8 +23,9 @@ MAX_YEARLESS_SPAN = 100 * DAY  # of one batch. Within it, a date with no year ca
 
 _FRACTION_DIGITS, _MICROSECOND_DIGITS = 9, 6
 _ZERO, _COLON, _POINT = map(ord, "0:.")
-_EPOCH = re.compile(r"[12][0-9]{9}(?:[0-9]{3}|\.[0-9]{1,9})?")  # in seconds or milliseconds
-_FIRST_MILLISECOND = 1e12
+_DIGITS_AS_ZERO = str.maketrans("123456789", "0" * 9)
+_EPOCH = re.compile(r"[12][0-9]{9}(?:(?:[0-9]{3}){1,3}|\.[0-9]{1,9})?")  # in seconds, or down to nanoseconds
+_SERIAL = re.compile(r"[3-9][0-9]{4}\.[0-9]{1,15}")  # a spreadsheet's days, from 1982 on
 
 
 class TimeColumns:
@@ -42,7 +43,11 @@ class TimeColumns:
             return unread
         if _EPOCH.fullmatch(texts[0]):
             numbers = np.array([float(text) if _EPOCH.fullmatch(text) else math.nan for text in texts])
-            return np.where(numbers < _FIRST_MILLISECOND, numbers, numbers / 1000)
+            return numbers / np.select([numbers < 1e12, numbers < 1e15, numbers < 1e18], [1, 1e3, 1e6], 1e9)
+        if _SERIAL.fullmatch(texts[0]):
+            days = np.array([float(text) if _SERIAL.fullmatch(text) else math.nan for text in texts])
+            walls = np.round((days - SERIAL_OF_1970) * DAY).astype("datetime64[s]")
+            return self.read(np.datetime_as_string(walls).tolist())
         hours, seconds, fractions = _split_off_minutes(texts, width)
         latest = self.parser.latest
         if len(self.hours) > MAX_HOURS:
@@ -88,6 +93,11 @@ class TimeColumns:
         if parser.latest is None:
             self.hours[hour] = start
         return start
+
+
+def shapes_of(texts: Sequence[str]) -> set[str]:
+    """The texts with every digit as 0. A file's times have few such shapes."""
+    return set("\0".join(texts).translate(_DIGITS_AS_ZERO).split("\0"))
 
 
 def _split_off_minutes(texts: Sequence[str], width: int) -> tuple[NDArray[np.str_], Floats, Floats]:

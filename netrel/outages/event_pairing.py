@@ -42,7 +42,12 @@ class Paired(NamedTuple):
 def in_time_order(events: Rows) -> Rows:
     """By series, then by time. Events at one time keep their order."""
     order = np.argsort(events["start"], kind="stable")
-    return picked(events, order[np.argsort(events["series"][order], kind="stable")])
+    return picked(events, order[stable_order(events["series"][order])])
+
+
+def stable_order(numbers: NDArray[np.integer]) -> Indices:
+    """The order that sorts numbers of 0 or more. numpy sorts 16 bits by radix, which is far quicker."""
+    return np.argsort(numbers.astype(np.min_scalar_type(numbers.max(initial=0))), kind="stable")
 
 
 def starts_of_series(rows: Rows) -> Mask:

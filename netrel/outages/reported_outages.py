@@ -21,7 +21,7 @@ from netrel.importers.logs.rows import (
 from netrel.importers.quantities import DAY
 from netrel.model.log import Interval
 from netrel.model.time_intervals import Floats, Indices, clip_spans, union_of_spans
-from netrel.outages.event_pairing import in_time_order, pair_events, warn_of_lost_events
+from netrel.outages.event_pairing import in_time_order, pair_events, stable_order, warn_of_lost_events
 from netrel.outages.monitoring_gaps import gaps_in_periods, series_slices, with_gap_events
 from netrel.outages.row_matching import NO_ELEMENT, Matched
 from netrel.outages.timeline import ElementOutages, Timeline
@@ -61,7 +61,7 @@ def reported_outages(matched: Matched, window: Interval, timeline: Timeline) -> 
     down = _closed_elsewhere(picked(periods, periods["code"] & (STATE | IGNORED) == DOWN), matched)
     rows = concatenated([down, paired.outages])
     element = matched.element_of_series[rows["series"]]
-    order = np.argsort(element, kind="stable")
+    order = stable_order(element)
     return Reported(
         rows=rows,
         row_counts=np.append(down["code"] & NOT_A_ROW == 0, paired.rows),

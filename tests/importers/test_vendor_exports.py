@@ -86,3 +86,17 @@ def test_an_acknowledged_down_is_no_sign_of_a_lost_up(tmp_path):
 def test_inspect_counts_an_outage_that_starts_on_the_last_row(tmp_path):
     (tmp_path / "log").write_text(f"Time,Link,State\n{T0},wan,Up\n{T1},wan,Down")
     assert [subject.outages for subject in describe_log(tmp_path / "log").subjects] == [1]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        f"link,start,end\nwan,{S0}000000000,{S1}000000000",
+        f"link,start,end\nwan,{S0}000000,{S1}000000",
+        "link,start,end\nwan,46024.416667,46024.4375",
+        "link,Start (CET),End (CET)\nwan,2026-01-02 11:00,2026-01-02 11:30",
+        "link,date,start time,end time,timezone\nwan,2026-01-02,5:00 AM,5:30 AM,America/New_York",
+    ],
+)
+def test_times_that_are_read_by_column(tmp_path, table):
+    assert list(map(tuple, read(tmp_path, table)[0].histories["wan"].down)) == [(S0, S1)]

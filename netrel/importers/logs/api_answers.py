@@ -1,16 +1,20 @@
 """JSON as APIs give it: lists of rows nested inside other records, and signs that there are more pages."""
 
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from itertools import islice
 from typing import Any
 
 from netrel.importers.headings import squeezed
-from netrel.importers.json_file import JsonList, as_text, flattened, parse_json
-from netrel.importers.table_rows import Row, Table
-from netrel.importers.tables import MAX_COLUMNS, Accepts, Source, json_table
+from netrel.importers.json_file import BATCH_RECORDS, JsonList, as_text, parse_json
+from netrel.importers.table_rows import Table
+from netrel.importers.tables import Accepts, Source, json_table
 from netrel.model.problems import SourceLocation, input_error
 
 MAX_LIST_DEPTH = 3  # of objects around the list, as in {"data": {"search": {"events": [...]}}}
 RECORDS_TRIED = 100  # to find the key that holds each record's rows
+
+_Entry = tuple[int, int, dict[str, Any]]  # a row's offset in the text, its line, and its fields
 
 # A record that has such a list is a monitor, a notification or a page, and the list has its rows.
 _LISTS_OF_ROWS = (
@@ -56,8 +60,8 @@ def nested_table(source: Source, accepts: Accepts) -> Table | None:
         first = [item for _, (_, item) in zip(range(RECORDS_TRIED), records, strict=False)]
         for key in _LISTS_OF_ROWS:
             if any(isinstance(item, dict) and _holds_records(item.get(key)) for item in first):
-                table = _table(source, lambda: _nested_rows(records, key))  # noqa: B023
-                if accepts(table.header):
+                table = json_table(_GatheredList(source, partial(_nested_rows, records, key)))
+                if table and accepts(table.header):
                     return table
     return None
 
@@ -73,7 +77,7 @@ def deep_table(source: Source, accepts: Accepts) -> Table | None:
         lists = {key: value for key, value in group.items() if isinstance(value, JsonList) and value.offsets}
         tables = [table for table in map(json_table, lists.values()) if table and accepts(table.header)]
         if len(tables) > 1:  # as Uptime Kuma lists heartbeats by monitor
-            return _table(source, lambda: _keyed_rows(lists))  # noqa: B023
+            return json_table(_GatheredList(source, partial(_keyed_rows, lists)))
         if tables:
             return tables[0]
     return None
@@ -126,36 +130,31 @@ def _holds_records(value: object) -> bool:
     return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
 
 
-def _nested_rows(records: JsonList, key: str) -> Iterator[tuple[int, dict[str, str]]]:
-    for line, record in records.objects():
-        location = SourceLocation(records.file, line)
-        shared = flattened(
-            {name: value for name, value in record.items() if isinstance(value, str)}, location
-        )
+def _nested_rows(records: JsonList, key: str) -> Iterator[_Entry]:
+    for offset, (line, record) in zip(records.offsets, records.objects(), strict=True):
+        shared = {name: value for name, value in record.items() if isinstance(value, str)}
         for item in record[key] if isinstance(record.get(key), list) else ():
             if not isinstance(item, dict):
-                raise input_error(
-                    location, f"an entry of `{key}` in this record is not an object; correct it"
-                )
-            yield line, shared | flattened(item, location)
+                message = f"an entry of `{key}` in this record is not an object; correct it"
+                raise input_error(SourceLocation(records.file, line), message)
+            yield offset, line, shared | item
 
 
-def _keyed_rows(lists: Mapping[str, JsonList]) -> Iterator[tuple[int, dict[str, str]]]:
+def _keyed_rows(lists: Mapping[str, JsonList]) -> Iterator[_Entry]:
     for key, records in lists.items():
-        for line, record in records.objects():
-            yield line, {"monitor": key} | flattened(record, SourceLocation(records.file, line))
+        for offset, (line, record) in zip(records.offsets, records.objects(), strict=True):
+            yield offset, line, {"monitor": key} | record
 
 
-def _table(source: Source, records: Callable[[], Iterator[tuple[int, dict[str, str]]]]) -> Table:
-    keys: dict[str, str] = {}
-    for _, cells in records():
-        keys |= cells
-        if len(keys) > MAX_COLUMNS:
-            message = f"these records are past the limit of {MAX_COLUMNS:,} keys; drop unused ones"
-            raise input_error(SourceLocation(source.path), message)
-    header = list(keys)
+class _GatheredList(JsonList):
+    """Records that are gathered from several places in the file."""
 
-    def rows() -> Iterator[Row]:
-        return ((line, [cells.get(name, "") for name in header]) for line, cells in records())
+    def __init__(self, source: Source, entries: Callable[[], Iterator[_Entry]]) -> None:
+        super().__init__(source.path, source.text)
+        self.entries = entries
+        remaining = entries()
+        while batch := list(islice(remaining, BATCH_RECORDS)):
+            self.add([offset for offset, _, _ in batch], [record for _, _, record in batch])
 
-    return Table(source.path, "JSON table", header, 1, rows)
+    def __iter__(self) -> Iterator[tuple[int, Any]]:
+        return ((line, record) for _, line, record in self.entries())

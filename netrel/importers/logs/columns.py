@@ -11,6 +11,7 @@ from netrel.importers.link_ends import end_columns
 from netrel.importers.logs import column_names as names
 from netrel.importers.logs.exports import Export, export_of
 from netrel.importers.table_rows import Batch
+from netrel.importers.time_columns import shapes_of
 from netrel.importers.zones import abbreviated_offset, named_zone
 
 Moment = tuple[int | None, int | None]  # the columns of a date and of its time
@@ -34,11 +35,11 @@ class TimeCell:
 
     columns: tuple[int, ...]  # the main one first
     of: Callable[[list[str]], str]
-    is_plain: bool  # it is the main column, as it stands
+    of_columns: Callable[[Batch], Sequence[str] | None] | None = None  # the same, if all rows are ordinary
 
     def of_batch(self, batch: Batch) -> Sequence[str]:
         """The time of each row."""
-        return batch.columns[self.columns[0]] if self.is_plain else [self.of(row) for _, row in batch.rows()]
+        return (self.of_columns and self.of_columns(batch)) or [self.of(row) for _, row in batch.rows()]
 
 
 @dataclass(frozen=True)
@@ -259,7 +260,7 @@ def _time_cell(
     is_zone = named_zone(unit) or abbreviated_offset(unit) is not None
     stated = unit if is_zone else ""  # as in "Start (UTC)"
     if None in moment and zone is None and not stated:
-        return TimeCell((main,), itemgetter(main), True)
+        return TimeCell((main,), itemgetter(main), lambda batch: batch.columns[main])
 
     def cell(cells: list[str]) -> str:
         text = cells[main]
@@ -271,4 +272,16 @@ def _time_cell(
         suffix = stated or ("" if zone is None else cells[zone])
         return f"{text} {suffix}" if suffix and ":" in text and not _HAS_ZONE.search(text) else text
 
-    return TimeCell(tuple(dict.fromkeys(at for at in (main, date, zone) if at is not None)), cell, False)
+    def column(batch: Batch) -> list[str] | None:
+        shapes, parts = shapes_of(batch.columns[main]), [batch.columns[main]]
+        if date is not None and time is not None:
+            if not all(map(BARE_TIME.match, shapes)) or ":" in "".join(batch.columns[date]):
+                return None
+            parts.insert(0, batch.columns[date])
+        if stated or zone is not None:
+            parts.append([stated] * len(batch.lines) if stated or zone is None else batch.columns[zone])
+            if not all(parts[-1]) or any(":" not in shape or _HAS_ZONE.search(shape) for shape in shapes):
+                return None
+        return list(map(" ".join, zip(*parts, strict=True)))
+
+    return TimeCell(tuple(dict.fromkeys(at for at in (main, date, zone) if at is not None)), cell, column)

@@ -56,9 +56,11 @@ class Message(NamedTuple):
     series: int
     code: int = 0
     text: str = ""  # the interface, or the start of a message that is not read
+    host: str = ""
 
 
 UNRELATED = Message(OTHER)
+_SILENCED = Message(OTHER, IGNORED)  # by `ignore`, which may tell it from one with other digits
 
 
 class MessageEvents:
@@ -94,7 +96,7 @@ class MessageEvents:
         ignored = IGNORED * self.is_ignored([cells[column] for column in self.columns])
         self.records.states.setdefault(change.state, "up" if change.code == UP else "down")
         series = self.records.series_of(subject, change.watched, line)
-        return Message(series, change.code | ignored, change.interface)
+        return Message(series, change.code | ignored, change.interface, host)
 
     def add(self, messages: Sequence[Message], times: Floats, lines: Sequence[int]) -> None:
         """Add a batch's events, and count its other messages. An event with a NaN time is passed over."""
@@ -127,7 +129,7 @@ class MessageEvents:
             return UNRELATED
         cells = {"host": host, "message": text}
         if self.is_ignored([cells.get(column, "") for column in self.columns]):
-            return UNRELATED
+            return _SILENCED
         first, _, rest = lower.partition(" ")
         body = rest if starts_with_host and could_be_a_host(first) and "%" not in first else lower
         return Message(
@@ -135,7 +137,7 @@ class MessageEvents:
         )
 
     def _warn(self, messages: Sequence[Message], times: Floats, index: int, line: int) -> None:
-        kind, _, text = messages[index]
+        kind, _, text, _ = messages[index]
         if kind == CUT_SHORT:
             self.records.unreadable(line, "this link message is cut short; complete it or remove it")
         elif kind == LOST_MESSAGES:
@@ -145,7 +147,7 @@ class MessageEvents:
         elif _PORT_EVENT.match(text):
             message = "a port's change of state is not read, only a device's"
             self.records.warn("port", line, f"{message}; list the outages of links in a table")
-        elif not _is_an_echo(messages, times, index):
+        elif kind == UNREAD_OF_ANOTHER_LAYER or not _is_an_echo(messages, times, index):
             message = f"this looks like a link message, but matches no known form and is left out: '{text}'"
             remedy = "add its form under `outages.messages`, or name it under `ignore: {message: ...}`"
             self.records.warn("unread" if kind == UNREAD else "other layer", line, f"{message}; {remedy}")

@@ -8,14 +8,13 @@ from netrel.importers.clock import TimeParser
 from netrel.importers.headings import find_column, squeezed, synonyms
 from netrel.importers.logs import column_names
 from netrel.importers.logs.ignoring import IgnoreFilter
+from netrel.importers.logs.message_cache import MessageCache
 from netrel.importers.logs.message_events import COLUMNS, UNRELATED, Message, MessageEvents, could_be_a_host
 from netrel.importers.logs.records import LogRecords
 from netrel.importers.logs.rows import IGNORED
 from netrel.importers.logs.survey import Survey
 from netrel.importers.logs.syslog_times import STAMP
 from netrel.importers.time_columns import TimeColumns
-
-MAX_REMEMBERED = 100_000  # distinct messages
 
 _NOT_OF_HOSTS = synonyms(
     "severity, level, priority, facility, program, tag, type, category, status, index, id"
@@ -31,23 +30,20 @@ def read_message_table(survey: Survey, records: LogRecords, parser: TimeParser) 
     records.columns += own
     events = MessageEvents(survey.rules, survey.messages, records, own)
     is_ignored, columns = IgnoreFilter(survey.rules, table.header, records), TimeColumns(parser)
-    known: dict[tuple[str, str], Message] = {}
     previous = -math.inf
 
-    def read(host: str, text: str, line: int) -> Message:
+    def read(key: tuple[str, str], line: int) -> Message:
+        host, text = key
         if not events.may_matter(text):
             return UNRELATED
-        if len(known) > MAX_REMEMBERED:
-            known.clear()
         # A whole syslog line in the cell has its own header, which may name the host.
         bare, stamps = STAMP.subn(" ", text, count=2)
-        message = known[host, text] = events.read(bare.strip(), line, host, "" if stamps else None)
-        return message
+        return events.read(bare.strip(), line, host, "" if stamps else None)
 
+    cache = MessageCache(read, survey.rules)
     for batch in table.batches(records.unreadable):
         hosts = [""] * len(batch.lines) if host_column is None else batch.columns[host_column]
-        keys = zip(hosts, batch.columns[text_column], strict=True)
-        messages = [known.get(key) or read(*key, line) for key, line in zip(keys, batch.lines, strict=True)]
+        messages = cache.read_all(list(zip(hosts, batch.columns[text_column], strict=True)), batch.lines)
         if is_ignored:
             for index in np.flatnonzero(is_ignored.of_columns(batch.columns)).tolist():
                 message = messages[index]

@@ -87,16 +87,17 @@ class RowMeanings:
             survey.rules.states, layout.export.service_states or layout.export.states
         )
         self.groups: list[_Group] = []
-        self._group_of: dict[tuple[object, ...], int] = {}
+        self._group_of: dict[object, int] = {}
 
     def groups_of(self, batch: Batch) -> Indices:
         """For each row, its index in `groups`."""
         ignored = self.is_ignored.of_columns(batch.columns) if self.is_ignored else [False] * len(batch.lines)
         categories = [(at, self._doubtful_cells(at, batch.columns[at])) for at in self.layout.categories]
         doubtful = [(at, cells) for at, cells in categories if cells]
-        parts: list[Sequence[object]] = [ignored, *(batch.columns[at] for at in self.key_columns)]
+        parts: list[Sequence[object]] = [batch.columns[at] for at in self.key_columns]
+        parts += [ignored] if self.is_ignored or not parts else []
         parts += [[cell in cells and (at, cell) for cell in batch.columns[at]] for at, cells in doubtful]
-        keys = list(zip(*parts, strict=True))
+        keys = parts[0] if len(parts) == 1 else list(zip(*parts, strict=True))
         found = list(map(self._group_of.get, keys))
         if None in found:
             for index, key in enumerate(keys):

@@ -51,4 +51,4 @@ def _ended_by_last_change(survey: Survey, records: LogRecords) -> Layout | None:
     column = survey.table.header[changed.columns[0]]
     message = f"no column gives an outage's end, so a closed one counts as down until its '{column}'"
     records.warn("last change", survey.table.line, f"{message}; export the time of recovery too")
-    return replace(layout, end=TimeCell(changed.columns, end_of, False))
+    return replace(layout, end=TimeCell(changed.columns, end_of))

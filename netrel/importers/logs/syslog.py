@@ -8,6 +8,7 @@ from operator import itemgetter, not_
 import numpy as np
 
 from netrel.importers.logs.link_messages import LinkMessages
+from netrel.importers.logs.message_cache import MessageCache
 from netrel.importers.logs.message_events import COLUMNS, CUT_SHORT, UNRELATED, Message, MessageEvents
 from netrel.importers.logs.records import LogRecords, LogRules
 from netrel.importers.logs.syslog_times import (
@@ -23,7 +24,6 @@ from netrel.importers.tables import Source, chunks_of, lines_of
 from netrel.runtime import progress
 
 CHUNK_CHARACTERS = 2**19  # about 5,000 lines
-MAX_REMEMBERED = 100_000  # distinct messages
 LINES_TRIED = 2000  # to recognise a file that has no message in Cisco's or Juniper's style
 
 _TAG = re.compile(r"%([A-Z][A-Z0-9_-]*?)-[0-7]-([A-Z0-9_]+) ?:|SNMP_TRAP_LINK_")
@@ -82,7 +82,7 @@ class _SyslogReader:
         self.records = records
         self.events = MessageEvents(rules, LinkMessages(rules.messages), records, COLUMNS)
         self.times = SyslogTimes(text, rules.times, records)
-        self.known: dict[tuple[str, str, str, str], Message] = {}
+        self.cache = MessageCache(self._read, rules)
         self.last_parts: _Parts = ("",) * 6  # of the batch before
         self.device = ""  # that the last prompt names
 
@@ -93,7 +93,7 @@ class _SyslogReader:
             if (prompt := _PROMPT.match(parts[index][5])) and prompt[1] != self.device:
                 self._read_batch(parts[start:index], first_line + start)
                 start, self.device = index, prompt[1]
-                self.known.clear()
+                self.cache.clear()
                 self.times.start_again()
         self._read_batch(parts[start:], first_line + start)
 
@@ -105,8 +105,7 @@ class _SyslogReader:
         if not parts:
             return
         befores, firsts, hosts, middles, seconds, rests = zip(*parts, strict=True)
-        keys, known = zip(befores, hosts, middles, rests, strict=True), self.known
-        messages = [known.get(key) or self._read(key, line) for key, line in zip(keys, lines, strict=True)]
+        messages = self.cache.read_all(list(zip(befores, hosts, middles, rests, strict=True)), lines)
         stamps = best_stamps(firsts, seconds)
         if any(befores) or not all(stamps) or not self._can_be_read(stamps[0]):
             for index, message in enumerate(messages):
@@ -138,11 +137,7 @@ class _SyslogReader:
         text = f"{host} {middle}{rest}" if middle else host + rest
         if not self.events.may_matter(text):
             return UNRELATED
-        if len(self.known) > MAX_REMEMBERED:
-            self.known.clear()
-        bare = STAMP.sub(" ", text, 1).strip()
-        message = self.known[key] = self.events.read(bare, line, header=before, device=self.device)
-        return message
+        return self.events.read(STAMP.sub(" ", text, 1).strip(), line, header=before, device=self.device)
 
     def _odd_line(
         self, parts: _Parts, above: _Parts, stamp: str, message: Message, line: int

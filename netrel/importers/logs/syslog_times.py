@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, datetime
 from functools import cached_property, lru_cache
 from itertools import compress
@@ -13,7 +13,7 @@ import numpy as np
 from netrel.importers.clock import TimeParser, TimeRules
 from netrel.importers.dates import MONTHS, split_stamp
 from netrel.importers.logs.records import LogRecords
-from netrel.importers.time_columns import MAX_YEARLESS_SPAN, TimeColumns
+from netrel.importers.time_columns import MAX_YEARLESS_SPAN, TimeColumns, shapes_of
 from netrel.model.time_intervals import Floats
 
 _DATE_LENGTH = len("Mar  1 1993")
@@ -36,14 +36,25 @@ STAMP_PATTERN = (
 STAMP = re.compile(STAMP_PATTERN)
 
 _YEAR = re.compile(r"(?<![-+.:0-9])[0-9]{4}(?![0-9])|/[0-9]{2}/[0-9]{2} ")
-_ODD_FORM = re.compile(r"date=|:[0-9]{2}:[0-9]{3}\b|^[0-9]{2}-|[0-9]{4}.*:.* [0-9]{4}$", re.MULTILINE)
 _BOOT_DATE = re.compile(
     r"(?:Jan|Mar|jan)[ /]+0?1\b|[-/]01[-/]01[ T]|\b(?:19[79][03]|200[0-2])\b(?<![.:]....)"
 )
 _MONTH_FIRST = re.compile(r"<(?:Info|Noti|Warn|Erro|Crit):| ports: ")  # Extreme and ProCurve
 _UNMARKED = re.compile(rf"^[^*\n]{{0,100}}{MONTH} +[0-9]", re.MULTILINE)
-_DIGITS_AS_ZERO = str.maketrans("123456789", "0" * 9)  # leaves the shape of a time, of which a file has few
 _MONTH_NAMES = {number: name for name, number in MONTHS.items() if len(name) == 3}
+_ODD_FORMS: tuple[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]], ...] = (
+    (re.compile("date="), ""),
+    (re.compile(",? ?time="), " "),
+    (re.compile(r":(?<=:[0-9]{2}:[0-9]{2}:)(?=[0-9]{3})"), "."),
+    (
+        re.compile(r"([0-9]{4}.*:.*) [0-9]{4}$", re.MULTILINE),
+        r"\1",
+    ),  # a counter after a time that has its year
+    (
+        re.compile(r"^([01][0-9])-", re.MULTILINE),
+        lambda month: f"{_MONTH_NAMES.get(int(month[1]), month[1])} ",
+    ),
+)
 
 
 def has_year(stamp: str) -> bool:
@@ -54,9 +65,7 @@ def has_year(stamp: str) -> bool:
 def best_stamps(firsts: Sequence[str], seconds: Sequence[str]) -> list[str]:
     """`best_stamp` of each line."""
     is_choice = (
-        any(seconds)
-        and any(map(has_year, _shapes_of(seconds)))
-        and not all(map(has_year, _shapes_of(firsts)))
+        any(seconds) and any(map(has_year, shapes_of(seconds))) and not all(map(has_year, shapes_of(firsts)))
     )
     return list(map(best_stamp, firsts, seconds) if is_choice else firsts)
 
@@ -76,10 +85,8 @@ def _year_last(stamp: str) -> str:
 def _is_better(first_hour: str, first_year: str, second_hour: str, second_year: str) -> bool:
     """Time zones can put the two a day apart."""
     try:
-        first, second = (
-            split_stamp(_usual_form(f"{hour}:00{year}"))
-            for hour, year in ((first_hour, first_year), (second_hour, second_year))
-        )
+        stamps = f"{first_hour}:00{first_year}", f"{second_hour}:00{second_year}"
+        first, second = map(split_stamp, _usual_forms(stamps, set(stamps)))
         one, other = (
             datetime(2000, each.month, each.day).toordinal() for each in (first, second)
         )  # a leap year
@@ -88,12 +95,12 @@ def _is_better(first_hour: str, first_year: str, second_hour: str, second_year: 
     return first.year is None and (second.year or 0) > LAST_FACTORY_YEAR and abs(one - other) in (0, 1, 365)
 
 
-def _usual_form(stamp: str) -> str:
+def _usual_forms(stamps: Sequence[str], shapes: set[str]) -> Sequence[str]:
     """The forms that only devices write, as TimeParser reads them."""
-    stamp = re.sub(r"date=(.{10}),? ?time=", r"\1 ", stamp)
-    stamp = re.sub(r"(:[0-9]{2}:[0-9]{2}):([0-9]{3})", r"\1.\2", stamp)
-    stamp = re.sub(r"([0-9]{4}.*:.*) [0-9]{4}$", r"\1", stamp)  # a counter after a time that has its year
-    return re.sub(r"^(0[1-9]|1[0-2])-", lambda month: f"{_MONTH_NAMES[int(month[1])]} ", stamp)
+    for pattern, replacement in _ODD_FORMS:
+        if any(map(pattern.search, shapes)):
+            stamps = pattern.sub(replacement, "\n".join(stamps)).split("\n")
+    return stamps
 
 
 class SyslogTimes:
@@ -121,9 +128,8 @@ class SyslogTimes:
 
         `marked` ends in * where the device says that its clock may be wrong.
         """
-        shapes = _shapes_of(stamps)
-        if any(map(_ODD_FORM.search, shapes)):
-            stamps = list(map(_usual_form, stamps))
+        shapes = shapes_of(stamps)
+        stamps = _usual_forms(stamps, shapes)
         if _may_be_unset(stamps):
             times = np.full(len(stamps), np.nan)
         elif len(set(map(has_year, shapes))) > 1:
@@ -222,10 +228,6 @@ class SyslogTimes:
 
     def _every_stamp(self) -> Iterator[str]:
         return (match[0] for match in STAMP.finditer(self.text))
-
-
-def _shapes_of(stamps: Sequence[str]) -> set[str]:
-    return set("\n".join(stamps).translate(_DIGITS_AS_ZERO).split("\n"))
 
 
 def _may_be_unset(stamps: Sequence[str]) -> bool:
