@@ -149,11 +149,13 @@ def _missed_in_the_log(result: ResultData) -> list[Alert]:
     }
     for analysis in analyses.values():
         for site, allowed in sites.missed_in_the_log(analysis, result).items():
-            times = (analysis["sites"][site]["replay"]["downtime_minutes"], allowed)
-            missed.setdefault(f"site {site}", times)
-    named = [
-        f"{name} (down for {numbers.duration(down)}, where its target allows {numbers.duration(allowed)})"
-        for name, (down, allowed) in missed.items()
-    ]
+            down = analysis["sites"][site]["replay"]["downtime_minutes"]
+            missed.setdefault(f"site {site}", (down, allowed))
+    alike: dict[str, list[str]] = {}
+    for name, (down, allowed) in missed.items():
+        times = f"down for {numbers.duration(down)}, where the target allows {numbers.duration(allowed)}"
+        alike.setdefault(times, []).append(name)
+    named = [f"{joined(names, _MOST_NAMED)} ({times})" for times, names in alike.items()]
+    named[_MOST_NAMED:] = [name for names in list(alike.values())[_MOST_NAMED:] for name in names]
     headline = "Met in the model, but not in the log:"
     return [Alert("undecided", headline, f"{joined(named, _MOST_NAMED)}.")] if named else []

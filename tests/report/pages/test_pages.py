@@ -36,7 +36,7 @@ def test_the_everyday_example_tells_its_story_on_the_first_screen(example):
         r"Duplicate swansea-a, norwich-b and dc-b, at a cost of 21,300\. .* target, unless a", text
     )
     assert "Met in the model, but not in the log: Head office" in text
-    assert "site hq (down for 6.38 h, where its target allows 52.6 min)" in text
+    assert "data centre and site hq (down for 6.38 h, where the target allows 52.6 min)" in text
     assert text.count("were down together") == 1  # the advice, and no warning that says it again
 
 
