@@ -7,13 +7,17 @@ from netrel.model.results.case import ScenarioResult
 from netrel.model.results.outage_log import Coincidence
 from netrel.report import numbers, outline, plans, sites
 
-# Users' templates call these as `advice.causes(...)` and so on.
-from netrel.report.causes import causes as causes
-from netrel.report.causes import every_cause as every_cause
+from netrel.report.causes import every_cause as every_cause  # users' templates call these two here
+from netrel.report.causes import headline_causes
 from netrel.report.causes import main_cause as main_cause
 from netrel.report.improvements import improvements
 from netrel.report.text import joined
 from netrel.report.types import AnyFigure, ResultData
+
+
+def causes(analysis: AnalysisResult) -> list[tuple[str, float]]:
+    """For users' templates, which look each of these up in the analysis's `importance`."""
+    return headline_causes(analysis)
 
 
 def advice(name: str, result: ResultData) -> list[str]:
@@ -92,7 +96,7 @@ def suspect_pair(analysis: AnalysisResult, result: ResultData) -> Coincidence | 
     ]
     replay = analysis.get("replay")
     if replay and replay["downtime_minutes"] > replay["predicted_downtime_minutes"]:
-        cuts.append({name for name, _ in causes(analysis)})
+        cuts.append({name for name, _ in sites.causes(analysis) or causes(analysis)})
     log = result["outage_log"]
     pairs = log.get("coincidences", []) if log else []
     return next((pair for pair in pairs if any(set(pair["elements"]) <= cut for cut in cuts)), None)

@@ -17,8 +17,13 @@ def causes(analysis: AnalysisResult) -> list[tuple[str, float]]:
 
     With `sites`, the share is of the down time of all the sites' users.
     """
+    return sites.causes(analysis) or headline_causes(analysis)
+
+
+def headline_causes(analysis: AnalysisResult) -> list[tuple[str, float]]:
+    """The causes of the analysis's own figure, which with `sites` is the worst site's."""
     shares = [(name, entry["criticality"]) for name, entry in analysis.get("importance", {}).items()]
-    return sites.causes(analysis) or [(name, share) for name, share in shares if share and share > 0]
+    return [(name, share) for name, share in shares if share and share > 0]
 
 
 def every_cause(analysis: AnalysisResult) -> list[tuple[str, float]]:

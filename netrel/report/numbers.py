@@ -203,6 +203,11 @@ def downtime(figure: AnyFigure) -> str:
     return f"{least.removesuffix(' ' + most.split()[-1])} to {most}"
 
 
+def time_or_chance(probability: float, yearly: bool) -> str:
+    """How likely a failure is: as time in a year where that can be said, and otherwise as a percentage."""
+    return downtime({"unreliability": probability}) if yearly else f"{number(100 * probability)}%"
+
+
 def share(value: float | None) -> str:
     """A part of a whole, as `62%`."""
     if value is None:

@@ -28,6 +28,7 @@ _COMPARED = {
     *("outage_free", "pooled_unreliability", "flows_omitted"),
     *("maintenance", "out", "duration_minutes", "outcome", "planned_loss", "exposed", "exposed_parts"),
     *("interruption_probability", "interruption_bounds", "down", "down_count", "down_kind"),
+    *("exposed_without_figure", "down_by_overload"),
     *("accuracy", "reliability", "unreliability", "unreliability_bounds", "target", "verdict"),
 }
 

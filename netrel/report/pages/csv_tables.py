@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from netrel.model.network import MINUTES_PER_YEAR
-from netrel.report import advice, outline, sites
+from netrel.report import causes, outline, sites
 from netrel.report.text import one_line
 from netrel.report.types import ResultData, optional_field
 
@@ -85,7 +85,7 @@ def _site_rows(result: ResultData) -> Iterator[Row]:
 def _link_rows(result: ResultData) -> Iterator[Row]:
     analyses, elements = result["analyses"], result["elements"] | result["topology"].get("candidates", {})
     lead = outline.lead(analyses)
-    shares = dict(advice.causes(analyses[lead])) if lead is not None else {}
+    shares = dict(causes.causes(analyses[lead])) if lead is not None else {}
     routed = {name: links for name, analysis in analyses.items() if (links := analysis.get("links"))}
     unit = outline.capacity_unit(result["topology"])
     scale = unit if isinstance(unit, int | float) else 1
