@@ -52,7 +52,7 @@ def _scenario(scenario: Case, base: Case, changes: Sequence[Value]) -> Case:
         if element.failure_data.source == "outage-free" and name not in base.network.elements
     ]
     if unproven:
-        message = f"what this scenario adds has no figure and so never fails ({listing(unproven)})"
+        message = f"what this scenario adds has no failure data and so never fails ({listing(unproven)})"
         warnings.append(Problem(None, f"{message}; give each an 'availability'"))
     typed = {key: text for layer in changes for key, text in edits(layer)}
     return replace(scenario, warnings=tuple(warnings), edits=typed)

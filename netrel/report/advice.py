@@ -6,7 +6,6 @@ from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.case import ScenarioResult
 from netrel.model.results.outage_log import Coincidence
 from netrel.report import numbers, outline, plans, sites
-
 from netrel.report.causes import every_cause as every_cause  # users' templates call these two here
 from netrel.report.causes import headline_causes
 from netrel.report.causes import main_cause as main_cause
