@@ -5,12 +5,13 @@ from dataclasses import replace
 from fnmatch import fnmatchcase
 
 from netrel.case.reading.reader import Reader
+from netrel.importers.quantities import HOUR
 from netrel.importers.yaml_tree import Value
 from netrel.model.log import History, OutageLog
 from netrel.model.network import Network
 from netrel.model.problems import listing
 from netrel.outages.estimators import downtime_estimate
-from netrel.outages.pooling import left_as_stated
+from netrel.outages.pooling import DEFAULT_MEAN, left_as_stated, with_assumed_repairs
 
 
 def with_covered(log: OutageLog, covers: Value, names: Collection[str], reader: Reader) -> OutageLog:
@@ -27,10 +28,17 @@ def with_covered(log: OutageLog, covers: Value, names: Collection[str], reader: 
 
 
 def warn_of_uncovered(network: Network, log: OutageLog, topology: Value, reader: Reader) -> None:
-    """Under pooling, a circuit with no ticket would otherwise look worse than one with a few, unexplained."""
+    """Under pooling, names the elements whose figures rest on a prior, where one would expect the log."""
     if names := left_as_stated(network, log):
         reader.warn(
             topology.head,
             f"the log does not name {listing(names, 5)}, so the stated availability is not updated; if the "
             "log would have shown their outages, list them in 'covers' under 'outages'",
+        )
+    if names := with_assumed_repairs(network, log):
+        reader.warn(
+            topology.head,
+            f"the log shows so little down time that the repair time of {listing(names, 5)} rests mostly on "
+            f"an assumed {DEFAULT_MEAN / HOUR:.1f} h, which can make the figures worse than the log; use a "
+            "longer log, or 'estimator: downtime' to take it at face value",
         )

@@ -18,12 +18,11 @@ from netrel.model.log import OutageLog
 from netrel.model.network import FailureData, Network
 from netrel.model.time_intervals import Floats, as_spans
 from netrel.outages.estimators import duration_text
+from netrel.outages.pooling_priors import posterior_counts, prior_shape
 
 LOGGED_SOURCES = ("outages", "outage-free", "pooled")  # of failure data that comes from the log
 
 PRIOR_OUTAGES = 0.5  # added to a pool's count (Jeffreys' prior), so that a quiet pool is not perfect
-# The prior's gamma shape is how many outages it is worth. A few counts cannot fix it more closely.
-WEAKEST_PRIOR, STRONGEST_PRIOR = 0.3, 10.0
 OWN_LENGTHS_PRIOR = 5.0  # an element's own lengths count for half once it has had this many outages
 POOL_LENGTHS_PRIOR = 1.0  # and the pool's, once it has had this many
 # Where a log shows no repair at all, lengths are log-normal with this median and σ.
@@ -76,11 +75,6 @@ class PooledEstimate:
     stated: FailureData | None  # the prior, where the case states a figure
 
     @property
-    def own_share(self) -> float:
-        """The probability that a future outage is like one of the element's own."""
-        return self.own.count / (self.own.count + OWN_LENGTHS_PRIOR)
-
-    @property
     def stated_repair(self) -> float | None:
         """The stated mean repair time in seconds, which takes the place of the pool's lengths."""
         return _stated_repair(self.stated)
@@ -114,6 +108,15 @@ def left_as_stated(network: Network, log: OutageLog) -> list[str]:
             unnamed[pool_name].append(name)
     return [
         name for pool, names in unnamed.items() if len(names) < len(covered.get(pool, ())) for name in names
+    ]
+
+
+def with_assumed_repairs(network: Network, log: OutageLog) -> list[str]:
+    """Elements whose pool has had outages, but so few and short that the default length outweighs them."""
+    return [
+        name
+        for name, own in pooled_estimates(network, log).items()
+        if not own.stated_repair and 0 < own.pool.seconds < POOL_LENGTHS_PRIOR * DEFAULT_MEAN
     ]
 
 
@@ -180,31 +183,16 @@ def _estimate_pool(
     pool_rate = (counts.sum() + PRIOR_OUTAGES) / seconds.sum()
     stated = [_stated(data[name]) for name in names]
     prior_rates = np.array([_stated_rate(figure, pool) if figure else pool_rate for figure in stated])
-    shape = _prior_shape(counts, prior_rates, exposures, is_fitted=not any(stated))
-    rates = (shape + counts) / (shape / prior_rates + seconds)
+    squared = np.array([exposure.squared for exposure in exposures])
+    shape = prior_shape(counts, prior_rates * seconds, prior_rates * squared, is_fitted=not any(stated))
+    is_stated = np.array([figure is not None for figure in stated])
+    rates = posterior_counts(counts, prior_rates * seconds, shape, is_stated) / seconds
     return {
         name: PooledEstimate(rate, shape + own.count, own, exposure, pool, pool_name, len(names), figure)
         for name, rate, own, exposure, figure in zip(
             names, rates.tolist(), outages, exposures, stated, strict=True
         )
     }
-
-
-def _prior_shape(
-    counts: Floats, prior_rates: Floats, exposures: Sequence[Exposure], is_fitted: bool
-) -> float:
-    """By the method of moments: the more the counts scatter beyond Poisson noise, the weaker the prior.
-
-    `is_fitted` says that the prior's mean came from these same counts, which costs a degree of freedom.
-    """
-    if len(counts) == 1:
-        return 1.0
-    expected = prior_rates * [exposure.seconds for exposure in exposures]
-    noise = (prior_rates * [exposure.squared for exposure in exposures]).mean()
-    excess = (counts - expected).var(ddof=1) if is_fitted else ((counts - expected) ** 2).mean()
-    if excess <= noise:
-        return STRONGEST_PRIOR
-    return float(np.clip((expected**2).mean() / (excess - noise), WEAKEST_PRIOR, STRONGEST_PRIOR))
 
 
 def _stated(data: FailureData) -> FailureData | None:

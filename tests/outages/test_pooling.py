@@ -62,10 +62,29 @@ def test_a_group_is_pooled_apart_from_the_rest(tmp_path):
 
 def test_a_stated_figure_is_the_prior(tmp_path):
     found = pooled(tmp_path, {"a": "mtbf: 2396 h, mttr: 4 h"}, {"a": [10] * 5})["elements"]["a"]
-    # One outage was expected and five were seen, so three; and half the lengths are its own.
-    assert found["unavailability"] == unavailability(3, 7, 50)
+    # One outage was expected and five were seen, so three; and half the lengths are its own. Five outages
+    # have a geometric probability, with a mean of 1 if the stated figure is right and of 5 if it is wrong.
+    right, wrong = 0.95 / 2**6, 0.05 * 5**5 / 6**6
+    assert found["unavailability"] == unavailability((3 * right + 5 * wrong) / (right + wrong), 7, 50)
     assert found["stated_unavailability"] == pytest.approx(4 / HOURS)
     assert found["mttr_hours"] == pytest.approx(7)
+
+
+@pytest.mark.parametrize("outages", [2, 20])
+def test_a_log_overturns_a_stated_figure_that_it_contradicts(tmp_path, outages):
+    found = pooled(tmp_path, {"a": "availability: 99.999%, mttr: 4 h"}, {"a": [4] * outages})["elements"]["a"]
+    assert found["unavailability"] == pytest.approx(4 * outages / HOURS, rel=0.01)
+
+
+def test_a_quiet_log_leaves_a_good_stated_figure_nearly_as_it_is(tmp_path):
+    found = pooled(tmp_path, {"a": "availability: 99.999%, mttr: 4 h"}, {}, keys="covers: [a]")["elements"]
+    assert found["a"]["unavailability"] == unavailability(0.006 / 1.006, 4, 0)
+
+
+@pytest.mark.parametrize(("hours", "warns"), [(0.5, True), (4, False)])
+def test_a_repair_time_that_is_mostly_assumed_gets_a_warning(tmp_path, hours, warns):
+    warnings = pooled(tmp_path, {"a": ""}, {"a": [hours]})["warnings"]
+    assert any("of a rests mostly on an assumed 3.6 h" in warning for warning in warnings) == warns
 
 
 @pytest.mark.parametrize("lengths", [[0.1] * 20, [20], [1, 1]])
