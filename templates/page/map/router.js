@@ -30,7 +30,8 @@ class Heap {
 class Router {
   // `analysis.traffic` is null where the result does not have every flow. Then only `arcsOf` can be asked.
   constructor(graph, analysis) {
-    Object.assign(this, { graph, analysis, intact: new Map(), flowsTo: new Map() });
+    Object.assign(this, { graph, analysis, intact: new Map(), latest: new Map(), latestDown: new Set(), flowsTo: new Map() });
+    [this.distance, this.arriving] = [new Float64Array(graph.elements.length), new Float64Array(graph.elements.length)];
     const metrics = new Map(analysis.metrics);
     this.metrics = graph.arcs.map((arc) => (graph.elements[arc.link].capacity ? metrics.get(arc.link)[arc.way] : Infinity));
     for (const [from, to, amount, mostLatency] of analysis.traffic ?? []) {
@@ -50,21 +51,22 @@ class Router {
   forward(goal, flows, costs) {
     const { elements, entering, leaving } = this.graph;
     const relays = (node) => node === goal || !elements[node].noTransit;
-    const distance = new Float64Array(elements.length).fill(Infinity);
-    const [heap, order] = [new Heap(), []];
+    const [distance, arriving] = [this.distance.fill(Infinity), this.arriving.fill(0)];
+    const [heap, order] = [new Heap(), []]; // Dijkstra's method, until every source is reached
+    const waiting = new Set(flows.map((flow) => flow.from));
     distance[goal] = 0;
-    for (heap.push([0, goal]); heap.entries.length; ) {
+    for (heap.push([0, goal]); heap.entries.length && waiting.size; ) {
       const [key, node] = heap.pop();
       const far = distance[node];
       if (key > far + this.lateness[node]) continue;
       order.push(node);
+      waiting.delete(node);
       for (const { from, index } of relays(node) ? entering[node] : []) {
         if (far + costs[index] >= distance[from]) continue;
         distance[from] = far + costs[index];
         heap.push([distance[from] + this.lateness[from], from]);
       }
     }
-    const arriving = new Float64Array(elements.length);
     for (const { from, amount } of flows) arriving[from] += amount;
     const hops = [];
     for (const node of order.slice(1).reverse()) {
@@ -81,19 +83,25 @@ class Router {
     return this.forward(to, [{ from, amount: 1 }], this.costsWithout(down)).flatMap((hop) => hop.arcs);
   }
 
-  // Traffic to a destination moves only if it used a link that is now down.
-  hopsTo(goal, flows, costs) {
-    if (!this.intact.has(goal)) this.intact.set(goal, this.forward(goal, flows, this.metrics));
-    const usual = this.intact.get(goal);
-    const moves = usual.some((hop) => hop.arcs.some((arc) => costs[arc.index] === Infinity));
-    return moves ? this.forward(goal, flows, costs) : usual;
+  // Traffic to a destination moves only if it used a link that is now down. So the routes of the intact
+  // network may still hold, and so may the latest ones if nothing has been restored since.
+  reroute(down) {
+    const costs = this.costsWithout(down);
+    const holds = (hops) => hops?.every((hop) => hop.arcs.every((arc) => costs[arc.index] < Infinity));
+    if (!isSubset(this.latestDown, down)) this.latest.clear();
+    this.latestDown = down;
+    return [...this.flowsTo].map(([goal, flows]) => {
+      if (!this.intact.has(goal)) this.intact.set(goal, this.forward(goal, flows, this.metrics));
+      const hops = [this.latest.get(goal), this.intact.get(goal)].find(holds) ?? this.forward(goal, flows, costs);
+      this.latest.set(goal, hops);
+      return [goal, flows, hops];
+    });
   }
 
   // Each working link's utilization in its busier direction, and each flow with its `latency` and `problem`.
   route(down, degraded) {
     const { arcs, elements } = this.graph;
-    const costs = this.costsWithout(down);
-    const routed = [...this.flowsTo].map(([goal, flows]) => [goal, flows, this.hopsTo(goal, flows, costs)]);
+    const routed = this.reroute(down);
     const utilization = new Float64Array(arcs.length);
     for (const [, , hops] of routed) for (const hop of hops) for (const arc of hop.arcs) utilization[arc.index] += hop.load;
     const loads = new Map();

@@ -9,6 +9,14 @@ function linkTableRows(elements, applications, onSelect) {
   const isNode = (number) => elements[number]?.kind === "node";
   const named = (cell) => numbers.get(plain(cell.textContent)) ?? numbers.get(plain(cell.firstChild?.textContent ?? ""));
 
+  // A state, as in "a + b at 10 Gb/s + c (port 1)", a step, as in "Build a", or "Each of a, b and 5 more".
+  function listed(text) {
+    const withoutRemark = (part) => part.replace(/ (at [^()]*|\([^()]*\))$/, "").replace(/^(Build|Duplicate|Each of) /, "");
+    const parts = text.replace(/ and [\d,]+ more$/, "").split(/ \+ | and |, /);
+    const found = parts.map((part) => numbers.get(part) ?? numbers.get(withoutRemark(part)));
+    return found.includes(undefined) ? null : [...new Set(found)];
+  }
+
   function subjectOf(row) {
     const cells = [...row.cells].filter((cell) => !cell.classList.contains("n"));
     if (!cells.length || cells[0].querySelector("a")) return null;
@@ -22,11 +30,8 @@ function linkTableRows(elements, applications, onSelect) {
       const ends = [text.slice(0, index), text.slice(index + word.length)].map((name) => numbers.get(name));
       if (ends.every(isNode)) return heading === "Pair" ? { ends } : { elements: ends };
     }
-    // A state, as in "a + b at 10 Gb/s + c (port 1)", or a step, as in "Build a".
-    const withoutRemark = (part) => part.replace(/ (at [^()]*|\([^()]*\))$/, "").replace(/^(Build|Duplicate) /, "");
-    const parts = text.split(/ \+ | and |, /).map((part) => numbers.get(part) ?? numbers.get(withoutRemark(part)));
-    if (!parts.includes(undefined)) return { elements: [...new Set(parts)] };
-    return second === undefined ? null : { elements: [second] };
+    const found = listed(text) ?? (second === undefined ? listed(plain(cells[1]?.textContent ?? "")) : [second]);
+    return found && { elements: found };
   }
 
   for (const row of document.querySelectorAll("tbody tr")) {

@@ -47,8 +47,8 @@ class MapTool {
     svg.tabIndex = 0;
     this.figure.classList.add("tool");
     this.figure.replaceChildren(
-      tag("div", { className: "map-bar" }, this.search, menus),
-      tag("div", { className: "map-frame" }, tag("div", { className: "zoom" }, zoom), svg, this.legend),
+      tag("div", { className: "map-bar" }, this.search, tag("div", { className: "map-zoom" }, zoom), menus),
+      tag("div", {}, svg, this.legend),
       this.panel.root,
     );
     this.figure.addEventListener("keydown", (event) => {

@@ -30,6 +30,13 @@ def test_a_click_fails_a_link_and_a_site_or_a_row_shows_its_details(show, exampl
     assert row.evaluate("row => row === document.activeElement")
 
 
+def test_a_row_that_lists_elements_selects_them_all(show, example):
+    page = show(example("leaf_spine")[1])
+    page.locator("tbody tr", has_text="Each of app1").first.dispatch_event("click")
+    tips = page.locator(".network .selected").evaluate_all("all => all.map(one => one.dataset.tip)")
+    assert [tip.split()[0] for tip in tips] == ["app1", "app2", "app3"]
+
+
 def test_a_flow_follows_the_metrics_and_moves_when_a_link_fails(opened):
     metrics = {"AB": 1, "BD": 2, "AC": 2, "CD": 1, "AD": 4}
     links = {name: {"ends": list(name), "metric": metric} for name, metric in metrics.items()}
