@@ -32,6 +32,7 @@ def measure() -> list[Row]:
             ("JSON array of nested alerts", _alerts),
             ("syslog", _syslog),
             ("a syslog server's, with counters and other messages", _server_syslog),
+            ("syslog with a counter in each link message", _counted_syslog),
             ("syslog saved as a table", _syslog_table),
             ("Nagios", _nagios),
             ("Prometheus", _prometheus),
@@ -54,7 +55,8 @@ def _run(folder: Path, write: Writer, rows: int, zone: str) -> Run:
 
 
 def _write_case(folder: Path, write: Writer, rows: int, zone: str) -> Path:
-    per_outage = {_events: 2, _syslog: 2, _syslog_table: 2, _nagios: 2, _server_syslog: 4}.get(write, 1)
+    in_pairs = dict.fromkeys((_events, _syslog, _counted_syslog, _syslog_table, _nagios), 2)
+    per_outage = (in_pairs | {_server_syslog: 4}).get(write, 1)
     with (folder / "log").open("w") as file:
         file.writelines(f"{line}\n" for line in write(_outages(rows // per_outage)))
     case = {
@@ -113,6 +115,13 @@ def _syslog(outages: Outages) -> Iterator[str]:
     for name, start, end in outages:
         for time, state in ((start, "down"), (end, "up")):
             yield f"{time:%b %d %H:%M:%S} r1 %LINK-3-UPDOWN: Interface {name}, changed state to {state}"
+
+
+def _counted_syslog(outages: Outages) -> Iterator[str]:
+    for count, (name, start, end) in enumerate(outages):
+        for time, state in ((start, "DOWN"), (end, "UP")):
+            header = f"{time:%b %d %Y %H:%M:%S} r1 %%01IFPDT/4/IF_STATE(l)[{count}]"
+            yield f"{header}:Interface {name} has turned into {state} state."
 
 
 def _alerts(outages: Outages) -> Iterator[str]:

@@ -76,11 +76,12 @@ class JsonList:
             yield lines, {name: cells.split(_BETWEEN_CELLS) for name, cells in columns.items()}
 
     def __iter__(self) -> Iterator[tuple[int, Any]]:
-        line, counted = 1, 0
+        line, counted, scanner = 1, 0, _Scanner(self.text, self.file)
         for offset in self.offsets:
             line += self.text.count("\n", counted, offset)
             counted = offset
-            yield line, _DECODER.raw_decode(self.text, offset)[0]
+            scanner.position = offset
+            yield line, scanner.value()
 
     def objects(self) -> Iterator[tuple[int, dict[str, Any]]]:
         """Each record with its line. One that is not an object is an error."""

@@ -1,5 +1,6 @@
 """A demand matrix in a file: rows of from, to and amount, or a square table with a row for each source."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
@@ -19,6 +20,7 @@ from netrel.importers.records import DemandRecord, MatrixRecords
 from netrel.importers.tables import Row, RowErrors, Source, Table, is_a_comment
 from netrel.model.problems import Problem, SourceLocation, input_error
 
+_A_TIME = re.compile(r"[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}[ T][0-9]{1,2}:")
 _FROM = synonyms(
     "from, source, src, origin, ingress, from node, source node, src node, from site, a end, von, quelle"
 )
@@ -82,7 +84,7 @@ def _names_both_ends(header: list[str]) -> bool:
 
 def _is_a_demand(cells: list[str]) -> bool:
     """The first row of a file with no header."""
-    return len(cells) == 3 and all(cells) and _is_an_amount(cells[2])
+    return len(cells) == 3 and all(cells) and _is_an_amount(cells[2]) and not any(map(_A_TIME.match, cells))
 
 
 def _row_demands(table: Table, meanings: dict[int, str]) -> Iterator[DemandRecord]:

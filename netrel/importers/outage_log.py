@@ -58,10 +58,10 @@ def _recognised(source: Source, rules: LogRules) -> LogRecords:
             return _read_tables(source, tables, rules)
     if is_nagios(source.text):
         return read_nagios(source, rules)
-    if not rules.columns and (tables := wide_tables(source, rules)):
-        return read_wide_tables(tables, rules)
     if is_syslog(source.text, rules):
         return read_syslog(source, rules)
+    if not rules.columns and (wide := wide_tables(source, rules)):
+        return read_wide_tables(wide, rules)
     if _is_an_empty_list(source):
         return LogRecords(source.path, "JSON table")
     raise _unrecognised(source, rules)

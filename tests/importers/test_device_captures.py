@@ -92,3 +92,18 @@ def test_a_link_message_in_no_known_form_is_named(tmp_path, line):
     log = f"{message('Jan  2 10:00:00', 'down')}{message('Jan  2 10:30:00', 'up')}Jan  2 11:00:00 {line}\n"
     _, warnings = read(tmp_path, log, f"{YEAR}, aliases: {{Gi0/1: wan}}")
     assert "log:3: this looks like a link message" in warnings
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "1/2/2026 10:MM:00 AM\tLocal7.Error\tr1\t45: ",
+        "02.01.2026 10:MM:00\tLocal7.Error\tr1\t45: ",
+        "2 Jan 2026 10:MM:00\tLocal7.Error\tr1\t45: ",
+        "2026-01-02 10:MM:00;Local7.Error;r1;MM: ",
+    ],
+)
+def test_a_server_s_date_is_not_taken_for_the_host(tmp_path, header):
+    line = header + message("Jan  2 10:MM:00", "STATE")
+    log = line.replace("MM", "00").replace("STATE", "down") + line.replace("MM", "30").replace("STATE", "up")
+    assert minutes(tmp_path, log, f"{YEAR}, aliases: {{'r1:Gi0/1': wan}}") == [30]

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from netrel.outages.describe import describe_log
-from tests.logs import JANUARY, fates, minutes, read
+from tests.logs import JANUARY, fates, minutes, read, refused
 
 T0, T1, LATER = "2026-01-02 10:00:00", "2026-01-02 10:30:00", "2026-01-09 08:00:00"
 S0, S1 = 1767348000, 1767349800
@@ -100,3 +100,13 @@ def test_inspect_counts_an_outage_that_starts_on_the_last_row(tmp_path):
 )
 def test_times_that_are_read_by_column(tmp_path, table):
     assert list(map(tuple, read(tmp_path, table)[0].histories["wan"].down)) == [(S0, S1)]
+
+
+def test_a_column_of_other_numbers_among_those_of_elements_is_named(tmp_path):
+    log, warnings = read(tmp_path, f"wan,Time,lte,latency,\n0,{T0},1,35,\n1,{T1},1,48,")
+    assert list(log.histories["wan"].lengths) == [1800]
+    assert "hold no states, and are not read: latency" in warnings
+
+
+def test_a_comma_after_an_object_s_last_key_is_placed(tmp_path):
+    assert "log:2: this is not valid JSON" in refused(tmp_path, '{"results": [{"id": 1}],\n}')

@@ -27,6 +27,7 @@ from netrel.importers.logs.rows import (
     as_lines,
     new_rows,
 )
+from netrel.importers.logs.syslog_times import MONTH
 from netrel.model.time_intervals import Floats
 
 COLUMNS = ["host", "interface", "state", "message"]  # that `ignore` can name
@@ -44,9 +45,13 @@ _LOST = re.compile(
 _PORT_EVENT = re.compile(r"ifOperStatus: up -> ")  # LibreNMS names the port only by an internal number
 _NOT_A_HOST = re.compile(
     r"<.*|[0-9]+|[-*.\[\]]*|.|(?:RP|LC)/.*|.*\[[0-9]+\]|(?:local[0-7]|daemon|user|kern)\.\w+|.*[=/|].*|\[?[0-9]+\.[0-9]+\]?"
-    r"|kernel|ports|interface|system|port|info|notice|warning|error|err|minor|major|critical|slot-[0-9]+|snmp",
+    r"|kernel|ports|interface|system|port|info|notice|warning|error|err|minor|major|critical|slot-[0-9]+|snmp"
+    # A server's time, where it is in a form that is not read.
+    rf"|[0-9]{{1,2}}(?::[0-9]{{2}}){{1,2}}(?:\.[0-9]+)?|[0-9]{{1,4}}[-.](?:[0-9]{{1,2}}|{MONTH})[-.][0-9]{{1,4}}"
+    rf"|(?-i:{MONTH}|[AP]M)",
     re.IGNORECASE,
 )
+_AS_SPACES = str.maketrans(",;", "  ")
 _NAMED_HOST = re.compile(r'\bdevname="?([^\s",]+)')  # as FortiGate writes it
 
 
@@ -158,7 +163,9 @@ def host_in(header: str, text: str, position: int) -> str:
     if named := _NAMED_HOST.search(text):
         return named[1]
     before = f"{header} {text[:position]}".lstrip("% ").partition("%")[0]
-    words = (word.strip(':"') for word in re.sub(r"^<[0-9]+>|^\S*#", "", before).replace(",", " ").split())
+    words = (
+        word.strip(':"') for word in re.sub(r"^<[0-9]+>|^\S*#", "", before).translate(_AS_SPACES).split()
+    )
     return next((word for word in words if could_be_a_host(word)), "")
 
 
