@@ -2,7 +2,11 @@
 
 import os
 import sys
+import threading
 import time
+
+from netrel.runtime.pools import cores_of_worker
+from netrel.runtime.workers import threaded_map
 
 
 def meet_a_worker(parent, marker, item):
@@ -23,6 +27,17 @@ def die_in_a_worker(parent, marker, item):
 
 def is_imported(parent, marker, module, item):
     return meet_a_worker(parent, marker, item)[1], module in sys.modules
+
+
+def threads_in_a_worker(parent, marker, item):
+    """How many threads share a worker's items, once the parent has nothing left to do. 0 in the parent."""
+    if meet_a_worker(parent, marker, item)[1] == parent:
+        return 0
+    deadline = time.monotonic() + 60
+    while cores_of_worker() < 2 and time.monotonic() < deadline:
+        time.sleep(0.01)
+    together = threading.Barrier(2, timeout=10)
+    return len(set(threaded_map(lambda _: (together.wait(), threading.get_ident())[1], range(4))))
 
 
 def refuse_odd(item):

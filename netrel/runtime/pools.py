@@ -17,6 +17,44 @@ WORKER_SECONDS = 10  # that a cluster may be without a worker: enough for one to
 WATCH_SECONDS = 1  # between questions to the scheduler about its workers, so as not to load it
 
 
+class CoreShares:
+    """Splits the cores evenly among the local processes that have work, and lets each read its share."""
+
+    def __init__(self, cores: int) -> None:
+        self.cores = cores
+        self._busy = 1  # this process
+        self._lock = threading.Lock()
+        self._shared: Any = None
+
+    @property
+    def each(self) -> int:
+        """How many threads a busy process may run."""
+        return max(1, self.cores // max(1, self._busy))
+
+    def add_busy(self, processes: int) -> None:
+        """Counts processes that start work, or with a negative number, that stop."""
+        with self._lock:
+            self._busy += processes
+            if self._shared is not None:
+                self._shared.value = self.each
+
+    def shared(self) -> Any:
+        """`each`, in memory that new processes can be given."""
+        from multiprocessing.sharedctypes import RawValue
+
+        with self._lock:
+            self._shared = RawValue("i", self.each)
+        return self._shared
+
+
+_worker_share: Any = None  # in a local worker: its parent's `CoreShares.shared`
+
+
+def cores_of_worker() -> int:
+    """How many threads this process may run now as a local worker. It is 1 for any other process."""
+    return 1 if _worker_share is None else int(_worker_share.value)
+
+
 @dataclass
 class Pool:
     """An executor that starts on first need, and takes work only when a worker is free to begin it."""
@@ -28,17 +66,12 @@ class Pool:
     start_delay: float = 0.0  # seconds from the first reservation to the start
     remote: bool = False  # the workers are a cluster's, and this process only waits for them
     check_workers: Callable[[], None] = lambda: None  # raises an error if waiting for them is hopeless
+    shares: CoreShares = field(default_factory=lambda: CoreShares(1))
     broken: bool = False  # it takes no more work
     _first_reservation: float | None = None
     _executor: Executor | None = None
     _lock: threading.Lock = field(default_factory=threading.Lock)
     _free_workers: threading.Semaphore = field(default_factory=lambda: threading.Semaphore(0))
-    _unfinished: set[Future[Any]] = field(default_factory=set)
-
-    @property
-    def idle(self) -> int:
-        """How many workers have nothing to do, counting those that have not been started."""
-        return self.size - len(self._unfinished)
 
     def reserve_worker(self, seconds: float) -> bool:
         """Waits that long for a free worker. True means that `submit` must follow."""
@@ -59,8 +92,8 @@ class Pool:
             self.broken = True
             future = Future()
             future.set_exception(error)
-        self._unfinished.add(future)
-        future.add_done_callback(self._unfinished.discard)
+        self.shares.add_busy(1)
+        future.add_done_callback(lambda _: self.shares.add_busy(-1))
         future.add_done_callback(lambda _: self._free_workers.release())
         return future
 
@@ -84,12 +117,13 @@ class Pool:
 
 def local_pool(size: int, start_delay: float, preload: Sequence[str]) -> Pool:
     """A pool of `size` processes on this machine."""
+    shares = CoreShares(size + 1)
 
     def start() -> Executor:
         from concurrent.futures import ProcessPoolExecutor
         from multiprocessing import get_context
 
-        return ProcessPoolExecutor(size, get_context("spawn"), initializer=_ignore_interrupts)
+        return ProcessPoolExecutor(size, get_context("spawn"), _start_worker, (shares.shared(),))
 
     def stop(executor: Executor) -> None:
         from multiprocessing import active_children
@@ -98,7 +132,7 @@ def local_pool(size: int, start_delay: float, preload: Sequence[str]) -> Pool:
             process.terminate()
         executor.shutdown(cancel_futures=True)
 
-    return Pool(size, start, stop, preload, start_delay)
+    return Pool(size, start, stop, preload, start_delay, shares=shares)
 
 
 def cluster_pool(address: str, preload: Sequence[str]) -> Pool:
@@ -179,6 +213,8 @@ def _import_modules(names: Sequence[str]) -> None:
         importlib.import_module(name)
 
 
-def _ignore_interrupts() -> None:
+def _start_worker(share: Any) -> None:
     """Ctrl-C reaches every process of the group. Only the parent acts on it, and it stops the workers."""
+    global _worker_share
+    _worker_share = share
     signal.signal(signal.SIGINT, signal.SIG_IGN)

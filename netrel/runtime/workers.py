@@ -15,7 +15,7 @@ from contextvars import ContextVar
 from typing import Generic, TypeVar
 
 from netrel.runtime import progress
-from netrel.runtime.pools import Pool, cluster_pool, local_pool
+from netrel.runtime.pools import Pool, cluster_pool, cores_of_worker, local_pool
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -61,35 +61,44 @@ def parallel_map(function: Callable[[Item], Outcome], items: Sequence[Item]) -> 
 def threaded_map(function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
     """`parallel_map` for a function that spends its time outside the interpreter's lock.
 
-    A thread stands in for each idle local process, so nothing is started or pickled.
+    Threads use this process's share of the local cores, so nothing is started or pickled.
     """
     pool = _pool.get()
-    if pool is None or pool.remote or len(items) < 2:
+    if pool is not None and pool.remote:
         return parallel_map(function, items)
     waiting, finished = deque(range(len(items))), threading.Event()
     found: dict[int, Outcome] = {}
+    helpers: list[threading.Thread] = []
 
-    def work(helper: int) -> None:
-        with suppress(Exception):  # an item that fails is done again below, which raises its error in order
-            while waiting and not finished.is_set():
-                if helper and helper > pool.idle:
-                    finished.wait(POLL_SECONDS)
-                else:
-                    index = waiting.popleft()
-                    found[index] = function(items[index])
+    def cores() -> int:
+        return pool.shares.each if pool else cores_of_worker()
 
-    helpers = []
+    def do_next() -> None:
+        try:
+            index = waiting.popleft()
+            found[index] = function(items[index])
+        except Exception:  # none is left, or one fails: doing it again below raises its error in order
+            finished.set()
+
+    def help_as(number: int) -> None:
+        while waiting and not finished.is_set():
+            if number < cores():
+                do_next()
+            else:
+                finished.wait(POLL_SECONDS)
+
     try:
-        with suppress(RuntimeError):  # a machine that allows no more threads
-            for helper in range(1, min(pool.size + 1, len(items))):
-                thread = threading.Thread(target=work, args=(helper,), daemon=True)
-                thread.start()
-                helpers.append(thread)
-        work(0)
+        while waiting and not finished.is_set():
+            with suppress(RuntimeError):  # a machine that allows no more threads
+                while len(helpers) + 1 < min(cores(), len(items)):
+                    helper = threading.Thread(target=help_as, args=(len(helpers) + 1,), daemon=True)
+                    helper.start()
+                    helpers.append(helper)
+            do_next()
     finally:
         finished.set()
-    for thread in helpers:
-        thread.join()
+    for helper in helpers:
+        helper.join()
     return [found[index] if index in found else function(item) for index, item in enumerate(items)]
 
 
@@ -128,9 +137,7 @@ class _Batch(Generic[Item, Outcome]):
             self.finished.set()
         dispatcher.join()
         for indices, future in sorted(self.submitted, key=lambda entry: entry[0]):
-            while not wait([future], PROGRESS_SECONDS).done:
-                self.pool.check_workers()
-                self._report_progress()
+            self._wait_for(future)
             # What a worker could not do is done here, which also raises a real error in its right order.
             failed = future.cancelled() or future.exception() is not None
             outcomes = _each(self.function, [self.items[i] for i in indices]) if failed else future.result()
@@ -138,6 +145,15 @@ class _Batch(Generic[Item, Outcome]):
         return [
             found[index] if index in found else self.function(item) for index, item in enumerate(self.items)
         ]
+
+    def _wait_for(self, future: Future[list[Outcome]]) -> None:
+        self.pool.shares.add_busy(-1)  # so that the workers' threads may use this process's core
+        try:
+            while not wait([future], PROGRESS_SECONDS).done:
+                self.pool.check_workers()
+                self._report_progress()
+        finally:
+            self.pool.shares.add_busy(1)
 
     def _report_progress(self) -> None:
         done = sum(len(indices) for indices, future in self.submitted if future.done())

@@ -19,7 +19,7 @@ from netrel.model.problems import CaseError
 from netrel.runtime.workers import parallel_map, threaded_map, using_workers
 from tests.brute_force import grid
 from tests.support import netrel_command, write_case
-from tests.worker_jobs import die_in_a_worker, is_imported, meet_a_worker, refuse_odd
+from tests.worker_jobs import die_in_a_worker, is_imported, meet_a_worker, refuse_odd, threads_in_a_worker
 
 NETREL = [sys.executable, "-m", "netrel"]
 
@@ -96,14 +96,21 @@ def test_threads_share_work_in_order_with_no_process_and_no_more_than_the_jobs()
     assert len({thread for _, thread in outcomes}) == 3
 
 
-def test_no_thread_stands_in_for_a_busy_process(monkeypatch):
+def test_no_thread_starts_without_a_core_to_spare(monkeypatch):
     def slowly(_):
         time.sleep(0.01)
         return threading.get_ident()
 
-    monkeypatch.setattr("netrel.runtime.pools.Pool.idle", 0)
+    assert set(threaded_map(slowly, range(10))) == {threading.get_ident()}
+    monkeypatch.setattr("netrel.runtime.pools.CoreShares.each", 1)
     with using_workers(2):
         assert set(threaded_map(slowly, range(10))) == {threading.get_ident()}
+
+
+def test_a_worker_s_threads_take_over_the_core_of_a_parent_that_waits(tmp_path):
+    with using_workers(2):
+        outcomes = parallel_map(partial(threads_in_a_worker, os.getpid(), tmp_path / "met"), range(2))
+    assert outcomes == [0, 2]
 
 
 @pytest.fixture(scope="module")
