@@ -43,7 +43,8 @@ class TimeColumns:
             return unread
         if _EPOCH.fullmatch(texts[0]):
             numbers = np.array([float(text) if _EPOCH.fullmatch(text) else math.nan for text in texts])
-            return numbers / np.select([numbers < 1e12, numbers < 1e15, numbers < 1e18], [1, 1e3, 1e6], 1e9)
+            numbers /= np.select([numbers < 1e12, numbers < 1e15, numbers < 1e18], [1, 1e3, 1e6], 1e9)
+            return numbers
         if _SERIAL.fullmatch(texts[0]):
             days = np.array([float(text) if _SERIAL.fullmatch(text) else math.nan for text in texts])
             walls = np.round((days - SERIAL_OF_1970) * DAY).astype("datetime64[s]")

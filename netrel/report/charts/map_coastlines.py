@@ -30,7 +30,8 @@ class Projection:
 
     def pixels(self, degrees: Points) -> Points:
         """Project points whose longitudes already lie east of the cut."""
-        return self.origin + (degrees.real - self.west) * self.x_scale - 1j * degrees.imag * self.y_scale
+        east, north = (degrees.real - self.west) * self.x_scale, degrees.imag * self.y_scale
+        return np.asarray(self.origin + east - 1j * north, dtype=np.complex128)
 
 
 def is_geographic(positions: Collection[tuple[float, float]]) -> bool:

@@ -146,7 +146,7 @@ def _in_words(figure: Figure, yearly: bool) -> str:
 
 
 def _site(node: str, site: SiteResult, yearly: bool, number: Numbers) -> Drawing:
-    fields = {
+    fields: Drawing = {
         "node": number[node],
         "users": site.get("users", 1),
         "figure": _in_words(site, yearly),
