@@ -1,6 +1,6 @@
 """load → estimate → evaluate → explain → Result.
 
-Plans, periods and maintenance are imported only for a case that has them, which keeps a small run short.
+The code for logs, plans, periods and maintenance is imported only when needed, which keeps a small run short.
 """
 
 import os
@@ -11,9 +11,6 @@ from pathlib import Path
 from netrel import evaluators
 from netrel.case.loader import load_case
 from netrel.insights.explain import explain
-from netrel.insights.forecast.outage_free import add_outage_free
-from netrel.insights.history.coincident_outages import coincidences
-from netrel.insights.history.uncertainty import element_intervals
 from netrel.insights.vary import vary
 from netrel.model.case import Case
 from netrel.model.result import Result
@@ -85,7 +82,10 @@ def _analyse(job: tuple[Case, str]) -> _Analysed:
             from netrel.insights.forecast.sla import add_periods
 
             warnings += add_periods(fields, case, analysis, answer)
-        warnings += add_outage_free(fields, case, analysis, answer)
+        if case.log:
+            from netrel.insights.forecast.outage_free import add_outage_free
+
+            warnings += add_outage_free(fields, case, analysis, answer)
         if analysis.plan:
             from netrel.insights.plans.plan import plan, plan_warnings
 
@@ -101,8 +101,13 @@ def _analyse(job: tuple[Case, str]) -> _Analysed:
 def _result(case: Case, analysed: dict[str, _Analysed]) -> Result:
     warnings = [warning.seen_from(case.path.parent) for warning in case.warnings]
     log = None
-    explained = any(analysis.explain for analysis in case.analyses.values())
+    intervals = {}
     if case.log:
+        from netrel.insights.history.coincident_outages import coincidences
+        from netrel.insights.history.uncertainty import element_intervals
+
+        explained = any(analysis.explain for analysis in case.analyses.values())
+        intervals = element_intervals(case) if explained else {}
         found, suspicions = coincidences(case) if explained else ([], [])
         log = log_fields(case, case.log, found)
         warnings += suspicions
@@ -118,7 +123,7 @@ def _result(case: Case, analysed: dict[str, _Analysed]) -> Result:
         case=about,
         inputs=dict(case.inputs),
         topology=topology_fields(case.network),
-        elements=element_fields(case, element_intervals(case) if explained else {}),
+        elements=element_fields(case, intervals),
         outage_log=log,
         analyses={name: fields for name, (fields, _) in analysed.items()},
         warnings=warnings + [warning for _, its_warnings in analysed.values() for warning in its_warnings],

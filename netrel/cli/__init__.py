@@ -6,22 +6,24 @@ import io
 import os
 import sys
 from pathlib import Path
-from typing import Annotated
-
-import typer
+from typing import TYPE_CHECKING
 
 from netrel.cli.command_context import INTERRUPTED
-from netrel.model.version import VERSION
+
+if TYPE_CHECKING:
+    import typer
 
 
-def application() -> typer.Typer:
+def application() -> "typer.Typer":
     """The `netrel` command with its subcommands."""
-    from netrel.cli import backtest, check, diff, init, inspect, run, what_if
+    import typer
+
+    from netrel.cli import backtest, check, diff, init, inspect, options, run, what_if
 
     app = typer.Typer(
         no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
     )
-    app.callback()(_netrel)
+    app.callback()(options.global_options)
     for command in (
         run.validate,
         run.run,
@@ -54,32 +56,13 @@ def main() -> None:
 
 
 def _run_directly(case: Path, as_json: bool) -> None:
-    """The commonest command, without Typer's parser, which takes as long to set up as a small case does."""
-    from netrel.cli.run import run
+    """The commonest command, without Typer, which takes as long to load as a small case does to solve."""
+    from netrel.cli.run_case import run_case
 
     try:
-        run(case, as_json)
-    except typer.Exit as stop:
-        sys.exit(stop.exit_code)
+        run_case(case, as_json)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
     except BrokenPipeError:  # as Typer does: the reader has gone, so nothing is left to say or flush
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)
-
-
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        typer.echo(f"netrel {VERSION}")
-        raise typer.Exit
-
-
-def _netrel(
-    version: Annotated[
-        bool, typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
-    ] = False,
-) -> None:
-    """How often a network will fail its users, why, and what to fix first.
-
-    Exit status: 0 done; 1 a target is missed or undecided, or a figure got worse; 2 bad input.
-    """

@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 import netrel
-from netrel.cli.command_context import Jobs, Scheduler, command_context, warn
-from netrel.cli.run import CaseFile
+from netrel.cli.command_context import command_context, warn
+from netrel.cli.options import CaseFile, Jobs, Scheduler
 from netrel.model.case import Period
 from netrel.model.network import HOURS_PER_YEAR
 

@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 import netrel
-from netrel.cli.command_context import Jobs, Scheduler, command_context, show_problems, warn
+from netrel.cli.command_context import command_context, show_problems, warn
+from netrel.cli.options import Jobs, Scheduler
 from netrel.model.problems import CaseError
 
 

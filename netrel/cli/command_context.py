@@ -6,9 +6,6 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Annotated
-
-import typer
 
 from netrel.model.problems import CaseError
 from netrel.runtime import progress
@@ -21,27 +18,12 @@ LOG_SECONDS = 10.0  # before the first line and between lines, where standard er
 MAX_PROBLEMS = 100
 WORKER_MODULES = ("netrel.pipeline",)  # what each worker imports before it takes any work
 
-Jobs = Annotated[
-    int | None,
-    typer.Option(
-        "--jobs",
-        "-j",
-        min=1,
-        max=1024,
-        metavar="N",
-        help="Local processes. By default, every core once the work repays their start.",
-    ),
-]
-Scheduler = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, such as tcp://HOST:8786.")
-]
-
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 def warn(text: str) -> None:
     """One line on standard error. A name from a file cannot move the cursor or start a line of its own."""
-    typer.echo(_printable(text), err=True)
+    print(_printable(text), file=sys.stderr, flush=True)
 
 
 def show_problems(error: CaseError) -> None:
@@ -64,15 +46,15 @@ def command_context(jobs: int | None = 1, scheduler: str | None = None) -> Itera
             line.clear()
     except CaseError as error:
         show_problems(error)
-        raise typer.Exit(BAD_INPUT) from None
+        raise SystemExit(BAD_INPUT) from None
     except BrokenPipeError:
         raise
     except OSError as error:
         warn(f"{error.filename or 'netrel'}: {error.strerror or error}; check the path and its permissions")
-        raise typer.Exit(BAD_INPUT) from None
+        raise SystemExit(BAD_INPUT) from None
     except KeyboardInterrupt:
         warn("interrupted")
-        raise typer.Exit(INTERRUPTED) from None
+        raise SystemExit(INTERRUPTED) from None
 
 
 def _printable(text: str) -> str:

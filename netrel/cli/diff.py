@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 import netrel
-from netrel.cli.command_context import Jobs, Scheduler, command_context, warn
+from netrel.cli.command_context import command_context, warn
+from netrel.cli.options import Jobs, Scheduler
 
 _MOST_NAMED = 10  # regressions on standard error; the Markdown lists more
 _EITHER = "A case, a result.json, or the folder of a report."

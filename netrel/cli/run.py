@@ -1,17 +1,15 @@
 """`netrel validate`, `run` and `report`."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import netrel
-from netrel.cli.command_context import BAD_INPUT, Jobs, Scheduler, command_context, show_problems, warn
+from netrel.cli.command_context import BAD_INPUT, command_context, show_problems, warn
+from netrel.cli.options import CaseFile, Jobs, Scheduler
+from netrel.cli.run_case import run_case, show_warnings
 from netrel.model.problems import CaseError
-from netrel.model.result import Result
-
-CaseFile = Annotated[Path, typer.Argument(metavar="CASE", help="A case file.")]
 
 
 def validate(cases: Annotated[list[Path], typer.Argument(metavar="CASE...", help="Case files.")]) -> None:
@@ -40,19 +38,7 @@ def run(
     scheduler: Scheduler = None,
 ) -> None:
     """Evaluate a case and print its figures."""
-    with command_context(jobs, scheduler):
-        result = netrel.evaluate(netrel.load(case))
-    if as_json:
-        _show_warnings(result, everything=True)
-        sys.stdout.buffer.write(result.to_json().encode())  # UTF-8, whatever the terminal's code page
-        sys.stdout.buffer.flush()
-    else:
-        from netrel.report.maintenance_terminal import print_windows
-        from netrel.report.terminal import print_summary
-
-        print_summary(result)
-        print_windows(result)
-        _show_warnings(result, everything=False)
+    run_case(case, as_json, jobs, scheduler)
 
 
 def report(
@@ -77,7 +63,7 @@ def report(
         result = netrel.evaluate(loaded)
         folder = out or Path("reports") / loaded.name
         write_report(result, folder, templates, case)
-    _show_warnings(result, everything=False)
+    show_warnings(result, everything=False)
     others = (
         "report.md, result.json and CSV tables"
         if any((folder / TABLES).glob("*.csv"))
@@ -86,17 +72,3 @@ def report(
     typer.echo(f"wrote {folder / 'report.html'}, with {others} beside it")
     for name in plan_cases(result_data(result), case, folder):
         typer.echo(f"wrote {folder / name}, the case with its plan carried out")
-
-
-def _show_warnings(result: Result, everything: bool) -> None:
-    """Unless `everything`, leave out a missed tolerance that changes no verdict and no printed digit."""
-    from netrel.report.first_screen import split_warnings
-
-    groups = [("", result.warnings, result.analyses)]
-    groups += [
-        (f"in the scenario '{name}', ", scenario["warnings"], scenario["analyses"])
-        for name, scenario in result.scenarios.items()
-    ]
-    for where, warnings, analyses in groups:
-        for warning in warnings if everything else split_warnings(warnings, analyses)[0]:
-            warn(f"warning: {where}{warning}")

@@ -9,8 +9,8 @@ from typing import Annotated, TypeVar
 import typer
 
 import netrel
-from netrel.cli.command_context import Jobs, Scheduler, command_context, warn
-from netrel.cli.run import CaseFile
+from netrel.cli.command_context import command_context, warn
+from netrel.cli.options import CaseFile, Jobs, Scheduler
 from netrel.model.case import Case, MaintenanceWindow
 from netrel.model.network import Network
 from netrel.model.problems import CaseError, SourceLocation, input_error, listing, nearest

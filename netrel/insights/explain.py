@@ -10,8 +10,6 @@ from netrel.evaluators.common.answer import Answer, BasicEventModel, Sensitivity
 from netrel.evaluators.registry import Evaluator, Insight, evaluator_of
 from netrel.insights.cuts import cuts, fails_intact
 from netrel.insights.frequency import frequency, without_repair_time, without_state_rates
-from netrel.insights.history.replay import replay
-from netrel.insights.history.uncertainty import uncertainty
 from netrel.insights.importance import importance, unavailabilities
 from netrel.insights.other_causes import other_causes
 from netrel.insights.rare_elements import basic_events_of, with_rare_elements
@@ -136,6 +134,8 @@ def _add_from_structure(
                 )
 
     if _has_record(case) and found.offers("uncertainty"):
+        from netrel.insights.history.uncertainty import uncertainty
+
         progress.note("uncertainty")
         if accuracy == "sampled":
             found.omit("uncertainty", because=_NOT_FROM_A_SAMPLE)
@@ -154,6 +154,8 @@ def _add_own_frequency(found: _Findings, case: Case, work_out: Callable[[], Freq
 
 
 def _add_replay(found: _Findings, case: Case, analysis: Analysis, answer: Answer) -> None:
+    from netrel.insights.history.replay import replay
+
     if not found.offers("replay"):
         return
     progress.note("replay")

@@ -7,8 +7,6 @@ from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.figures import Figure
 from netrel.model.results.plans import Plan, PlanStep
 from netrel.report import numbers, sites
-from netrel.report.charts.axes import downtime_axis, reliability_axis
-from netrel.report.charts.line_chart import Point, Series, line_chart
 from netrel.report.text import joined
 from netrel.report.types import Analyses, AnyFigure, Drawing, ResultData
 
@@ -189,6 +187,9 @@ def step_name(step: PlanStep, plan: Plan) -> str:
 
 def chart(analysis: AnalysisResult, yearly: bool = False) -> Drawing:
     """Reliability or, with `yearly`, down time against the money spent so far, and past the budget."""
+    from netrel.report.charts.axes import downtime_axis, reliability_axis
+    from netrel.report.charts.line_chart import Point, Series, line_chart
+
     plan = analysis["plan"]
 
     def line(name: str, steps: list[PlanStep]) -> Series:

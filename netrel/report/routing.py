@@ -8,11 +8,8 @@ from netrel.model.network import HOURS_PER_YEAR
 from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.routing import FlowFigure, LinkLoad
 from netrel.report import numbers, outline
-from netrel.report.charts.link_loads import growth_chart, load_chart
 from netrel.report.text import joined
 from netrel.report.types import AnyFigure, Elements, ResultData
-
-__all__ = ["growth_chart", "load_chart"]  # templates draw them through this module
 
 _MOST_NAMED = 3  # in one sentence
 _SLACK = 1e-9  # relative; a link that is at its limit but for rounding is not over it

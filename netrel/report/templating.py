@@ -26,6 +26,7 @@ from netrel.report import (
     sites,
     text,
 )
+from netrel.report.charts import link_loads
 from netrel.report.diff import changes
 from netrel.runtime.shipped import shipped
 
@@ -45,6 +46,7 @@ _MODULES = (
     element_keys,
     first_screen,
     forecast,
+    link_loads,
     numbers,
     omissions,
     outline,

@@ -1,7 +1,6 @@
 """An answer as it stands in a result: its figure, its verdict, and what a reader must be warned of."""
 
 from netrel.evaluators.common.answer import Answer
-from netrel.insights.plans.outcome import level_fields
 from netrel.model.case import Analysis, Case
 from netrel.model.estimate import worst_verdict
 from netrel.model.network import MINUTES_PER_YEAR
@@ -17,7 +16,7 @@ def analysis_fields(case: Case, analysis: Analysis, answer: Answer) -> AnalysisR
     """An analysis's headline and its evaluator's details. The insights are added later."""
     fields: AnalysisResult = {**_headline(case, analysis, answer), **answer.details, **Insights()}
     if answer.levels:
-        fields["levels"] = level_fields(answer, analysis.level_targets)
+        fields["levels"] = answer.judged_levels(analysis.level_targets)
         if verdicts := {level["verdict"] for level in fields["levels"].values() if "verdict" in level}:
             fields["verdict"] = worst_verdict(verdicts)
     return fields

@@ -60,6 +60,14 @@ def test_a_name_cannot_drive_the_terminal(tmp_path):
     assert "'\\x1b[2J\\n::error::x'" in line
 
 
+def test_the_run_command_with_no_options_loads_no_parser(tmp_path):
+    command = [sys.executable, "-X", "importtime", "-m", "netrel", "run", write_case(tmp_path, CASE % 0.9)]
+    run = subprocess.run(command, capture_output=True, text=True, check=True)
+    loaded = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
+    assert "numpy" in loaded
+    assert "typer" not in loaded
+
+
 def test_a_plain_run_loads_no_heavy_library():
     script = "import sys, netrel; netrel.evaluate(netrel.load(sys.argv[1])); print(*sys.modules)"
     run = subprocess.run(

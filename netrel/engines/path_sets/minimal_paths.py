@@ -79,7 +79,7 @@ def flow_loads(graph: Graph, paths: Sequence[Path], effort: float) -> Iterator[l
             yield [full - free for full, free in zip(best, residual, strict=True)]
             return
         budget.spend(len(paths) - first + 1)
-        fits = [min(residual[edge] for edge in path) for path in paths[first:]]
+        fits = [min(map(residual.__getitem__, path)) for path in paths[first:]]
         for offset, most in enumerate(fits):
             if not most:
                 continue

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Protocol
 
 from netrel.engines.arrays import Floats
@@ -9,6 +10,7 @@ from netrel.model.estimate import Estimate
 from netrel.model.network import FailureData, Network
 from netrel.model.questions import Question
 from netrel.model.results.analysis import Details, Settings
+from netrel.model.results.figures import Figure
 from netrel.model.results.insights import Frequency
 from netrel.model.results.variations import ExtraFigures
 
@@ -126,3 +128,7 @@ class Answer:
     # These two are needed only where the analysis has `explain`.
     counterfactuals: tuple[Counterfactual, ...] = ()
     with_server_at: Mapping[str, Question] | None = None  # the question with one more server, by its node
+
+    def judged_levels(self, targets: Mapping[str, Fraction]) -> dict[str, Figure]:
+        """Each level's figure, with its verdict where it has a target."""
+        return {name: level.estimate.judged(targets.get(name)) for name, level in self.levels.items()}

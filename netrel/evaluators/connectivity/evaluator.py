@@ -5,10 +5,8 @@ from functools import partial
 
 from netrel.evaluators.common.answer import Answer
 from netrel.evaluators.connectivity.own_traffic import own_traffic_only
-from netrel.evaluators.connectivity.pairs import evaluate_pairs
 from netrel.evaluators.connectivity.reachability import reachability
 from netrel.evaluators.connectivity.relaying import relay_assumptions
-from netrel.evaluators.connectivity.sites import evaluate_sites
 from netrel.model.case import Analysis
 from netrel.model.network import Network
 from netrel.model.questions import ConnectivityQuestion
@@ -20,10 +18,14 @@ def evaluate(network: Network, analysis: Analysis) -> Answer:
     question = analysis.question
     assert isinstance(question, ConnectivityQuestion)
     if question.sites:
+        from netrel.evaluators.connectivity.sites import evaluate_sites
+
         worst = evaluate_sites(network, analysis, question)
         relaying = relay_assumptions(network, question.sites, question.servers)
         return replace(worst, assumptions=(*worst.assumptions, *relaying))
     if question.pairs:
+        from netrel.evaluators.connectivity.pairs import evaluate_pairs
+
         return evaluate_pairs(network, analysis, question.pairs)
     answer = reachability(network, analysis, question.terminals, question.servers, question.at_least)
     settings: Settings = {"terminals": list(question.terminals)}

@@ -9,7 +9,6 @@ from netrel.evaluators.common.answer import Answer
 from netrel.insights.plans.offers import Chosen, Offers
 from netrel.model.case import PlanRequest
 from netrel.model.estimate import Estimate, Verdict, worst_verdict
-from netrel.model.results.figures import Figure
 from netrel.model.results.plans import NewLink, Plan, PlanStep
 
 NEXT_STEPS = 5  # shown past a budget: enough to see whether a little more would pay
@@ -51,11 +50,6 @@ def verdict_of(request: PlanRequest, planned: Answer) -> Verdict:
     )
 
 
-def level_fields(answer: Answer, targets: Mapping[str, Fraction]) -> dict[str, Figure]:
-    """Each level's figure, with its verdict where it has a target."""
-    return {name: level.estimate.judged(targets.get(name)) for name, level in answer.levels.items()}
-
-
 def plan_fields(offers: Offers, request: PlanRequest, today: Estimate, outcome: Outcome) -> Plan:
     """The fields that every plan has."""
     built = sorted(name for name in outcome.order if name in offers.network.candidates)
@@ -78,7 +72,7 @@ def plan_fields(offers: Offers, request: PlanRequest, today: Estimate, outcome: 
     if request.target is not None:
         fields["target"] = float(request.target)
     if request.level_targets:
-        fields["levels"] = level_fields(outcome.planned, request.level_targets)
+        fields["levels"] = outcome.planned.judged_levels(request.level_targets)
     if request.target is not None or request.level_targets:
         fields["verdict"] = verdict_of(request, outcome.planned)
         fields["reached"] = fields["verdict"] == "met"
