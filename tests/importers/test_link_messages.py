@@ -102,6 +102,27 @@ LINES = {
         "01/02/2026 10:MM:00.31 <Info:vlan.msgs.portLinkState> Slot-1: Port 1:12 link <down|UP at speed 1 Gbps>",
     ),
     "Ruckus": ("r1:ethernet 1/1/5", f"{BSD} System: Interface ethernet 1/1/5, state <down|up>"),
+    "Meraki": (
+        "r1:3",
+        "<134>1 176734<8000|8720>.000000000 r1 events port 3 status changed from <1Gfdx to down|down to 1Gfdx>",
+    ),
+    "Meraki by a server": (
+        "r1:3",
+        f"{BSD} 1 1767348000.409907239 MS220 events port 3 status changed from <100fdx to down|down to 10hdx>",
+    ),
+    "FortiSwitch": ("r1:port5", f'{BSD} type=event msg="primary switch port port5 has <gone down|come up>"'),
+    "SonicWall": ("r1:X1", f'{BSD} id=firewall pri=1 msg="Interface X1 Link Is <Down|Up>"'),
+    "Allied Telesis": ("r1:port1.0.1", f"{BSD} NSM[9]: Port <down|up> notification received for port1.0.1"),
+    "Cumulus": ("r1:swp7", f"{BSD} switchd[9]: netlink.c:291 libnl: swp7, family 0, ifi 9, oper <down|up>"),
+    "Cumulus carrier": (
+        "r1:swp7",
+        f"{BSD} switchd[9]: nic_set_carrier: swp7: setting kernel carrier: <down|up>",
+    ),
+    "ESXi": (
+        "r1:vmnic2",
+        f"{BSD} vobd: [vob.net.vmnic.linkstate.<down|up>] vmnic vmnic2 linkstate <down|up>",
+    ),
+    "OpenWrt": ("r1:eth1", f"{BSD} netifd: Network device 'eth1' link is <down|up>"),
     "FreeBSD": ("r1:igb0", f"{BSD} kernel: igb0: link state changed to <DOWN|UP>"),
     "Linux e1000e": ("r1:eth0", f"{BSD} kernel: [12.5] e1000e: eth0 NIC Link is <Down|Up 1000 Mbps>"),
     "Linux igb": ("r1:eno1", f"{BSD} kernel: igb 0000:01:00.0 eno1: igb: eno1 NIC Link is <Down|Up>"),

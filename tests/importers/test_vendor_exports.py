@@ -6,6 +6,7 @@ import pytest
 
 from netrel.outages.describe import describe_log
 from tests.logs import JANUARY, fates, minutes, read, refused
+from tests.support import run_case
 
 T0, T1, LATER = "2026-01-02 10:00:00", "2026-01-02 10:30:00", "2026-01-09 08:00:00"
 S0, S1 = 1767348000, 1767349800
@@ -39,6 +40,14 @@ EXPORTS = {
     "old and new states": f"Time,Device,From,To\n{T0},wan,Up,Down\n{T1},wan,Down,Up",
     "SolarWinds's web export": f"Event Time,Event Type,Message\n{T0},Node Down,wan has stopped responding\n"
     f"{T1},Node Up,wan is responding again.\n{LATER},Node Rebooted,wan rebooted",
+    "Zendesk": f"Asset,Status,Created at,Updated at,Solved at\nwan,Solved,{T0},{LATER},{T1}",
+    "Remedy": f"CI Name,Submit Date,Last Resolved Date,Closed Date\nwan,{T0},{T1},{LATER}",
+    "an alarm list": f"Severity,Name,Alarm Source,Occurred On,Cleared On\nCritical,R_LOS,wan,{T0},{T1}",
+    "InfluxDB, whose start and stop are the query's": "_start,_stop,_time,_value,_field,_measurement,host\n"
+    + "".join(f"{T0},{LATER},{time},{value},ifOperStatus,snmp,wan\n" for time, value in ((T0, 2), (T1, 1))),
+    "Centreon, with soft states": f"Time,Host,Status,Type\n{T0},wan,DOWN,HARD\n{T1},wan,UP,HARD\n"
+    f"{LATER},wan,DOWN,SOFT",
+    "probes, with how long each took": f"time,host,success,duration_ms\n{T0},wan,false,5000\n{T1},wan,true,9",
     "alerts as events": f"Created,Updated,Entity,Status\n{T0},{LATER},wan,triggered\n{T1},{LATER},wan,resolved",
 }
 
@@ -110,3 +119,63 @@ def test_a_column_of_other_numbers_among_those_of_elements_is_named(tmp_path):
 
 def test_a_comma_after_an_object_s_last_key_is_placed(tmp_path):
     assert "log:2: this is not valid JSON" in refused(tmp_path, '{"results": [{"id": 1}],\n}')
+
+
+@pytest.mark.parametrize(
+    ("table", "remedy"),
+    [
+        (
+            f"Circuit,Opened,Closed,Fault cleared at\nwan,{T0},{LATER},{T1}",
+            "columns: {end: 'Fault cleared at'}",
+        ),
+        (f"Circuit,Opened,End,Service lost\nwan,{T1},{T1},{T0}", "columns: {start: 'Service lost'}"),
+        (
+            f"Link,Start,End,Type\nwan,{T0},{T1},Down\nwan,{T1},{LATER},Up\nlte,{T0},{T1},Trouble",
+            "columns: {state: 'Type'}",
+        ),
+    ],
+)
+def test_a_column_that_is_left_out_and_changes_the_figure_is_named(tmp_path, table, remedy):
+    assert remedy in read(tmp_path, table)[1]
+    assert minutes(tmp_path, table, f"{JANUARY}, {remedy}") == [30]
+    assert "columns:" not in read(tmp_path, table, f"{JANUARY}, {remedy}")[1]
+
+
+def test_one_carrier_s_outage_is_not_put_on_the_site_in_silence(tmp_path):
+    case = """
+        netrel: 1
+        topology: {file: sites.csv}
+        outages: {file: log.csv, window: {from: 2026-01-02, to: 2026-01-03}, KEYS}
+        analyses: {main: {evaluator: connectivity, terminals: [York, South]}}
+    """
+    files = {
+        "sites.csv": "Site,Carrier,SLA\nYork,North,99%\nYork,South,99%",
+        "log.csv": f"Site,Carrier,Start,End\nYork,North,{T0},{T1}",
+    }
+    remedy = "columns: {element: ['Site', 'Carrier']}"
+    assert remedy in str(run_case(tmp_path, case.replace("KEYS", ""), **files)["warnings"])
+    result = run_case(tmp_path, case.replace("KEYS", remedy), **files)
+    assert result["analyses"]["main"]["reliability"] == pytest.approx(0.99)
+
+
+@pytest.mark.parametrize(
+    "paging",
+    [{"_links": {"next": {"href": "/2"}}}, {"nextPageKey": "AQ"}, {"pageInfo": {"hasMoreData": True}}],
+)
+def test_signs_of_a_further_page(tmp_path, paging):
+    answer = {"alerts": [{"testName": "wan", "startDate": T0, "endDate": T1}]} | paging
+    assert "one page of a longer answer" in read(tmp_path, json.dumps(answer))[1]
+
+
+@pytest.mark.parametrize(
+    "message",
+    [
+        "%PKT_INFRA-FM-3-FAULT_MAJOR : ALARM_MAJOR :OPTICS RX LOS LANE-0 :DECLARE :Optics0/0/0/1:",
+        "%TRACK-6-STATE: 1 ip sla 1 reachability Up -> Down",
+        "rc.gateway_alarm[1]: >>> Gateway alarm: WAN_DHCP (Addr:192.0.2.1 Alarm:1 Loss:100%)",
+        "events type=vpn_connectivity_change vpn_type='site-to-site' connectivity='false'",
+    ],
+)
+def test_a_path_that_fails_while_its_port_stays_up_is_named(tmp_path, message):
+    log = f"{T0} r1 %LINK-3-UPDOWN: Interface wan, changed state to up\n{T1} r1 {message}"
+    assert "looks like a link message" in read(tmp_path, log)[1]

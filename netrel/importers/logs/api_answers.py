@@ -38,11 +38,14 @@ _TOTALS = (
     "count",
     "treesize",
 )
-_MORE = ("more", "hasmore", "hasnext", "hasnextpage", "truncated", "istruncated")
+_MORE = ("more", "hasmore", "hasmoredata", "hasnext", "hasnextpage", "truncated", "istruncated")
 _NEXT = (
     "next",
     "nextpage",
     "nextpagetoken",
+    "nextpagekey",
+    "nextpageurl",
+    "nextpagecursor",
     "nexttoken",
     "nextcursor",
     "nextlink",
@@ -92,7 +95,8 @@ def sign_of_more_pages(root: JsonList | dict[str, Any] | None) -> str:
     ]
     size = max((len(each.offsets if isinstance(each, JsonList) else each) for each in lists), default=0)
     for place, key, value in _fields_in(root):
-        name, text = squeezed(key), as_text(value.get("value") if isinstance(value, dict) else value)
+        inner = value.get("value", value.get("href")) if isinstance(value, dict) else value
+        name, text = squeezed(key), as_text(inner)
         number = int(text) if text.isascii() and text.isdigit() and len(text) < 20 else 0
         if squeezed(place) in _PAGING and (
             (name in _TOTALS and number > size)

@@ -43,7 +43,7 @@ DURATION = synonyms(
 STATE = synonyms(
     "state, status, new state, new status, current state, to state, oper status, if oper status, "
     "link state, link status, event, event type, transition, action, zustand, is up, up, online, "
-    "reachable, available"
+    "reachable, available, success"
 )
 STATE_TYPE = synonyms("state type")  # hard or soft
 MESSAGE = synonyms("message")
@@ -68,15 +68,20 @@ INTERFACE = synonyms("interface, interface name, if name, port, port name, if de
 OTHER_NAMES = synonyms(
     "monitor, monitor name, asset, configuration item, cmdb ci, ci, resource, object, entity, equipment, "
     "service, service name, system, site, target, instance, name, device id, risk, components, "
-    "affected cis, affected ci, links, circuits, hosts, devices, nodes, caption, friendly name, check name"
+    "affected cis, affected ci, links, circuits, hosts, devices, nodes, caption, friendly name, check name, "
+    "ci name, ne name, network element, managed object, monitor object name, affected entities, test name"
 )
+SITE = synonyms("site, site name, branch, store, office, location")
+CARRIER = synonyms("carrier, provider, service provider, isp, uplink, wan, wan link, transport")
 # Of events: what was watched on the host.
 CHECK = synonyms(
     "service, service name, service description, check, sensor, trigger, alertname, monitor, sensor name, "
-    "check name, trigger name, rule name, object"
+    "check name, trigger name, rule name, object, alarm name"
 )
 # Of outages: which problem the host had. A circuit's "Service" is not one.
-PROBLEM = synonyms("alertname, trigger, trigger name, sensor, sensor name, check, service description")
+PROBLEM = synonyms(
+    "alertname, alarm name, trigger, trigger name, sensor, sensor name, check, service description"
+)
 # Zabbix's "Problem", in English and in its translations.
 ZABBIX_PROBLEM = synonyms("problem, problème, problema, problém, probleem, проблема, 问题, 問題, 障害, 장애")
 # These may say that an outage was planned, or was no outage.

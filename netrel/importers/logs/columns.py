@@ -20,7 +20,7 @@ BARE_TIME = re.compile(r"[0-9]{1,2}(?::[0-9]{2}|\s*[AaPp][Mm]|[.h][0-9]{2}$)")
 _HAS_ZONE = re.compile(r":[0-9]{2}(?:[.,][0-9]+)?(?:\s*[AaPp][Mm])?\s*(?![AaPp][Mm]\b)[-+A-Za-z]")
 # What an API wraps around a field: labels.instance, fields.status.name, cmdb_ci.display_value.
 _WRAPPING = re.compile(
-    r"^(?:labels|fields|_source|attributes|attrs|result)\.|\.(?:name|display_value|summary|state)$"
+    r"^(?:labels|fields|_source|attributes|attrs|result|metric_set)\.|\.(?:name|display_value|summary|state)$"
 )
 _SUBJECT = re.compile(
     r"^(?:service|ticket|case|fault|alarm|alert|incident|problem|event|outage|impact|circuit|link|trouble)"
@@ -104,7 +104,8 @@ def layout_of(header: list[str], given: Mapping[str, str], loosely: bool = False
     zone = columns.take(("timezone", "tz"))
     name, device, far_end = columns.names()
     duration = columns.take(names.DURATION, "duration")
-    problem = columns.chosen.get("check", _zabbix_problem(header, columns, start, end, name))
+    problem = columns.chosen.get("check", columns.chosen.get("problem"))
+    problem = _zabbix_problem(header, columns, start, end, name) if problem is None else problem
     check = columns.take(names.CHECK, "check")
     is_problem = check is not None and squeezed(columns.short[check]) in names.PROBLEM
     start_date = date if start[0] is None else start[0]

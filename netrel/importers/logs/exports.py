@@ -76,6 +76,20 @@ EXPORTS = (
         {"state": "detailsnewvalue"},
         meanings(degraded="alerting", down="dormant"),
     ),
+    Export("alarm list", ("alarmsource severity",), {"element": "alarmsource", "problem": "name alarmname"}),
+    Export(
+        "InfluxDB query",
+        ("time value measurement",),
+        # _start and _stop are the range of the query.
+        {"time": "time", "state": "value", "check": "field", "unused": "stop"},
+        is_events=True,
+    ),
+    Export("Zendesk tickets", ("createdat solvedat",), {"end": "solvedat"}),
+    Export(
+        "BMC Remedy incidents",
+        ("lastresolveddate submitdate", "lastresolveddate reporteddate"),
+        {"start": "reporteddate submitdate", "end": "lastresolveddate"},
+    ),
     Export("Jira issues", ("issuekey created", "key fieldscreated"), row_limits=(1000,)),
     Export(
         "ServiceNow records",

@@ -93,6 +93,15 @@ _FORMS = (
     _Form("operationally", r"\b(?:Link|Port) IF(?: Alias .{0,64}?)? operationally STATE"),
     _Form("link: ", r"\bLink: IF is STATE"),
     _Form("_interface.", r"ETHERNET_INTERFACE\.(?P<interface>\S+ [0-9/]+) link STATE"),
+    # Meraki, which gives a speed for up; FortiSwitch; SonicWall; Allied Telesis
+    _Form("status changed from", r"\bport IF status changed from \w+ to (?P<state>down|[0-9.]+G?[fh]dx)\b"),
+    _Form("switch port", r"switch port IF has (?:gone|come) STATE"),
+    _Form("link is", r"Interface IF Link Is STATE"),
+    _Form("notification received", r"Port STATE notification received for (?:port )?IF"),
+    # Cumulus Linux; VMware ESXi
+    _Form("kernel carrier", r"(?<!\S)IF: setting kernel carrier: STATE"),
+    _Form(", oper ", r"libnl: IF, family [0-9]+, ifi [0-9]+, oper STATE"),
+    _Form(" linkstate ", r"(?<!\S)IF linkstate STATE"),
     # Linux: drivers, bonding and systemd-networkd
     _Form("link is", r"(?<!\S)(?!NIC\b)IF:? (?:NIC )?(?:Copper |SerDes )?[Ll]ink is STATE"),
     _Form("definitely", r"\(slave IF\): link status definitely STATE"),
@@ -139,6 +148,7 @@ HINTS: tuple[str, ...] = (
     "offline",
 )
 HINTS += ("dead", "alive", "die", "disable", "present", "dormant", "unreachable", "disconnect", "of service")
+HINTS += ("gateway alarm", "connectivity")
 _LOOKS_LIKE = re.compile(
     r"(?:\b|_)(?:link|port|interface|intf|ifname|carrier|circuit|tunnel|uplink|line protocol|lag|trunk|wan"
     r"|eth|ether|ethernet|gateway|controller|bundle|pppoe)s?(?:\b|_|[0-9]).{0,100}(?:\b|_)"
@@ -148,7 +158,10 @@ _LOOKS_LIKE = re.compile(
     r"|\b(?:oper\w*|link) ?stat(?:e|us)\b.{0,40}\bdisabled\b|\berr(?:or)?[-_ ]?disabled? state"
     r"|-updown ?:.*state to (?!reset)"
     r"|\b(?:down|lost|loss of)\b.{0,40}\b(?:link|port|interface|carrier|signal)\b"
-    r"|\b(?:link|port|interface) fail|(?:link|port|if|oper)[-_]?(?:down|up)\b"
+    r"|\b(?:link|port|interface) fail|(?:link|port|if|oper)[-_]?(?:state\W?)?(?:down|up)\b"
+    # Optical alarms, and the probes that watch a path whose ports stay up.
+    r"|\b(?:rx|r|alarm)[-_ :]+los\b|\blos[-_ ](?:alarm|detected)|\b(?:reachability|state) up ?-> ?down"
+    r"|gateway alarm|connectivity[_ ](?:change|lost)"
 )
 # These go down with a link, or mention a port that is a TCP port.
 _OF_ANOTHER_LAYER = re.compile(
@@ -175,10 +188,10 @@ class LinkMessages:
         for form in [form for form in _FORMS if form.sign in lower]:
             if match := _compiled(form.pattern).search(text):
                 parts, state = match.groupdict(""), match["state"].lower()
-                code = UP if state in _UP_WORDS else DOWN
+                code = UP if state in _UP_WORDS or state.endswith("dx") else DOWN
                 if code == DOWN and (state.startswith(_KINDS_OF_DOWN) or _MAY_REPEAT.search(text)):
                     code |= QUALIFIED
-                interface, host = parts.get("interface", ""), parts.get("host", "")
+                interface, host = parts.get("interface", "").strip("'"), parts.get("host", "")
                 return Change(form.watched, interface, state, code, host, match.start())
         if cut := _CUT_SHORT.search(text):
             return Change(LINK, "", "", DOWN, "", cut.start())

@@ -18,6 +18,8 @@ def loose_layout(header: list[str], given: Mapping[str, str]) -> Layout | None:
 def better_layout(survey: Survey, records: LogRecords) -> Layout | None:
     """A layout that fits the rows better than the one from the headers alone, if there is one."""
     layout = survey.layout
+    if (state_type := survey.column_of_state_types()) is not None:
+        return replace(layout, state_type=state_type)
     if layout.has_outages:
         if (state := survey.column_of_states()) is None:
             return None

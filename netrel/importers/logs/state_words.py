@@ -58,7 +58,7 @@ _WORDS = meanings(
     opened="raised raise triggered trigger fired start started opened open",
     closed=(
         "resolved resolve recovered recovery restored repaired clear cleared end ended closed fixed "
-        "autoresolved gelost behoben geschlossen resolu resuelto resolvido 已解决 解決済 решено"
+        "autoresolved solved gelost behoben geschlossen resolu resuelto resolvido 已解决 解決済 решено"
     ),
     still_open="acknowledged acknowledge ack escalated investigating identified ongoing unresolved",
     ticket=(

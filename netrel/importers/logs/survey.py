@@ -30,6 +30,7 @@ RowKind = Literal["periods", "events", "messages", "shares"]
 
 # A header such as "Recovery time" says that each row is an outage; "Start" and "End" do not.
 _OF_AN_OUTAGE = re.compile(r"down|fail|outage|recover|restor|resol|clear|repair|fix|open|clos|incident|^up")
+_OF_A_PROBE = ("success", "up", "isup", "online", "reachable", "available")
 _DOWNS, _UPS = {Meaning.DOWN, Meaning.OPENED}, {Meaning.UP, Meaning.CLOSED}
 _OF_TICKETS = {Meaning.OPENED, Meaning.CLOSED, Meaning.STILL_OPEN, Meaning.TICKET}
 
@@ -66,7 +67,8 @@ class Survey:
         if layout.end:
             return "events" if self._ends_say_nothing(layout.end) else "periods"
         # Rows that say up and down at one time each are events, whatever their duration.
-        return "events" if not layout.start and {Meaning.UP, Meaning.DOWN} <= self.meanings else "periods"
+        has_both = {Meaning.UP, Meaning.DOWN} <= self.meanings or self._are_probes()
+        return "events" if not layout.start and has_both else "periods"
 
     @cached_property
     def is_timeline(self) -> bool:
@@ -120,6 +122,15 @@ class Survey:
                 return column
         return None
 
+    def column_of_state_types(self) -> int | None:
+        """A column with no known name that says hard or soft, as the monitors descended from Nagios do."""
+        if self.layout.state is None or self.layout.state_type is not None:
+            return None
+        for column in range(min(len(self.table.header), MAX_COLUMNS_TRIED)):
+            if set(map(str.lower, self._column(column))) - {""} == {"hard", "soft"}:
+                return column
+        return None
+
     def column_of_checks(self, subject: Sequence[int], taken: set[int]) -> int | None:
         """A column with no known name that tells apart the checks of one host, whose events interleave.
 
@@ -142,6 +153,11 @@ class Survey:
 
     def _column(self, index: int | None) -> list[str]:
         return [""] * len(self.rows) if index is None else [cells[index] for cells in self.rows]
+
+    def _are_probes(self) -> bool:
+        """Whether the rows say if a probe succeeded, so that a duration is how long it took."""
+        title = "" if self.layout.state is None else squeezed(self.table.header[self.layout.state])
+        return title in _OF_A_PROBE and set(map(str.lower, self.states)) <= {"true", "false", "1", "0"}
 
     def _has_ended(self, cells: list[str]) -> bool:
         layout = self.layout

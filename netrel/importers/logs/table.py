@@ -18,6 +18,7 @@ from netrel.importers.logs.row_meanings import NO_STATE, NOT_A_STATE, RowMeaning
 from netrel.importers.logs.rows import IGNORED, as_lines, new_rows
 from netrel.importers.logs.second_readings import better_layout, loose_layout
 from netrel.importers.logs.survey import Survey
+from netrel.importers.logs.unread_columns import warn_of_unread_columns
 from netrel.importers.logs.zabbix import warn_of_other_problems
 from netrel.importers.table_rows import Batch, Table
 from netrel.importers.time_columns import TimeColumns
@@ -63,6 +64,7 @@ def read_tables(tables: list[Table], rules: LogRules) -> LogRecords:
             roles = read_message_table(survey, records, parser)
         else:
             roles = _TableReader(survey, records, parser).read()
+            warn_of_unread_columns(survey, roles, records)
         records.columns_read |= {table.header[column]: role for column, role in sorted(roles.items())}
     headers = [name for table in tables for name in table.header]
     for name in headers:

@@ -10,7 +10,9 @@ from netrel.importers.table_rows import Table
 from netrel.model.problems import listing
 
 _ABOUT_AN_OUTAGE = re.compile(
-    r"available|reachable|\b(down|ping|icmp|lost|link|uplink)\b|offline|outage|not responding", re.IGNORECASE
+    r"available|reachable|\b(down|ping|icmp|lost|los|link|uplink)\b|offline|outage"
+    r"|not responding|oper status",
+    re.IGNORECASE,
 )
 _ONLY_POOR = re.compile(
     r"response time|\b(loss|latency|slow|speed|usage|utili[sz]ation|errors?)\b", re.IGNORECASE
