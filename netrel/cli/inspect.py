@@ -91,7 +91,8 @@ def _best_reading(readers: dict[Kind, Callable[[], _Reading]]) -> _Reading:
     # The reader with the fewest complaints is likeliest to be the right one, so it comes first.
     ranked = sorted(recognised.items(), key=lambda item: len(item[1]))
     by_problems = {tuple(problems): kind for kind, problems in ranked}
-    if len(by_problems) == 1:
+    # Almost any table of names and numbers passes for a matrix, so its errors say what it was taken for.
+    if len(by_problems) == 1 and list(recognised) != [Kind.MATRIX]:
         raise CaseError(*next(iter(by_problems)))
     raise CaseError(
         *(
@@ -124,7 +125,7 @@ def _log(file: Path) -> _Reading:
 
 
 def _topology(file: Path, instance: str | None) -> _Reading:
-    from netrel.importers.file_summary import topology_facts
+    from netrel.importers.file_summary import refused_values, topology_facts
     from netrel.importers.headings import heading
     from netrel.importers.topology import read_topology
 
@@ -133,7 +134,9 @@ def _topology(file: Path, instance: str | None) -> _Reading:
     is_doubtful = any(
         heading(use.name).stem in (*_TRAFFIC_HEADERS, *_LOG_HEADERS) for use in topology.columns
     )
-    return _Reading("a topology", topology_facts(topology), warnings, is_doubtful)
+    return _Reading(
+        "a topology", topology_facts(topology), [*warnings, *refused_values(topology)], is_doubtful
+    )
 
 
 def _matrix(file: Path) -> _Reading:

@@ -1,14 +1,21 @@
 """How a topology or a demand matrix was understood, as labelled lines for `netrel inspect`."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-from netrel.importers.quantities import parse_capacity
+from netrel.importers.quantities import parse_capacity, parse_duration, parse_length, parse_probability
 from netrel.importers.records import ColumnUse, ElementRecord, MatrixRecords, TopologyRecords
-from netrel.model.problems import listing
+from netrel.model.problems import Problem, listing
 
 SHOWN_ELEMENTS = 10
 SHOWN_COLUMNS = 100
+
+_PARSERS: dict[str, Callable[[str], object]] = {
+    **dict.fromkeys(("availability", "unavailability", "target"), parse_probability),
+    **dict.fromkeys(("mtbf", "mttr", "delay"), parse_duration),
+    "capacity": parse_capacity,
+    "length": parse_length,
+}
 
 Facts = list[tuple[str, str]]  # a label, which is empty on a line that continues the one above, and a text
 
@@ -25,6 +32,26 @@ def topology_facts(topology: TopologyRecords) -> Facts:
     if topology.demands:
         facts.append(("Demands", f"{len(topology.demands):,}, which `matrix: topology` uses"))
     return facts
+
+
+def refused_values(topology: TopologyRecords) -> list[Problem]:
+    """A warning for each key with values that a case would refuse, unless it overrides them."""
+    found: dict[str, list[Problem]] = {}
+    for element in (*topology.nodes, *topology.links):
+        for key, text in element.keys.items():
+            try:
+                if key in _PARSERS and isinstance(text, str):
+                    _PARSERS[key](text)
+            except ValueError as error:
+                found.setdefault(key, []).append(Problem(element.location, str(error)))
+    return [
+        Problem(first.location, f"a case cannot use the {key} here{_and_more(len(others))}: {first.message}")
+        for key, (first, *others) in found.items()
+    ]
+
+
+def _and_more(count: int) -> str:
+    return f" and {count:,} more" if count else ""
 
 
 def matrix_facts(matrix: MatrixRecords) -> Facts:

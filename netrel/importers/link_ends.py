@@ -10,7 +10,7 @@ _SIDES = (
 # The empty one is a side by itself, as in "from".
 _END_NOUNS = synonyms(
     "node, device, router, switch, host, hostname, , end, endpoint, side, site, pop, city, location, "
-    "name, id, node id, end site, end device, standort, knoten"
+    "name, id, node id, end site, end device, standort, knoten, node name, device name, switch name"
 )
 # Each pair of headers that can name a link's ends, best first: "Device A" and "Device B", "from" and "to"...
 _END_PAIRS = [

@@ -48,6 +48,7 @@ def read_matrix_records(source: Source) -> MatrixRecords:
         table, layout = _with_corner(table), "square matrix"
         cells = list(_square_demands(table, meanings))
     elif table := source.table(_is_a_demand):
+        _warn_of_an_unknown_header(source, table)
         rows = [(table.line, table.header), *table.below()]
         table = replace(table, header=["from", "to", "amount"], below=rows.__iter__)
         cells = list(_row_demands(table, meanings))
@@ -85,6 +86,16 @@ def _names_both_ends(header: list[str]) -> bool:
 def _is_a_demand(cells: list[str]) -> bool:
     """The first row of a file with no header."""
     return len(cells) == 3 and all(cells) and _is_an_amount(cells[2]) and not any(map(_A_TIME.match, cells))
+
+
+def _warn_of_an_unknown_header(source: Source, table: Table) -> None:
+    """It may give a unit, or put the destination first."""
+    above = source.tables(lambda cells: len(cells) == 3 and all(cells) and not is_a_comment(cells))
+    if above and above[0].line < table.line:
+        message = (
+            "this header is not understood, so the columns are read as from, to and amount, with no unit"
+        )
+        source.warnings.append(Problem(above[0].location, f"{message}; head them so, as in `amount (Mb/s)`"))
 
 
 def _row_demands(table: Table, meanings: dict[int, str]) -> Iterator[DemandRecord]:

@@ -1,5 +1,6 @@
 """A topology file, recognised from its content."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,7 +13,11 @@ from netrel.importers.graphs.end_columns import link_end_columns
 from netrel.importers.graphs.geojson import is_geojson, read_geojson
 from netrel.importers.graphs.gml import is_gml, read_gml
 from netrel.importers.graphs.graphml import read_graphml
-from netrel.importers.graphs.neighbour_output import is_neighbour_output, read_neighbour_output
+from netrel.importers.graphs.neighbour_output import (
+    is_neighbour_output,
+    read_neighbour_output,
+    refuse_other_platforms,
+)
 from netrel.importers.graphs.netbox import read_netbox
 from netrel.importers.graphs.netbox_cables import api_records, is_netbox
 from netrel.importers.graphs.node_link import is_node_link, read_node_link, warn_of_unread_lists
@@ -31,6 +36,8 @@ _FORMATS = (
     "GraphML, GML, DOT, node-link JSON, GeoJSON, SNDlib, NetBox cables, containerlab, "
     "or the output of `show lldp neighbors`, or of an IS-IS or OSPF database"
 )
+# Not syslog's priority, <134>, nor Huawei's prompt, <core1>display.
+_XML = re.compile(r"\s*<(?![0-9]+>|[\w.-]+> ?(?:dis|scr|sys))")
 # DOT comes before GML, whose opening `graph [` is also a statement of DOT.
 _TEXT_READERS = (
     (is_dot, read_dot),
@@ -55,13 +62,14 @@ def read_topology(path: Path, instance: str | None = None) -> TopologyRecords:
 
 
 def _read_by_format(source: Source) -> TopologyBuilder:
-    if source.text.lstrip().startswith("<"):
+    if _XML.match(source.text):
         return _read_xml(source)
     builder = _read_text(source) if source.json is None else _read_json(source)
     builder = builder or _read_table(source)
     if builder is None and source.json is None:
         builder = read_bare_pairs(source)
     if builder is None:
+        refuse_other_platforms(source.text, source.path)
         location, found = source.likely_header()
         remedy = f"head a table's columns 'from' and 'to', or 'site' and 'carrier', or export {_FORMATS}"
         raise input_error(location, f"this is not a topology that is read: {found}; {remedy}")

@@ -27,6 +27,8 @@ def inspect(folder, content, *options):
             ],
         ),
         ("digraph { a -> b [color=red] }", ["Graphviz DOT", "links are one-way", "Left out color (link)"]),
+        ("from,to,speed\na,b,T1\nb,c,2x1G\nc,d,1G", ["a case cannot use the capacity here and 1 more: 'T1'"]),
+        ("Receiver,Sender,Gbps\na,b,3\nb,a,1", ["a demand matrix", ":1:1: this header is not understood"]),
         ("a b 3\nb c 1", ["a topology", "Left out column 3"]),
         (
             "from,to,traffic (Mb/s)\nA,B,5\nB,C,20\nC,B,0.5",

@@ -15,7 +15,13 @@ from netrel.importers.graphs.end_columns import (
     side_columns,
 )
 from netrel.importers.graphs.neighbours import Listing, add_listings, short_names
-from netrel.importers.graphs.ports import is_power_or_console
+from netrel.importers.graphs.patch_panels import is_a_panel
+from netrel.importers.graphs.ports import (
+    device_and_port,
+    is_interface,
+    is_power_or_console,
+    is_power_or_console_cable,
+)
 from netrel.importers.graphs.table_numbers import normalise_numbers
 from netrel.importers.headings import find_column, folded, heading, is_blank, is_total, synonyms
 from netrel.importers.tables import Row, Table
@@ -24,6 +30,7 @@ _NAME = synonyms(
     "name, link, link name, link id, circuit, circuit id, circuit name, cid, line, edge, id, leitung"
 )
 _LABEL = synonyms("label, description")
+_NOT_FOR_DATA = "power and console cables are left out ({})"
 _COMMENT = re.compile(r"#(?![0-9])")
 _DEVICE_HEADER = re.compile(r"device|switch|router|host")
 
@@ -70,9 +77,12 @@ class _EdgeList:
         self.meanings |= normalise_numbers(self.header, self.rows, table, builder)
         if table.format != "JSON table":
             self._warn_of_a_second_table()
+        self._split_off_ports()
         self.rows = self._data_links()
         nodes = self._node_names()
-        add_listings(builder, self._listings(nodes), self.discovered and self.ports[0] is not None)
+        listings = self._listings(nodes)
+        add_listings(builder, listings, self.discovered and self.ports[0] is not None)
+        self._warn_of_panels(listings)
         hints = self._read_end_keys(nodes)
         builder.columns = table_uses(table, self.rows, self.meanings)
         hints += lookalike_hints(builder.columns, link=True).values()
@@ -84,6 +94,39 @@ class _EdgeList:
             self.meanings[index] = meaning
         return index
 
+    def _split_off_ports(self) -> None:
+        """Ends such as r1:Gi0/1 would each be a node of their own. Their ports get two more columns."""
+        found = [[device_and_port(cells[end]) for end in self.ends] for _, cells in self.rows]
+        pairs = [(a, b) for a, b in found if a and b and a[0] != b[0]]
+        # A link between two ports of one device shows that the ports are meant to be nodes.
+        if self.ports != (None, None) or len(pairs) < len(found):
+            return
+        if sum(is_interface(port) for pair in pairs for _, port in pair) <= len(pairs):
+            return
+        line, cells = self.rows[0]
+        message = f"an end such as '{cells[self.ends[0]]}' is read as a port of the node '{pairs[0][0][0]}'"
+        self.builder.warn(line, f"{message}; to be sure, give the ports their own columns")
+        self.ports = len(self.header), len(self.header) + 1
+        self.header += ["", ""]
+        for (_, cells), (a, b) in zip(self.rows, pairs, strict=True):
+            cells[self.ends[0]], cells[self.ends[1]] = a[0], b[0]
+            cells += [a[1], b[1]]
+
+    def _warn_of_panels(self, listings: list[Listing]) -> None:
+        ports: dict[str, list[str]] = defaultdict(list)
+        for each in listings:
+            ports[each.device].append(each.port)
+            ports[each.neighbour].append(each.neighbour_port)
+        panels = {name for name, its in ports.items() if len(its) > 2 and is_a_panel(name, its)}
+        message = (
+            "a node that is named like a patch panel joins all its cables, as a switch would ({}); to trace "
+            "its ports, head the columns Device A, Termination A, Device B and Termination B"
+        )
+        for each in listings:
+            for name in panels.intersection((each.device, each.neighbour)):
+                self.builder.note(each.line, message, name)
+                panels.remove(name)
+
     def _data_links(self) -> list[Row]:
         """The rows with both ends, less the power and console cables of a cable schedule."""
         kind = find_column(self.header, synonyms("cable type, type, link type, media"))
@@ -94,10 +137,11 @@ class _EdgeList:
             if not (a and b) or "-" in (a, b):
                 first, second = (self.table.header[end] for end in self.ends)
                 self.builder.errors.add(line, f"a link needs both '{first}' and '{second}'; fill them in")
-            elif any(map(is_power_or_console, (a, b), ports)) or (
-                any(ports) and _cell(cells, kind).lower() in ("power", "console")
-            ):
-                self.builder.note(line, "power and console cables are left out ({})", f"{a}--{b}")
+            elif kind is not None and any(ports) and is_power_or_console_cable(cells[kind]):
+                self.meanings[kind] = "cable type"
+                self.builder.note(line, _NOT_FOR_DATA, f"{a}--{b}")
+            elif any(map(is_power_or_console, (a, b), ports)):
+                self.builder.note(line, _NOT_FOR_DATA, f"{a}--{b}")
             else:
                 rows.append((line, cells))
         return rows

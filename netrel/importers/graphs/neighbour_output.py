@@ -84,6 +84,14 @@ def is_neighbour_output(text: str) -> bool:
     )
 
 
+def refuse_other_platforms(text: str, file: Path) -> None:
+    """Raise CaseError if the text has another platform's neighbour command."""
+    for line, entry in enumerate(text[:200_000].split("\n"), 1):
+        if other := _OTHER_COMMAND.match(entry[:MAX_LINE_LENGTH].rstrip()):
+            message = f"the output of '{other[1]}' is not read; list its links in a table with their ports"
+            raise input_error(SourceLocation(file, line), message)
+
+
 def read_neighbour_output(text: str, file: Path) -> TopologyBuilder:
     """Read each device's neighbours, and join the two listings of each link."""
     if importlib.util.find_spec("ntc_templates") is None:

@@ -118,7 +118,8 @@ def api_cables(records: JsonList, builder: TopologyBuilder) -> list[Cable]:
         )
         cables.append(Cable(line, sides, label, status, kind, _length(as_text(record.get("length")), unit)))
     if not any(end.device for cable in cables for side in cable.sides for end in side):
-        raise _no_devices(SourceLocation(records.file, cables[0].line))
+        remedy = "from Nautobot, request the cables with ?depth=2"
+        raise _no_devices(SourceLocation(records.file, cables[0].line), remedy)
     read = {key.replace(" ", "_"): key for key in _OF_THE_CABLE}
     builder.columns = tuple(
         ColumnUse(as_text(key), "end" if "termination" in key else read.get(key)) for key in keys
@@ -184,7 +185,5 @@ def _length(length: str, unit: str) -> str:
     return f"{length} {unit or 'm'}" if length[-1:].isdigit() else length
 
 
-def _no_devices(location: SourceLocation) -> CaseError:
-    return input_error(
-        location, "this export does not name the devices; add the columns Device A and Device B"
-    )
+def _no_devices(location: SourceLocation, remedy: str = "add the columns Device A and Device B") -> CaseError:
+    return input_error(location, f"this export does not name the devices; {remedy}")

@@ -7,7 +7,7 @@ goes with which rear port, so they are matched by name: `Front 7` with `Rear 7`.
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from netrel.importers.graphs.builder import MAX_ELEMENTS, too_large
@@ -82,7 +82,7 @@ class Panels:
                 place: face for place, kind in kinds for face in ("front", "rear") if f"{face}port" in kind
             }
         faces = [_face(end.port, _FACE) for end in ends]
-        if _PANEL_NAME.search(device.lower()) and not any(is_interface(end.port) for end in ends):
+        if is_a_panel(device, (end.port for end in ends)):
             faces = [face or _face(end.port, _FACE_LETTER) for face, end in zip(faces, ends, strict=True)]
             return dict(zip(places, faces, strict=True))
         return dict(zip(places, faces, strict=True)) if all(faces) else {}
@@ -142,6 +142,11 @@ class Panels:
                     yield from self._follow(onward, longer, positions, usable)
                 elif self._positions[onward] == positions[-1]:
                     yield from self._follow(onward, longer, positions[:-1], usable)
+
+
+def is_a_panel(device: str, ports: Iterable[str]) -> bool:
+    """Whether a device is named as a patch panel is, and has no port such as Gi0/1."""
+    return _PANEL_NAME.search(device.lower()) is not None and not any(map(is_interface, ports))
 
 
 def _face(port: str, pattern: re.Pattern[str]) -> str:

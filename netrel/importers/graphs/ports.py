@@ -17,6 +17,11 @@ _INTERFACE = re.compile(
 )
 _AGGREGATE = re.compile(r"(?:po|port-?channel|be|bundle-ether|ae|bond|lag|eth-trunk) ?[0-9.]+")
 _TYPE_AND_NUMBER = re.compile(r"([a-z])[a-z -]*([0-9][0-9/:.]*)")
+_DEVICE_AND_PORT = re.compile(r"([\w.-]+)(?: ?: ?| |\[)([A-Za-z][\w/.:-]*)\]?")
+_NOT_A_DATA_CABLE = re.compile(
+    r"(?:[ad]c )?(?:power|console|rollover)(?: (?:cable|cord|lead))?"
+    r"|(?:iec ?)?c1[359] ?(?:-|/|to) ?c(?:14|20)"
+)
 _SPEED = re.compile(r"[0-9.]+ ?[mgt](?:b|bit|bps|b/s|bit/s|b?e)?")
 
 # Longer text is a description, on which the pattern for power ports would be slow.
@@ -31,6 +36,17 @@ def is_power_or_console(device: str, port: str) -> bool:
     if len(port) <= _MAX_NAME and _POWER_OR_CONSOLE.fullmatch(port):
         return True
     return bool(_POWER_DEVICE.search(device.lower())) and not (is_interface(port) or is_management(port))
+
+
+def is_power_or_console_cable(kind: str) -> bool:
+    """Whether a cable's type, such as `Power cord` or `C13-C14`, says that it carries no traffic."""
+    return _NOT_A_DATA_CABLE.fullmatch(kind.lower()) is not None
+
+
+def device_and_port(end: str) -> tuple[str, str] | None:
+    """The two parts of `r1:Gi0/1`, `r1 Gi0/1` or `r1[Gi0/1]`."""
+    match = _DEVICE_AND_PORT.fullmatch(end)
+    return (match[1], match[2]) if match else None
 
 
 def is_aggregate(port: str) -> bool:

@@ -82,6 +82,8 @@ def _settle_decimal_marks(
 
 def _warn_of_an_unknown_unit(key: str, title: str, table: Table, builder: TopologyBuilder) -> None:
     stated = heading(title).unit
+    if key == "delay" and re.search("rtt|round", stated, re.IGNORECASE):
+        builder.warn(table.line, f"'{title}' is read as the delay one way; halve a round trip's")
     if stated and key in _PLAIN_NUMBER_IS and not is_unit_of(stated, key):
         message = f"'{stated}' is not a unit that is read, so a plain {key} is {_PLAIN_NUMBER_IS[key]}"
         builder.warn(table.line, f"{message}; if it is not, convert the column")
