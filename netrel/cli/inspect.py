@@ -89,7 +89,8 @@ def _best_reading(readers: dict[Kind, Callable[[], _Reading]]) -> _Reading:
     if not recognised:
         raise _unrecognised(failures[Kind.LOG][0])
     # The reader with the fewest complaints is likeliest to be the right one, so it comes first.
-    ranked = sorted(recognised.items(), key=lambda item: len(item[1]))
+    # From and To are more often a link's ends than times.
+    ranked = sorted(recognised.items(), key=lambda item: (len(item[1]), item[0] is not Kind.TOPOLOGY))
     by_problems = {tuple(problems): kind for kind, problems in ranked}
     # Almost any table of names and numbers passes for a matrix, so its errors say what it was taken for.
     if len(by_problems) == 1 and list(recognised) != [Kind.MATRIX]:
@@ -97,8 +98,8 @@ def _best_reading(readers: dict[Kind, Callable[[], _Reading]]) -> _Reading:
     raise CaseError(
         *(
             Problem(each.location, f"as a {kind}, {each.message}")
-            for problems, kind in by_problems.items()
-            for each in problems
+            for rank, (problems, kind) in enumerate(by_problems.items())
+            for each in (problems[:1] if rank else problems)
         )
     )
 

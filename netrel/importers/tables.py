@@ -11,7 +11,7 @@ from array import array
 from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -89,7 +89,18 @@ class Source:
         return tables[0] if tables else None
 
     def likely_header(self) -> tuple[SourceLocation, str]:
-        """For a message on a file with no accepted header: where its header seems to be, and what it says."""
+        """For a message on a file with no accepted header: where its header seems to be, and what it says.
+
+        Raises CaseError if that line opens JSON, since no advice on headers would help.
+        """
+        for line, (text, following) in enumerate(
+            pairwise([*islice(lines_of(self.text), MAX_TITLE_ROWS), ""]), 1
+        ):
+            if self.json is None and text.strip() and looks_like_json(text + following):
+                message = (
+                    "JSON starts here, below other text such as a comment or a command; remove that text"
+                )
+                raise input_error(SourceLocation(self.path, line), message)
         for mark in _DELIMITERS:
             for line, cells in islice(self.split(mark, careful=False), MAX_TITLE_ROWS + 1):
                 if len(cells) > MAX_COLUMNS and self.json is None:
@@ -262,6 +273,11 @@ class RowErrors:
 
     def add(self, line: int, message: object) -> None:
         """Record a row's error. One too many raises them all."""
+        if any(
+            each.location == SourceLocation(self.file, line) and each.message.startswith(str(message))
+            for each in self.problems
+        ):
+            return  # as each cell of a wide table's row has the same bad time
         if len(self.problems) == MAX_ROW_ERRORS:
             more = "this row cannot be read either, and reading stops here; mend those above first"
             raise CaseError(*self.problems, Problem(SourceLocation(self.file, line), more))

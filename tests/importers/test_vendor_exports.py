@@ -179,3 +179,15 @@ def test_signs_of_a_further_page(tmp_path, paging):
 def test_a_path_that_fails_while_its_port_stays_up_is_named(tmp_path, message):
     log = f"{T0} r1 %LINK-3-UPDOWN: Interface wan, changed state to up\n{T1} r1 {message}"
     assert "looks like a link message" in read(tmp_path, log)[1]
+
+
+def test_a_column_for_each_element_with_a_total_or_a_bad_time(tmp_path):
+    table = f"Time,wan,lte\n{T0},0,1\n{T1},1,1\n{LATER},1,1\n"
+    assert minutes(tmp_path, f"{table}Total,2,3") == [30]
+    assert refused(tmp_path, f"{table}soon,1,1").count("'soon' is not a date") == 1
+
+
+@pytest.mark.parametrize("indent", [None, 2])
+def test_json_below_the_command_that_fetched_it(tmp_path, indent):
+    answer = json.dumps([{"link": "wan", "start": T0, "end": T1}], indent=indent)
+    assert "log:3: JSON starts here" in refused(tmp_path, f"$ curl localhost/outages\n\n{answer}")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 
-from netrel.importers.headings import find_column, is_blank
+from netrel.importers.headings import find_column, is_blank, is_total
 from netrel.importers.logs import column_names
 from netrel.importers.logs.records import LogRecords, LogRules
 from netrel.importers.logs.rows import STANDING
@@ -36,7 +36,9 @@ class WideTable:
 
     def _blocks(self) -> Iterator[Batch]:
         for batch in self.table.batches(self.table.refuse):
-            for column in self.states:
+            if is_total(batch.columns[self.time][-1]):
+                batch = Batch(batch.lines[:-1], [cells[:-1] for cells in batch.columns])
+            for column in self.states if batch.lines else ():
                 cells = batch.columns[column]
                 words = {cell: _NO_SAMPLE if is_blank(cell) else cell for cell in set(cells)}
                 names = [self.table.header[column]] * len(cells)
@@ -51,7 +53,7 @@ def wide_tables(source: Source, rules: LogRules) -> list[WideTable]:
     words, found = StateWords(rules.states), []
     for table in source.tables(lambda header: find_column(header, column_names.TIME) is not None):
         time = find_column(table.header, column_names.TIME) or 0
-        rows = [cells for _, cells in islice(table.below(), ROWS_TRIED)]
+        rows = [cells for _, cells in islice(table.below(), ROWS_TRIED) if not any(map(is_total, cells))]
         others = [at for at, name in enumerate(table.header) if name and at != time]
         filled = {at: [row[at] for row in rows if at < len(row) and not is_blank(row[at])] for at in others}
         states = [at for at in others if _are_states(filled[at], words)]
