@@ -52,7 +52,7 @@ def print_windows(result: Result) -> None:
 def _row(name: str, fields: WindowAnalysis) -> dict[str, str]:
     return {
         "Analysis": name,
-        "Outcome": fields["outcome"],
+        "Outcome": fields["outcome"] + maintenance_text.planned_note(fields),
         "Chance of an interruption": maintenance_text.chance(fields),
         "Accuracy": maintenance_text.accuracy(fields),
         "Without the work": maintenance_text.chance(fields["baseline"]) if "baseline" in fields else "",

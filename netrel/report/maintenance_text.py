@@ -94,14 +94,20 @@ def headline(window: WindowResult) -> str:
         return f"interrupts {joined([_with_loss(name, analyses[name]) for name in worst], 3)} for certain."
     if window["outcome"] == "already down":
         return f"{joined(worst, 3)} would be down even without the work."
-    planned = any(each["planned_loss"] for each in analyses.values())
-    opening = "nothing but the planned loss goes down" if planned else "nothing goes down for certain"
+    # Work on a power feed or a duct can take an end down without the reader's having named it.
+    planned = _first_few([name for each in analyses.values() for name in each["planned_loss"]])
+    opening = f"only the planned loss ({planned}) goes down" if planned else "nothing goes down for certain"
     # What most of the analyses hang on comes first.
     counts = Counter(name for each in analyses.values() for name in all_exposed(each))
     if exposed := [name for name, _ in counts.most_common()]:
         which = exposed[0] if len(exposed) == 1 else f"any one of {joined(exposed, 3)}"
         opening += f", but a failure of {which} would then stop service"
     return f"{opening}. {_highest_chance(analyses)}"
+
+
+def planned_note(fields: WindowAnalysis) -> str:
+    """What follows an outcome, so that "not exposed" is not said flatly of a service that loses an end."""
+    return ", with a planned loss" if fields.get("planned_loss") else ""
 
 
 def understatements(*windows: WindowResult) -> Iterator[str]:

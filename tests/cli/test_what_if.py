@@ -163,3 +163,17 @@ def test_a_pass_says_what_it_takes_as_never_failing(tmp_path):
 def test_a_chance_below_that_without_the_work_is_explained(tmp_path):
     run = what_if(tmp_path, "--out", "A", "--for", "4h")
     assert "lower than without the work, since the planned loss no longer counts" in run.stdout
+
+
+def test_an_end_that_a_power_feed_takes_down_is_named_in_the_conclusion(tmp_path):
+    case = """
+    netrel: 1
+    topology:
+      risks: {feed: {mtbf: 1 y, mttr: 2 h}}
+      nodes: {A: {}, B: {via: [feed]}}
+      links: {ab: {ends: [A, B], mtbf: 1 y, mttr: 2 h, capacity: 10}}
+    demands: {bulk: {from: A, to: B, amount: 10}}
+    analyses: {main: {evaluator: capacity, demand: bulk}}
+    """
+    text = netrel_command("what-if", write_case(tmp_path, case), "--out", "feed", "--for", "2h").stdout
+    assert "not exposed, with a planned loss" in text and "only the planned loss (B) goes down" in text
