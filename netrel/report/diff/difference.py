@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -10,7 +10,7 @@ from netrel.model.result import Json, Result
 from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.figures import Figure
 from netrel.model.rounding import significant
-from netrel.report import numbers, outline
+from netrel.report import numbers, outline, sites
 from netrel.report.diff import maintenance
 from netrel.report.diff.changes import (
     COSMETIC_FIELDS,
@@ -95,7 +95,7 @@ def compare(old: Result, new: Result) -> Difference:
     curves = _rows(curve_figures(old.analyses, unit), curve_figures(new.analyses, unit))
     return Difference(
         title=new.case.get("title", ""),
-        figures=_rows(main_figures(old.analyses), main_figures(new.analyses)),
+        figures=_main_rows(old, new),
         parts=_changed(_part_rows(old, new)),
         curves=_changed([row for row in curves if row.change]),
         scenarios=_changed(_rows(_scenario_figures(old, new), _scenario_figures(new, old))),
@@ -132,6 +132,15 @@ def _side_by_side(
 def _rows(old: Figures, new: Figures) -> list[Row]:
     rows = [Row(", ".join(key), before, after) for key, before, after in _side_by_side(old, new)]
     return sorted(rows, key=_worst_first)
+
+
+def _main_rows(old: Result, new: Result) -> list[Row]:
+    """With `sites`, an analysis's figure is its worst site's, which need not be the same on both sides."""
+    by_site = {name for name, analysis in {**old.analyses, **new.analyses}.items() if sites.of(analysis)}
+    return [
+        replace(row, name=f"{row.name}, worst site") if row.name in by_site else row
+        for row in _rows(main_figures(old.analyses), main_figures(new.analyses))
+    ]
 
 
 def _worst_first(row: Row) -> tuple[int, float]:

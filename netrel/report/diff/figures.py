@@ -117,6 +117,7 @@ _MEASURES: tuple[tuple[str, Key, Formatter], ...] = (
         lambda value: numbers.percent({"reliability": value}),
     ),
 )
+_OF_EACH_SITE = ("frequency", "replay", "forecast")  # the analysis's own only repeat its worst site's
 
 
 def measures(analyses: Analyses) -> dict[Key, str]:
@@ -129,6 +130,8 @@ def measures(analyses: Analyses) -> dict[Key, str]:
         subjects |= {(name, f"link {link}"): entry for link, entry in links.items()}
         for key, fields in subjects.items():
             for words, path, formatter in _MEASURES:
+                if fields is analysis and sites.of(analysis) and path[0] in _OF_EACH_SITE:
+                    continue
                 if isinstance(value := optional_field(fields, *path), int | float):
                     found[*key, words] = formatter(value)
     return found | plans.compared(analyses)

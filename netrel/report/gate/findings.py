@@ -23,6 +23,7 @@ class Finding:
     message: str
     location: SourceLocation
     site_of: str | None = None  # the analysis, if this is about one of its sites
+    is_forecast: bool = False  # about the chance of a breach, not the availability
 
 
 def findings(name: str, analysis: AnalysisResult, location: SourceLocation) -> Iterator[Finding]:
@@ -87,6 +88,5 @@ def _breach(
     if verdict == "undecided":
         message += ". The sample is too small to tell them apart. Raise 'effort' to settle it"
     found = f"{chance} chance of a breach"
-    yield Finding(
-        f"{name}, {when}", verdict, found, f"≤ {limit}", own["accuracy"], "", message, location, site_of
-    )
+    name, accuracy = f"{name}, {when}", own["accuracy"]
+    yield Finding(name, verdict, found, f"≤ {limit}", accuracy, "", message, location, site_of, True)

@@ -85,11 +85,14 @@ class Gate:
 
 
 def _as_one(analysis: str, group: list[Finding]) -> Finding:
+    """One row for sites that meet their targets. They are in order, so the first figure is the lowest."""
     if len(group) == 1:
         return group[0]
+    count = f"{len(group):,} site targets"
+    if lowest := next((finding for finding in group if not finding.is_forecast), None):
+        return replace(lowest, name=f"{analysis}, lowest of {count}", main_cause="")
     accuracy = " or ".join(dict.fromkeys(finding.accuracy for finding in group))
-    name = f"{analysis}, {len(group):,} site targets"
-    return replace(group[0], name=name, found="", target="", accuracy=accuracy, main_cause="")
+    return replace(group[0], name=f"{analysis}, {count}", found="", target="", accuracy=accuracy)
 
 
 def check_cases(paths: Sequence[Path], load: Load, evaluate: Evaluate, require_target: bool) -> Gate:
