@@ -8,7 +8,6 @@ from netrel.evaluators.registry import evaluator_of
 from netrel.model.case import Analysis
 from netrel.model.estimate import least_accurate
 from netrel.model.network import Network
-from netrel.model.problems import listing
 from netrel.model.results.insights import OtherCause
 
 MAX_GAP = 0.05  # past this, a difference of two figures says too little
@@ -36,4 +35,6 @@ def _without_reduced_capacity(network: Network, analysis: Analysis) -> list[Coun
     if not steady or not evaluator_of(analysis).uses_capacity:
         return []
     changed = replace(network, elements={**network.elements, **steady})
-    return [Counterfactual(f"reduced capacity on {listing(steady, 3)}", changed, analysis.question)]
+    # The share is of them all together. To name the first few would blame links that may play no part.
+    where = " or ".join(steady) if len(steady) <= 2 else f"any of {len(steady):,} links"
+    return [Counterfactual(f"reduced capacity on {where}", changed, analysis.question)]

@@ -144,7 +144,7 @@ def _ideal_routing(result: ResultData) -> list[Alert]:
 def _missed_in_the_log(result: ResultData) -> list[Alert]:
     analyses = result["analyses"]
     missed = {
-        outline.title(name, analyses[name]): (analyses[name]["replay"]["downtime_minutes"], allowed)
+        f"“{outline.title(name, analyses[name])}”": (analyses[name]["replay"]["downtime_minutes"], allowed)
         for name, allowed in advice.missed_in_the_log(result)
     }
     for analysis in analyses.values():

@@ -3,7 +3,7 @@
 import math
 
 from netrel.model.results.analysis import AnalysisResult
-from netrel.report import sites
+from netrel.report import numbers, sites
 from netrel.report.text import joined
 
 LEAST_SHARE = 0.001  # of the failures; a smaller cause is not worth the reader's attention
@@ -30,6 +30,20 @@ def every_cause(analysis: AnalysisResult) -> list[tuple[str, float]]:
     """Like `causes`, with those that are not one element's failure, such as all of a ring's ports."""
     others = [(entry["cause"], entry["criticality"]) for entry in analysis.get("other_causes", ())]
     return sorted(causes(analysis) + others, key=lambda cause: -round(cause[1], 9))
+
+
+def beyond_elements(analysis: AnalysisResult) -> str:
+    """A sentence on the causes that the map cannot colour, without which it would seem to clear them."""
+    named = [
+        f"{entry['cause']} ({numbers.share(entry['criticality'])})"
+        for entry in sorted(analysis.get("other_causes", ()), key=lambda entry: -entry["criticality"])
+        if entry["criticality"] >= LEAST_SHARE
+    ]
+    return (
+        f"An element's share counts only its being wholly down. Other causes: {joined(named)}."
+        if named
+        else ""
+    )
 
 
 def leading_causes(analysis: AnalysisResult) -> list[tuple[list[str], float]]:

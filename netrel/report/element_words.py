@@ -1,10 +1,13 @@
 """An element in words: its name with its label, what it is, and where its failure data came from."""
 
+import re
+
 from netrel.model.results.elements import ElementResult
 from netrel.report.types import Elements
 
 _SOURCES = {
     "given": "the case",
+    "defaults": "group or defaults",
     "outages": "the log",
     "pooled": "the log, pooled",
     "outage-free": "no outage in the log",
@@ -23,6 +26,11 @@ def data_source(element: ElementResult) -> str:
     if element["source"] == "never-fails" and element.get("via"):
         return "none: fails only with its risks"
     return _SOURCES.get(element["source"], element["source"])
+
+
+def repeats_repair_times(element: ElementResult) -> bool:
+    """Whether an element's `basis` says only what the columns of MTBF and MTTR do."""
+    return "mttr_hours" in element and bool(re.fullmatch("mtbf [^,]+, mttr [^,]+", element.get("basis", "")))
 
 
 def description(name: str, elements: Elements) -> str:

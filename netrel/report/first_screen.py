@@ -67,7 +67,7 @@ def findings(name: str, result: ResultData) -> dict[str, str]:
     """What each feature and the outage log have to say of an analysis, by topic."""
     found = {topic: feature(name, result) for topic, feature in _FINDINGS.items()}
     found["Shared risks"] = _without_sharing(name, result["analyses"])
-    found["Evidence"] = _log_evidence(result["analyses"][name])
+    found["Evidence"] = _log_evidence(result["analyses"][name], result)
     return {topic: " ".join(sentences) for topic, sentences in found.items() if sentences}
 
 
@@ -80,7 +80,7 @@ def _without_sharing(name: str, analyses: Analyses) -> list[str]:
     ]
 
 
-def _log_evidence(analysis: AnalysisResult) -> list[str]:
+def _log_evidence(analysis: AnalysisResult, result: ResultData) -> list[str]:
     sentences = []
     # The table of sites has their histories.
     if (replay := analysis.get("replay")) and not sites.of(analysis):
@@ -90,7 +90,7 @@ def _log_evidence(analysis: AnalysisResult) -> list[str]:
         was = was if minutes or not complete else "never down"
         sentences.append(f"In the log, this service was {was}, against {predicted} predicted.")
     if "uncertainty" in analysis:
-        sentences.append(short_log(analysis))
+        sentences += filter(None, [short_log(analysis), interval_caveat(analysis, result)])
     return sentences
 
 
@@ -100,6 +100,16 @@ def short_log(analysis: AnalysisResult) -> str:
     extent = f"anywhere from {interval}" if " to " in interval else interval.replace("≥ ", "as low as ")
     whose = " for the worst site" if sites.of(analysis) else ""
     return f"The log is short, so the true figure{whose} could be {extent}."
+
+
+def interval_caveat(analysis: AnalysisResult, result: ResultData) -> str:
+    """The interval takes failures as independent. Say so where the log shows that they are not."""
+    if not (pair := advice.suspect_pair(analysis, result)):
+        return ""
+    # With sites the interval is the worst site's, and the pair may serve another.
+    if sites.of(analysis) and not set(pair["elements"]) <= analysis.get("importance", {}).keys():
+        return ""
+    return f"The figure could be lower still, since {joined(pair['elements'])} fail together."
 
 
 def steps(name: str, result: ResultData) -> list[str]:

@@ -21,6 +21,7 @@ from netrel.report.comparisons import twins as twins
 from netrel.report.element_words import data_source as data_source
 from netrel.report.element_words import description as description
 from netrel.report.element_words import labelled as labelled
+from netrel.report.element_words import repeats_repair_times as repeats_repair_times
 from netrel.report.text import joined
 from netrel.report.types import Analyses, AnyFigure, Criticality, Elements, optional_field
 

@@ -1,14 +1,18 @@
 """An analysis with `sites`: which sites miss their targets, how many users that affects, and why."""
 
+import math
 from collections.abc import Mapping
 
 from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.figures import Figure
 from netrel.model.results.sites import SiteResult
 from netrel.report import numbers
+from netrel.report.text import joined
 from netrel.report.types import ResultData
 
 _NEARLY_ALL = 0.99
+_TIE = 1e-6  # relative; shares this close differ only by rounding
+_MOST_NAMED = 3  # causes in one cell
 _VERDICT_ORDER = {"missed": 0, "undecided": 1}
 
 
@@ -73,13 +77,22 @@ def tally(analysis: AnalysisResult) -> str:
 
 
 def main_cause(site: SiteResult) -> str:
-    """A site's main cause with its share of the site's failures, as `BR7-mpls (92%)`, or nothing."""
-    if not (cause := site.get("main_cause")):
+    """A site's main cause with its share of the site's failures, as `BR7-mpls (92%)`, or nothing.
+
+    To name only one would mislead where circuits must fail together (`a + b`), or where causes tie.
+    """
+    if not (main := site.get("main_cause")):
         return ""
-    share = cause["criticality"]
-    # Beside a link's name, "> 99.9%" would be taken for its availability.
-    words = "all" if share > 1 - 1e-12 else "nearly all" if share > _NEARLY_ALL else numbers.share(share)
-    return f"{cause['element']} ({words})"
+    shares = {cause["element"]: cause["criticality"] for cause in site.get("causes", [main])}
+    if together := [name for name, share in shares.items() if share > _NEARLY_ALL]:
+        # Beside a link's name, "> 99.9%" would be taken for its availability.
+        words = "all" if shares[together[-1]] > 1 - 1e-12 else "nearly all"
+        return f"{' + '.join(sorted(together))} ({words})"
+    share = main["criticality"]
+    tied = [name for name in shares if math.isclose(shares[name], share, rel_tol=_TIE)]
+    if tied[_MOST_NAMED:]:  # a site lists only its first causes, so the rest cannot be counted
+        tied[_MOST_NAMED - 1 :] = ["others"]
+    return f"{joined(tied)} ({numbers.share(share)}{' each' if tied[1:] else ''})"
 
 
 def single_points(name: str, site: SiteResult) -> list[str]:

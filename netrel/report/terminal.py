@@ -103,7 +103,7 @@ def _explanation(name: str, result: ResultData) -> list[str]:
     causes = [
         f"{outline.labelled(names[0], result['elements'])} {numbers.share(share)}"
         if len(names) == 1
-        else f"each of {joined(names, 2)} {numbers.share(share)}"
+        else f"{joined(names, 2)}, {numbers.share(share)} each"
         for names, share in leading_causes(analysis)[:3]
     ]
     affected = "" if sites.of(analysis) else first_screen.affected(name, result)  # sites have their table

@@ -2,8 +2,10 @@
 
 import pytest
 
+from netrel.model.result import Result
 from netrel.report.advice import advice, main_cause
 from netrel.report.outline import twins
+from netrel.report.pages.render import render
 from tests.support import netrel_command, run_case, write_case
 
 TWO_LINKS = """
@@ -24,6 +26,21 @@ def test_reduced_capacity_can_be_the_main_cause(tmp_path):
     assert advice("main", result) == [
         "Start with the largest cause, reduced capacity on a. Without it, 99% of the failures would go."
     ]
+
+
+def test_reduced_capacity_blames_no_bundle_by_name_where_there_are_many(tmp_path):
+    # Only the last bundle is on the way. It is short of a member 18% of the time and down 1%: 0.18 / 0.19.
+    case = """
+    netrel: 1
+    topology:
+      defaults: {link: {members: 2, availability: 0.9, capacity: 5}}
+      nodes: [A, B, C]
+      links: {x: {ends: [B, C]}, y: {ends: [B, C]}, z: {ends: [B, C]}, used: {ends: [A, B]}}
+    demands: {bulk: {from: A, to: B, amount: 10}}
+    analyses: {main: {evaluator: capacity, demand: bulk}}
+    """
+    html = render(Result.from_dict(run_case(tmp_path, case)))["report.html"]
+    assert "wholly down. Other causes: reduced capacity on any of 4 links (95%)." in html
 
 
 def test_a_rings_ports_can_be_the_main_cause(tmp_path):

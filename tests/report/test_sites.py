@@ -69,6 +69,18 @@ def test_the_worst_sites_figure_is_not_bent_by_another_sites_verdict(tmp_path, c
     assert verdict in text and "of the worst site 99.00%" in text
 
 
+def test_a_sites_main_cause_names_both_of_two_circuits_and_all_that_tie(tmp_path):
+    # York fails only when both its circuits do. Leeds has two parts in series, each 0.01 × 0.99 / 0.0199.
+    case = wan().replace("leeds: {users: 10}", "leeds: {users: 10, availability: 0.99}")
+    for text in (*report(tmp_path, case), netrel_command("run", write_case(tmp_path, case)).stdout):
+        assert "york-a + york-b (all)" in text and "leeds and leeds-a (50% each)" in text
+
+
+def test_the_gate_shows_the_lowest_of_the_sites_that_meet(tmp_path):
+    outcome = netrel_command("check", write_case(tmp_path, wan(hull=0.9, target="target: 0.98")))
+    assert re.search(r"sla, lowest of 3 site targets +99.00% +98% +met", outcome.stdout)
+
+
 def test_the_gate_names_each_site_that_misses_with_its_main_cause(tmp_path):
     outcome = netrel_command("check", write_case(tmp_path, wan()), "--junit", tmp_path / "junit.xml")
     assert outcome.exit_code == 1 and "2 targets missed, 1 target met" in outcome.stdout
@@ -94,6 +106,7 @@ def test_removing_a_backup_is_a_regression_though_the_worst_site_stays(tmp_path)
     new = write_case(tmp_path, re.sub(r" +york-b.*\n", "", wan()))
     outcome = netrel_command("diff", old, new, "--fail-on-regression")
     assert outcome.exit_code == 1 and "sla, site york" in outcome.stderr
+    assert "| sla, worst site | 99.00% | 99.00% | no change" in outcome.stdout
     assert "sla, site york 99.980% 99.50% 🔻 worse: fails 25 times as much" in words(
         on_github(outcome.stdout)
     )
@@ -118,6 +131,7 @@ def test_the_same_sites_are_listed_once(tmp_path):
     terminal = netrel_command("run", write_case(tmp_path, case)).stdout
     assert terminal.count("The sites of") == 1 and re.search("again, worst site .* only hull", terminal)
     for text in report(tmp_path, case):
+        assert "again , worst site 99.00%" in text.replace("again,", "again ,")  # and no verdict of hull's
         assert text.count("Each site, worst first") == 1 and "the same figures as in “sla”" in text
 
 

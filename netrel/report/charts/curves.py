@@ -75,6 +75,13 @@ def parameter_name(variation: VariationResult) -> str:
     return f"{key.replace('max_delay', 'delay limit')} of {whose}"
 
 
+def value_labels(variation: VariationResult) -> list[str]:
+    """A sweep's values as typed, but an availability as a percentage, like every other in the report."""
+    if variation["parameter"].endswith(".availability"):
+        return [numbers.share_in_full(at["value"]) for at in variation["points"]]
+    return [at["label"] for at in variation["points"]]
+
+
 def variation_columns(
     variation: VariationResult, measure: str = "Reliability"
 ) -> Mapping[str, Sequence[AnyFigure]]:
@@ -97,8 +104,8 @@ def variation_chart(variation: VariationResult, target: float | None) -> Drawing
         Series(
             name,
             [
-                Point(at["value"], at["label"], one)
-                for at, one in zip(variation["points"], figures, strict=True)
+                Point(at["value"], label, one)
+                for at, label, one in zip(variation["points"], value_labels(variation), figures, strict=True)
             ],
         )
         for name, figures in variation_columns(variation).items()

@@ -13,7 +13,7 @@ from netrel.model.results.elements import ElementResult
 from netrel.model.results.figures import Figure
 from netrel.model.results.sites import SiteResult
 from netrel.model.rounding import significant
-from netrel.report import numbers, outline, routing, sites
+from netrel.report import causes, numbers, outline, routing, sites
 from netrel.report.charts.map_states import Numbers, failure_model
 from netrel.report.charts.timeline import moment
 from netrel.report.types import Drawing, Elements, ResultData, optional_field
@@ -130,6 +130,7 @@ def _analysis(name: str, result: ResultData, number: Numbers, most_flows: int) -
             for element, share in shares.items()
             if element in number
         ],
+        "uncoloured": causes.beyond_elements(analysis),
         "countsUsers": sites.has_users(analysis),
         "sites": [_site(node, site, yearly, number) for node, site in sites.of(analysis).items()],
         "flows": list(islice(_flows(analysis, result, yearly, number), most_flows)),

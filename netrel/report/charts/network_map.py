@@ -42,11 +42,13 @@ def network_map(
     risk_markers = _risk_markers(elements, places, curves, scale)
     shares = {name: entry["criticality"] or 0.0 for name, entry in importance.items()}
     limits = band_limits(shares)
-    unit = outline.capacity_unit(result["topology"])
+    unit, measure = outline.capacity_unit(result["topology"]), outline.measure(result["analyses"])
 
     def mark(number: int, name: str) -> Drawing:
         level = band(shares.get(name, 0.0), limits)
-        facts = list(_facts(name, drawn[name], unit, built.get(name, []) if name in candidates else None))
+        facts = list(
+            _facts(name, drawn[name], unit, measure, built.get(name, []) if name in candidates else None)
+        )
         share = [f"Share of failures {numbers.share(shares[name])}"] if name in shares else []
         return {
             "number": number,
@@ -205,7 +207,7 @@ def _legend(limits: list[float]) -> list[Drawing]:
 
 
 def _facts(
-    name: str, element: ElementResult, unit: numbers.Unit, built_by: list[str] | None
+    name: str, element: ElementResult, unit: numbers.Unit, measure: str, built_by: list[str] | None
 ) -> Iterator[str]:
     """The lines of an element's tip. `built_by` is None unless it is a candidate."""
     yield f"{name} ({element['label']})" if element.get("label", name) != name else name
@@ -218,7 +220,7 @@ def _facts(
         sentence = "; ".join(rules)
         yield sentence[0].upper() + sentence[1:]
     if element.get("unavailability"):
-        yield f"Availability {numbers.percent(element)}"
+        yield f"{measure} {numbers.percent(element)}"
     elif "unavailability" in element:
         yield "No outage in the log" if element["source"] == "outage-free" else "Never fails by itself"
     if built_by is not None and "cost" in element:

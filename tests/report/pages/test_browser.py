@@ -65,6 +65,13 @@ def test_each_example_answers_on_the_first_screen_and_fits_a_phone(show, example
     assert width_on_a_phone(page) <= 375
 
 
+def test_a_phone_shows_the_overloaded_end_of_the_chart_of_link_loads(show, example):
+    page = show(example("isis_backbone")[1])
+    width_on_a_phone(page)
+    chart = page.locator(".link_loads .chart").bounding_box()
+    assert chart["x"] + chart["width"] <= 375
+
+
 def test_awkward_and_long_names_run_nothing_and_fit_a_phone(show, tmp_path):
     page = show(
         render(Result.from_dict(run_case(tmp_path, samples.AWKWARD.replace('"B"', f'"{"W" * 150}"'))))

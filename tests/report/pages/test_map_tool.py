@@ -95,6 +95,14 @@ def test_a_bundle_can_lose_a_member_and_the_demand_shows_what_is_left(opened):
     assert "Up to 30 Gb/s" in status.inner_text() and "Limited by lag" in status.inner_text()
 
 
+def test_a_node_that_the_drawing_leaves_unnamed_is_named_once_it_is_picked(show, example):
+    page = show(example("retail_wan")[1])
+    for name in ("Northfibre", "BR08"):  # a hub, with links all round it, and a branch in the open
+        page.get_by_label("Find on the map").fill(name)
+        page.keyboard.press("Enter")
+        assert page.locator(".network text:visible", has_text=name).count() == 1
+
+
 def test_a_finger_fails_a_link_on_a_phone_and_the_picture_needs_no_script(browser, example):
     html = example("branch_wan")[1]["report.html"]
     for script in (True, False):

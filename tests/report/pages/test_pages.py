@@ -35,8 +35,10 @@ def test_the_everyday_example_tells_its_story_on_the_first_screen(example):
     assert re.search(
         r"Duplicate swansea-a, norwich-b and dc-b, at a cost of 21,300\. .* target, unless a", text
     )
-    assert "Met in the model, but not in the log: Head office" in text
-    assert "data centre and site hq (down for 6.38 h, where the target allows 52.6 min)" in text
+    assert "Met in the model, but not in the log: “Head office" in text
+    assert "data centre” and site hq (down for 6.38 h, where the target allows 52.6 min)" in text
+    # Head office's 90% interval allows 35 minutes a year, and the log has 383 of them.
+    assert "The figure could be lower still, since hq-a and hq-b fail together" in text
     assert text.count("were down together") == 1  # the advice, and no warning that says it again
 
 
@@ -172,7 +174,7 @@ def test_every_row_of_the_log_and_every_source_is_accounted_for(example):
     result, files = example("branch_wan")
     text = words(files["report.html"])
     assert "Used 36 Ignored: left out by the case, or not about an outage 2 Read in all 38" in text
-    assert "defaults (mtbf 15 y, mttr 4 h)" in text and "the log 6 14.3 h" in text
+    assert "group or defaults – – 15 y 4 h" in text and "the log 6 14.3 h" in text
     assert all(digest in text for digest in result.inputs.values())
 
 
@@ -227,5 +229,5 @@ def test_levels_carry_through_plans_sweeps_and_scenarios(tmp_path):
     case = SURVIVABILITY % (10, more) + "scenarios: {spare: {topology: {links: {north: {ends: [A, B]}}}}}"
     text = words(pages(tmp_path, case)["report.html"])
     assert "100% 98.01% 95% ✓ met" in text  # 0.99², with both links duplicated
-    assert "Varying the availability of every link" in text and "0.8 64.00%" in text
+    assert "Varying the availability of every link" in text and "80% 64.00%" in text
     assert "traffic, 100% of traffic 81.00% 97.20%" in text  # two of three links
