@@ -98,7 +98,9 @@ class TimeColumns:
 
 def shapes_of(texts: Sequence[str]) -> set[str]:
     """The texts with every digit as 0. A file's times have few such shapes."""
-    return set("\0".join(texts).translate(_DIGITS_AS_ZERO).split("\0"))
+    together = "\0".join(texts).translate(_DIGITS_AS_ZERO)
+    first = together.partition("\0")[0]
+    return {first} if f"{together}\0" == f"{first}\0" * len(texts) else set(together.split("\0"))
 
 
 def _split_off_minutes(texts: Sequence[str], width: int) -> tuple[NDArray[np.str_], Floats, Floats]:

@@ -37,7 +37,7 @@ _TIME = rf"[ \t]*(?:\[([^\]\n]{{5,40}})\]|({STAMP_PATTERN}) \S+ \S+:(?: \[[0-9]+
 # The time in either form; a line's kind with its fields up to the attempt; and the rest.
 _LINE = re.compile(
     rf"^(?:{_TIME}((?:HOST ALERT|(?:CURRENT|INITIAL) HOST STATE):(?:[^;\n]*+;){{0,4}}"
-    rf"|(?:{_KINDS}):(?:[^;\n]*+;){{0,5}})?)?(.*)\n",
+    rf"|(?:{_KINDS}):(?:[^;\n]*+;){{0,5}}|)|)(.*+)\n",
     re.MULTILINE,
 )
 _SIGN = re.compile(rf"^{_TIME}(?:{_KINDS}|LOG ROTATION):", re.MULTILINE)

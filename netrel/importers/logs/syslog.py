@@ -29,11 +29,11 @@ LINES_TRIED = 2000  # to recognise a file that has no message in Cisco's or Juni
 _TAG = re.compile(r"%([A-Z][A-Z0-9_-]*?)-[0-7]-([A-Z0-9_]+) ?:|SNMP_TRAP_LINK_")
 # Splits any line. Times and counters are kept apart from the rest, which then repeats and is read only once.
 _LINE = re.compile(
-    r"^(?:(?:<[0-9]+>(?:1 )?)?(?:[0-9]+:? (?![A-Z][a-z]{2} ))?(?:[0-9]+: )?"
+    r"^(?:(?:<[0-9]++>(?:1 |)|)(?:[0-9]++:? (?![A-Z][a-z]{2} )|)(?:[0-9]++: |)"
     rf"(%?[^%\n]{{0,200}}?)({STAMP_PATTERN})"  # what comes before the first time, and that time
-    rf"(?: (?![0-9]+:|{MONTH} )([^\s%]++))?(?: [0-9]+:)*+"  # the host, as a server writes it
-    rf"(?: ((?:[^\s%:]++: ?){{0,3}})[*.]?({STAMP_PATTERN}))?"  # the device's own header, and its time
-    r")?(.*)\n",
+    rf"(?: (?![0-9]++:|{MONTH} )([^\s%]++)|)(?: [0-9]++:)*+"  # the host, as a server writes it
+    rf"(?: (?!%)((?:[^\s%:]++: ?){{0,3}})[*.]?({STAMP_PATTERN})|)"  # the device's own header, and its time
+    r"|)(.*+)\n",
     re.MULTILINE,
 )
 _HEADER = re.compile(
@@ -54,18 +54,18 @@ _Parts = tuple[str, str, str, str, str, str]  # the groups of _LINE
 
 def is_syslog(text: str, rules: LogRules) -> bool:
     """Whether the text has a link message that is known, or its lines start as syslog's do."""
-    if _TAG.search(text):
+    if _TAG.search(text, 0, CHUNK_CHARACTERS):
         return True
     lines = [line for line in islice(lines_of(text), LINES_TRIED) if not line.isspace()]
     if 2 * sum(1 for line in lines if _HEADER.match(line)) > len(lines):
         return True
     messages = LinkMessages(rules.messages)
-    return any(map(messages.change_in, lines))
+    return any(map(messages.change_in, lines)) or _TAG.search(text) is not None
 
 
 def read_syslog(source: Source, rules: LogRules) -> LogRecords:
     """Read the link messages as up and down events, and count the other lines as ignored."""
-    name = "Cisco-style syslog" if _TAG.search(source.text) else "syslog"
+    name = "Cisco-style syslog" if _TAG.search(source.text, 0, CHUNK_CHARACTERS) else "syslog"
     records = LogRecords(source.path, name, rules.skip_unreadable, columns=COLUMNS, only_changes=True)
     reader, line = _SyslogReader(source.text, rules, records), 1
     for chunk in chunks_of(source.text, CHUNK_CHARACTERS):

@@ -20,18 +20,19 @@ _DATE_LENGTH = len("Mar  1 1993")
 LAST_FACTORY_YEAR = 2002  # clocks start in 1970, 1993, 2000 or 2002; later starts show by their date
 
 MONTH = r"(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
+# These run on every line. The re module matches (?:a|) faster than (?:a)?, and a++ faster than a+.
 _DATE = (
-    rf"(?:{MONTH} +[0-9]{{1,2}},? +(?:[0-9]{{4}} )?"  # BSD syslog and Cisco
-    rf"|[0-9]{{4}}(?:-[0-9]{{2}}-[0-9]{{2}}[T ]|/[0-9]{{2}}/[0-9]{{2}} | {MONTH} +[0-9]{{1,2}} +)"
+    rf"(?:{MONTH} +[0-9]{{1,2}}+,? +(?:[0-9]{{4}} |)"  # BSD syslog and Cisco
+    rf"|[0-9]{{4}}(?:-[0-9]{{2}}-[0-9]{{2}}[T ]|/[0-9]{{2}}/[0-9]{{2}} | {MONTH} +[0-9]{{1,2}}+ +)"
     rf"|[0-9]{{2}}/[0-9]{{2}}/(?:[0-9]{{2}}){{1,2}} "  # Extreme and ProCurve
-    rf"|{MONTH.lower()}/[0-9]{{2}}(?:/[0-9]{{4}})? |{MONTH}/[0-9]{{2}}(?:/[0-9]{{4}})? "  # RouterOS 6
+    rf"|{MONTH.lower()}/[0-9]{{2}}(?:/[0-9]{{4}}|) |{MONTH}/[0-9]{{2}}(?:/[0-9]{{4}}|) "  # RouterOS 6
     rf"|(?<![-0-9])[01][0-9]-[0-3][0-9] "  # RouterOS 7
     rf"|date=[0-9-]{{10}},? ?time=)"  # FortiGate
 )
 STAMP_PATTERN = (
-    rf"(?:{_DATE}[0-9]{{1,2}}:[0-9]{{2}}:[0-9]{{2}}(?:\.[0-9]+|:[0-9]{{3}})?"
-    r"(?:Z| (?:UTC|GMT)(?= )| [A-Z]{3,5}(?= ?:| 20[0-9]{2} )| ?[-+][0-9]{2}(?::?[0-9]{2})?\b)?"
-    r"(?: (?:20[0-9]{2}|19[79][03])(?=[ \t\]]))?"  # Junos and Comware put the year last
+    rf"(?:{_DATE}[0-9]{{1,2}}+:[0-9]{{2}}:[0-9]{{2}}(?:\.[0-9]++|:[0-9]{{3}}|)"
+    r"(?:Z| (?:UTC|GMT)(?= )| [A-Z]{3,5}(?= ?:| 20[0-9]{2} )| ?[-+][0-9]{2}(?::?[0-9]{2}|)\b|)"
+    r"(?: (?:20[0-9]{2}|19[79][03])(?=[ \t\]])|)"  # Junos and Comware put the year last
     r"|1(?<![0-9.]1)[0-9]{9}\.[0-9]{6,9}(?= ))"  # Meraki's epoch time
 )
 STAMP = re.compile(STAMP_PATTERN)
