@@ -39,11 +39,7 @@ def beyond_elements(analysis: AnalysisResult) -> str:
         for entry in sorted(analysis.get("other_causes", ()), key=lambda entry: -entry["criticality"])
         if entry["criticality"] >= LEAST_SHARE
     ]
-    return (
-        f"An element's share counts only its being wholly down. Other causes: {joined(named)}."
-        if named
-        else ""
-    )
+    return f"The colours leave out what is not one element being down: {joined(named)}." if named else ""
 
 
 def leading_causes(analysis: AnalysisResult) -> list[tuple[list[str], float]]:

@@ -225,7 +225,9 @@ def advice(name: str, result: ResultData) -> list[str]:
         return []
     unit = outline.capacity_unit(result["topology"])
     named = [f"{link} to {capacity_needed(load, unit)}" for link, load in short[:_MOST_NAMED]]
-    named += [f"{numbers.counted(len(short) - _MOST_NAMED, 'more link')}"] if short[_MOST_NAMED:] else []
+    named += (
+        [f"that of {numbers.counted(len(short) - _MOST_NAMED, 'more link')}"] if short[_MOST_NAMED:] else []
+    )
     them = "them" if short[1:] else "it"
     text = (
         f"Raise the capacity of {joined(named, _MOST_NAMED + 1)}, or steer traffic off {them} with metrics. "

@@ -11,7 +11,7 @@ from netrel.model.result import Result
 from netrel.model.results.analysis import AnalysisResult
 from netrel.report import first_screen, numbers, outline, plans, sites
 from netrel.report.alerts import alerts
-from netrel.report.causes import leading_causes
+from netrel.report.causes import leading_causes, single_points
 from netrel.report.diff.changes import caveats, change
 from netrel.report.text import joined, one_line
 from netrel.report.types import AnyFigure, ResultData, result_data
@@ -107,9 +107,11 @@ def _explanation(name: str, result: ResultData) -> list[str]:
         for names, share in leading_causes(analysis)[:3]
     ]
     affected = "" if sites.of(analysis) else first_screen.affected(name, result)  # sites have their table
+    alone = [] if sites.of(analysis) else single_points(analysis)
     return [
         *([f"Who is affected: {affected}"] if affected else []),
         *([f"Main causes: {'; '.join(causes)}."] if causes else []),
+        *([f"Single points of failure: {joined(alone)}."] if alone else []),
         *(f"{number}. {step}" for number, step in enumerate(first_screen.steps(name, result), 1)),
         *(f"{topic}: {text}" for topic, text in first_screen.findings(name, result).items()),
     ]

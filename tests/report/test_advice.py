@@ -40,7 +40,7 @@ def test_reduced_capacity_blames_no_bundle_by_name_where_there_are_many(tmp_path
     analyses: {main: {evaluator: capacity, demand: bulk}}
     """
     html = render(Result.from_dict(run_case(tmp_path, case)))["report.html"]
-    assert "wholly down. Other causes: reduced capacity on any of 4 links (95%)." in html
+    assert "not one element being down: reduced capacity on any of 4 links (95%)." in html
 
 
 def test_a_rings_ports_can_be_the_main_cause(tmp_path):
