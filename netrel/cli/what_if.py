@@ -20,6 +20,7 @@ Entry = TypeVar("Entry")
 
 DEFAULT_DURATION = "4 h"  # of the table, which only ranks; a verdict needs the true duration
 WINDOW_NAME = "what-if"
+LIKELY_PERCENTAGE = Fraction(1, 10)  # a limit this lax may have lost its % sign
 
 
 def what_if(
@@ -54,13 +55,12 @@ def what_if(
     Exit status 1 if anything but the planned loss is down for certain, or the chance is not shown to be
     within --max-risk. With no --out or --window, rank every node and link by how safe it is to take out.
     """
-    from netrel.importers.quantities import parse_probability
     from netrel.insights.maintenance.case_windows import removal_safety, window_results
     from netrel.report import maintenance_text
 
     with command_context(jobs, scheduler):
         _check_combination(bool(out), bool(window), duration, max_risk)
-        limit = None if max_risk is None else _parsed(parse_probability, max_risk, "--max-risk")
+        limit = None if max_risk is None else _limit(max_risk)
         seconds = _seconds(DEFAULT_DURATION if duration is None else duration)
         loaded = _with_analyses(netrel.load(case), analysis or [])
         windows = _chosen(loaded.maintenance, window or [], "--window", "maintenance window")
@@ -104,6 +104,18 @@ def _parsed(parse: Callable[[str], Fraction], text: str, option: str) -> Fractio
         return parse(text)
     except ValueError as error:
         raise input_error(None, f"{option}: {error}") from None
+
+
+def _limit(text: str) -> Fraction:
+    from netrel.importers.quantities import parse_probability
+    from netrel.report.numbers import share_in_full
+
+    limit = _parsed(parse_probability, text, "--max-risk")
+    if limit >= LIKELY_PERCENTAGE and "%" not in text:
+        warn(
+            f"warning: --max-risk {text} allows {share_in_full(float(limit))}; write {text}% if you mean that"
+        )
+    return limit
 
 
 def _seconds(text: str) -> float:

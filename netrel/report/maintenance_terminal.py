@@ -1,7 +1,6 @@
 """Planned work in the terminal: for `netrel what-if`, and at the end of `netrel run`."""
 
 from rich.console import Console
-from rich.padding import Padding
 
 from netrel.model.result import Result
 from netrel.model.results.maintenance import RemovalSafety, WindowAnalysis, WindowResult
@@ -64,7 +63,8 @@ def _print_analysis(terminal: Console, name: str, fields: WindowAnalysis) -> Non
     if lines := maintenance_text.details(fields):
         terminal.print(safe_text(terminal, name, "bold"))
     for line in lines:
-        terminal.print(Padding.indent(safe_text(terminal, line), 2))
+        for part in safe_text(terminal, line).wrap(terminal, max(terminal.width - 2, 1)):
+            terminal.print(f"  {part.plain.rstrip()}", soft_wrap=True)
     hot_links = [
         {
             "Hot link": link,
@@ -94,6 +94,8 @@ def _print_conclusion(terminal: Console, window: WindowResult) -> None:
         conclusion, style = f"Failed: {'; '.join(objections)}.", "bold red"
     else:
         conclusion, style = f"Passed: {maintenance_text.headline(window)}", "bold"
+        if "max_risk" in window:  # so that a limit of 0.5, meant as 0.5%, shows
+            conclusion += f" The limit is {numbers.share_in_full(window['max_risk'])}."
     conclusion = " ".join([conclusion, *maintenance_text.understatements(window)])
     terminal.print(safe_text(terminal, conclusion, style), soft_wrap=True)
 
