@@ -181,6 +181,11 @@ def _details(fields: WindowAnalysis, most: int) -> Iterator[str]:
         yield f"Down for certain: {down(fields, most)}." if fields["down"] else "It is down for certain."
     elif fields["outcome"] == "already down":
         yield "It is down with or without the work."
+    if ends := fields.get("ends_taken_down"):
+        yield (
+            f"A risk that is out takes down {joined(ends, most)}. "
+            f"If that is intended, name {'it' if len(ends) == 1 else 'them'} as out too."
+        )
     if fields["planned_loss"]:
         yield f"Planned loss, left out of the question: {joined(fields['planned_loss'], most)}."
     if already_down := fields.get("already_down"):

@@ -45,6 +45,7 @@ def test_the_json_is_a_result_with_the_one_window(tmp_path):
     [
         ("--out B --for 4h", 0, "0.8% (exact)"),
         ("--out B --for 4h --max-risk 0.8%", 0, "Passed"),
+        ("--out B --for 4h --max-risk 0.5", 0, "The limit is 50%."),
         ("--out B --for 4h --max-risk 0.79%", 1, "over the limit of 0.79%"),
         ("--out A --for 4h", 0, "Planned loss, left out of the question: A."),
         ("--out B --out AC --for 4h", 1, "interrupts main (D) for certain"),
@@ -58,6 +59,12 @@ def test_the_json_is_a_result_with_the_one_window(tmp_path):
 def test_the_exit_status(tmp_path, arguments, status, words):
     run = what_if(tmp_path, *arguments.split(), text=CASE + WINDOWS)
     assert run.exit_code == status and words in run.stdout
+
+
+@pytest.mark.parametrize(("limit", "warns"), [("1", True), ("0.5", True), ("50%", False), ("0.01", False)])
+def test_a_lax_limit_with_no_percent_sign_gets_a_warning(tmp_path, limit, warns):
+    run = what_if(tmp_path, "--out", "B", "--for", "4h", "--max-risk", limit)
+    assert (f"write {limit}% if you mean that" in run.stderr) == warns
 
 
 def test_an_unknown_chance_fails_only_a_limit(tmp_path):
@@ -175,5 +182,7 @@ def test_an_end_that_a_power_feed_takes_down_is_named_in_the_conclusion(tmp_path
     demands: {bulk: {from: A, to: B, amount: 10}}
     analyses: {main: {evaluator: capacity, demand: bulk}}
     """
-    text = netrel_command("what-if", write_case(tmp_path, case), "--out", "feed", "--for", "2h").stdout
+    run = what_if(tmp_path, "--out", "feed", "--for", "2h", text=case)
+    assert run.exit_code == 1 and "takes down B. If that is intended, name it as out too" in run.stdout
+    text = what_if(tmp_path, "--out", "feed,B", "--for", "2h", text=case).stdout
     assert "not exposed, with a planned loss" in text and "only the planned loss (B) goes down" in text

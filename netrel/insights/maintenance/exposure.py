@@ -2,18 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from netrel.engines.arrays import Flags
-from netrel.insights.maintenance.planned_loss import WorkEffects, ends_of, without_ends
+from netrel.insights.maintenance.planned_loss import WorkEffects, ends_of
 from netrel.insights.maintenance.service import WHOLE, Event, Fault, Service, State, all_down
 from netrel.insights.maintenance.subjects import Subject
 from netrel.model.network import Element, FailureData
-from netrel.model.questions import Question
 
 
 def is_outage_free(data: FailureData) -> bool:
@@ -50,8 +49,7 @@ class Effect:
     """What some work does to one subject. Arrays have a column for each part of the subject's own service."""
 
     out: tuple[str, ...]
-    question: Question  # what is left of it
-    service: Service | None  # None if nothing is
+    service: Service | None  # without the planned loss; None if nothing is left
     base: State  # what is down throughout
     taken_down: set[str]  # with all that depends on it
     is_asked: Flags  # not a planned loss
@@ -89,13 +87,9 @@ class Exposure:
 
     def effect(self, out: Collection[str]) -> Effect:
         """What goes down for certain while these elements are out."""
-        before, subject = self.service, self.subject
-        down = self._effects.taken_down(out)
-        service: Service | None = before
-        question = None
-        if planned := down & self._ends:
-            question = without_ends(subject.question, planned)
-            service = replace(subject, question=question).service() if question else None
+        before, down = self.service, self._effects.taken_down(out)
+        planned = self._ends.intersection(out)
+        service = self.subject.service_without(planned, before) if planned else before
         base = list(dict.fromkeys([*all_down(out), *self.always_down]))
         left = set(service.parts if service else ())
         is_asked = np.array([part in left for part in before.parts])
@@ -105,11 +99,14 @@ class Exposure:
         lost = []
         if before.parts != WHOLE:
             lost = [before.parts[part] for part in np.flatnonzero(is_down & ~self._was_down)]
-        elif service and is_down[0]:
-            lost = [name for name in service.lost(base) if name not in self._lost_before]
+        elif service:
+            lost = service.lost(base) if is_down[0] else []
+            if ends := (down & self._ends) - planned:
+                lost += service.flows_at(ends)
+            lost = [name for name in dict.fromkeys(lost) if name not in self._lost_before]
+            is_down |= bool(lost)
         return Effect(
             tuple(out),
-            question or subject.question,
             service,
             base,
             down | self._effects.always_down,

@@ -1,6 +1,7 @@
-"""Leaves out of a question the terminals, sites and ends of traffic that planned work takes down.
+"""Leaves out of a question the terminals, sites and ends of traffic that planned work names as out.
 
-A server is no such end: the others must do its job, and a quorum stays as large as it was.
+A server is no such end: the others must do its job, and a quorum stays as large as it was. Nor is an end
+that goes down with a risk that is out, such as its power feed: nobody may have meant to lose it.
 """
 
 from collections.abc import Collection, Iterable, Mapping, Set
@@ -53,9 +54,14 @@ class WorkEffects:
         return (self._effects.taken_down([*out, *self._dead]) - self.always_down).union(out)
 
 
-def planned_loss(network: Network, question: Question, out: Collection[str]) -> list[str]:
-    """The question's ends that are out, or that a risk that is out takes down, sorted."""
-    return sorted(ends_of(question) & WorkEffects(network).taken_down(out))
+def planned_loss(question: Question, out: Collection[str]) -> list[str]:
+    """The question's ends that are out, sorted."""
+    return sorted(ends_of(question).intersection(out))
+
+
+def ends_taken_down(network: Network, question: Question, out: Collection[str]) -> list[str]:
+    """The question's ends that are not out, but go down with a risk that is, sorted."""
+    return sorted(ends_of(question) & WorkEffects(network).taken_down(out).difference(out))
 
 
 def without_ends(question: Question, down: Set[str]) -> Question | None:

@@ -12,11 +12,11 @@ from functools import lru_cache
 import numpy as np
 
 from netrel.engines.arrays import Flags
-from netrel.insights.maintenance.exposure import Exposure, SingleFailure, is_outage_free
+from netrel.insights.maintenance.exposure import Effect, Exposure, SingleFailure, is_outage_free
 from netrel.insights.maintenance.first_passage import SMALL_WORK, distinct_columns, first_passage
 from netrel.insights.maintenance.interruption import rates
 from netrel.insights.maintenance.markov_chain import Components, Failures
-from netrel.insights.maintenance.planned_loss import WorkEffects, ends_of
+from netrel.insights.maintenance.planned_loss import ends_of
 from netrel.insights.maintenance.service import WHOLE, Service
 from netrel.insights.maintenance.window import exposures
 from netrel.model.case import Analysis
@@ -27,6 +27,7 @@ from netrel.model.rounding import significant
 from netrel.runtime import progress
 
 WORK = 2e7  # in units of about a microsecond, at effort 1; rows past it say only what goes down
+ROUTED_WORK = 4e7  # the same under routing, which spreads it over the cores
 MOST_NAMED = 20  # in each list of a row, so that the table grows only with its rows
 
 
@@ -61,18 +62,19 @@ class _Finding:
 def removal_rows(network: Network, analysis: Analysis, hours: float) -> dict[str, RemovalAnalysis]:
     """One analysis's entry for each node and each link."""
     rows = {name: _Row() for name in (*network.nodes, *network.links)}
-    effects, question = WorkEffects(network), analysis.question
+    question = analysis.question
     if isinstance(question, ApplicationQuestion):
         from netrel.insights.maintenance.applications import ApplicationLosses
 
         kind, losses = "application", ApplicationLosses(network, question)
         for name, row in rows.items():
-            row.down = losses.lost(effects.taken_down([name]))
+            row.down = losses.lost([name])
             row.is_interrupted, row.is_checked = bool(row.down), False
     else:
         all_exposures = exposures(network, analysis)
         kind = all_exposures[0].service.kind
-        _fill(rows, all_exposures, hours, _Screen(WORK * analysis.effort))
+        work = ROUTED_WORK if isinstance(question, RoutingQuestion) else WORK
+        _fill(rows, all_exposures, hours, _Screen(work * analysis.effort))
     ends = ends_of(question)
     return {name: _fields(row, kind, name if name in ends else None) for name, row in rows.items()}
 
@@ -114,14 +116,15 @@ class _Screen:
 
     def _afresh(self, exposure: Exposure, names: Sequence[str]) -> Iterator[tuple[int, _Finding]]:
         is_routed = isinstance(exposure.subject.question, RoutingQuestion)
-        for place, name in enumerate(names):
-            progress.note(f"taking out {name}")
-            effect = exposure.effect([name])
-            exposed = None
-            if self._work > 0 or not effect.is_at_risk.any():
-                exposed = exposure.critical(effect) & ~exposure.critical_before
-                if effect.is_at_risk.any():
-                    self._work -= len(exposure.single_failures) * exposure.service.work_per_state
+        if is_routed:
+            from netrel.insights.maintenance.routed_exposure import newly_critical
+
+            removals = newly_critical(exposure, names, self._work)
+        else:
+            removals = self._newly_critical(exposure, names)
+        for place, (effect, exposed) in enumerate(removals):
+            progress.note(f"taking out {names[place]}, {place + 1:,} of {len(names):,}")
+            if exposed is not None:
                 # Pairs that are exposed alike need only one column.
                 exposed = exposed[:, exposed.any(axis=0)]
                 exposed = exposed[:, distinct_columns(exposed)[0]]
@@ -134,6 +137,18 @@ class _Screen:
                     effect.is_interrupted, is_down, effect.lost, exposed, peak, effect.overloaded_count
                 )
                 yield place, found
+
+    def _newly_critical(
+        self, exposure: Exposure, names: Sequence[str]
+    ) -> Iterator[tuple[Effect, Flags | None]]:
+        for name in names:
+            effect = exposure.effect([name])
+            if effect.is_at_risk.any():
+                if self._work <= 0:
+                    yield effect, None
+                    continue
+                self._work -= len(exposure.single_failures) * exposure.service.work_per_state
+            yield effect, exposure.critical(effect) & ~exposure.critical_before
 
 
 def _add_exposed(row: _Row, exposure: Exposure, exposed: Flags, hours: float) -> None:

@@ -1,6 +1,6 @@
 """A question reduced to what planned work needs of it: whether it fails in given states, and for whom."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -53,6 +53,10 @@ class Service:
 
     def lost(self, state: State) -> list[str]:
         """The terminals or flows that are not served. Empty where the failure is no one's in particular."""
+        return []
+
+    def flows_at(self, ends: Set[str]) -> list[str]:
+        """The flows that start or end at these nodes. They go down with them, even if `fails` excuses it."""
         return []
 
     def overloaded(self, state: State) -> set[str]:

@@ -1,12 +1,13 @@
 """Splits an analysis into the questions that are judged apart, and builds the Service of each."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Set
 from dataclasses import dataclass, replace
 from typing import assert_never
 
 from netrel.evaluators.common.basic_events import BasicEventIndex
 from netrel.evaluators.connectivity.site_networks import site_networks
 from netrel.insights.maintenance import graph_services
+from netrel.insights.maintenance.planned_loss import without_ends
 from netrel.insights.maintenance.service import Service, with_every_capacity
 from netrel.model.case import Analysis
 from netrel.model.network import Network
@@ -58,6 +59,21 @@ class Subject:
                 return SurvivabilityService(network, question, self.independent_risks)
             case _:
                 assert_never(question)
+
+    def without_ends(self, ends: Set[str]) -> "Subject | None":
+        """What is left when these are a planned loss. None if nothing is."""
+        question = without_ends(self.question, ends)
+        return replace(self, question=question) if question else None
+
+    def service_without(self, ends: Set[str], whole: Service) -> Service | None:
+        """The Service of what is left, given this subject's own."""
+        if isinstance(self.question, RoutingQuestion):
+            from netrel.insights.maintenance.traffic_services import RoutingService
+
+            assert isinstance(whole, RoutingService)
+            return whole.without_ends(ends)  # far quicker than reading a full matrix again
+        left = self.without_ends(ends)
+        return left.service() if left else None
 
 
 def subjects(network: Network, analysis: Analysis) -> list[Subject]:

@@ -1,15 +1,15 @@
 """The services that carry a matrix of traffic: routing and survivability."""
 
+import copy
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
 from netrel.engines.arrays import Flags, chunks
-from netrel.engines.igp.problem import as_states
+from netrel.engines.igp.problem import States, as_states
 from netrel.engines.igp.router import Router
 from netrel.engines.multicommodity.traffic import allowed_losses
 from netrel.engines.state_space.single_states import not_met
@@ -24,9 +24,10 @@ from netrel.model.network import Network
 from netrel.model.questions import RoutingQuestion, SurvivabilityQuestion
 
 # Measured costs of one state, in units of about a microsecond.
-ROUTING_WORK, ROUTING_WORK_PER_FLOW = 4.0, 0.05
+ROUTING_WORK, WORK_PER_STEP = 4.0, 0.04  # the router counts its own steps
 PROGRAM_WORK, PROGRAM_WORK_PER_FLOW = 300.0, 5.0
 DELAY_FACTOR = 5  # a delay limit takes several linear programs
+MEASURED_STATES = 64
 CELLS_AT_ONCE = 1 << 20  # states × links
 
 _DELAY = "Under a delay limit, a state counts as down unless a routing within the limit is found."
@@ -42,8 +43,10 @@ class RoutingService(Service):
     def __init__(self, network: Network, question: RoutingQuestion, independent_risks: bool) -> None:
         self.network = network
         self._routed = routed = RoutedNetwork(network, question, independent_risks)
+        self._effects = FailureEffects(network.elements.values())
+        self.problem = routed.problem
+        self._flow_numbers = np.arange(len(routed.flows))  # each of the problem's flows among `routed.flows`
         self.overload_threshold = routed.problem.overload_threshold
-        self.work_per_state = ROUTING_WORK + ROUTING_WORK_PER_FLOW * (len(routed.flows) + len(routed.arcs))
         self.events = []
         self._numbers: dict[Fault, list[int]] = defaultdict(list)
         for number, cause in enumerate(routed.causes.all):
@@ -54,42 +57,69 @@ class RoutingService(Service):
             self.events.append(Event(cause.name, cause.element, cause.failure_data))
             for name in {cause.name, cause.element}:
                 self._numbers[Fault(name)].append(number)
+        self._router = Router(self.problem)
+        self.work_per_state = self._measured_work()
+
+    def without_ends(self, ends: Set[str]) -> "RoutingService | None":
+        """The same without the flows that start or end at these nodes. None if no flow is left."""
+        kept, problem = ~self._are_at(ends), self.problem
+        if not kept.any():
+            return None
+        left = copy.copy(self)
+        left.problem = replace(
+            problem,
+            sources=problem.sources[kept],
+            targets=problem.targets[kept],
+            amounts=problem.amounts[kept],
+            max_latencies=problem.max_latencies[kept],
+        )
+        left._flow_numbers, left._router = self._flow_numbers[kept], Router(left.problem)
+        return left
+
+    def states(self, base: State, states: Sequence[State]) -> States:
+        """The faults of `base` with those of each state, as the problem's events."""
+        first = self._events(base)
+        return as_states([first + self._events(state) for state in states])
 
     def fails(self, base: State, states: Sequence[State]) -> Flags:
-        found = np.zeros((len(states), 1), bool)
-        first = self._events(base)
-        for part in chunks(len(states), max(1, CELLS_AT_ONCE // (1 + len(self._routed.arcs)))):
-            rows = as_states([first + self._events(state) for state in states[part]])
-            found[part, 0] = self._routed.loads_in(rows).fails
-        return found
+        return self._router.route(self.states(base, states)).fails.reshape(-1, 1)
 
     def lost(self, state: State) -> list[str]:
-        return self._flows(self._unserved(state), state)
+        return self._named(self._unserved(self._router, state))
+
+    def flows_at(self, ends: Set[str]) -> list[str]:
+        return self._named(self._are_at(ends))
 
     def overloaded(self, state: State) -> set[str]:
-        broken = self._unlimited.route(as_states([self._events(state)]), "flows").unserved[0]
-        return set(self._flows(self._unserved(state) & ~broken, state))
-
-    def _unserved(self, state: State) -> Flags:
-        unserved: Flags = self._routed.loads_in(as_states([self._events(state)]), with_flows=True).unserved[0]
-        return unserved
-
-    @cached_property
-    def _unlimited(self) -> Router:
-        return Router(replace(self._routed.problem, max_utilization=math.inf))
-
-    def _flows(self, unserved: Flags, state: State) -> list[str]:
-        routed = self._routed
-        flows = [routed.flows[flow] for flow in np.flatnonzero(unserved)]
-        if routed.question.endpoints == "ignore":
-            down = FailureEffects(self.network.elements.values()).taken_down([name for name, _ in state])
-            flows = [flow for flow in flows if down.isdisjoint(flow[1:])]
-        several = len(routed.question.classes) > 1
-        return [f"{start} to {end}" + (f" ({name})" if several else "") for name, start, end in flows]
+        broken = self._unserved(Router(replace(self.problem, max_utilization=math.inf)), state)
+        return set(self._named(self._unserved(self._router, state) & ~broken))
 
     def utilization(self, state: State) -> dict[str, float]:
-        loads = self._routed.loads_in(as_states([self._events(state)]))
-        return dict(zip(self._routed.links, loads.utilization[0].tolist(), strict=True))
+        by_link = self._router.link_utilization(self._router.route(self.states(state, [()]), "links"))
+        return dict(zip(self._routed.links, by_link[0].tolist(), strict=True))
+
+    def _measured_work(self) -> float:
+        """What a state costs, from the steps that a spread of single failures takes."""
+        spread = self.events[:: 1 + len(self.events) // MEASURED_STATES]
+        steps = self._router.route(self.states((), [[Fault(event.name)] for event in spread])).work
+        return ROUTING_WORK + WORK_PER_STEP * steps / len(spread)
+
+    def _unserved(self, router: Router, state: State) -> Flags:
+        """By flow: whether it counts, and is not served."""
+        unserved: Flags = router.route(self.states(state, [()]), "flows").unserved[0]
+        if self.problem.count_endpoints:
+            return unserved
+        return unserved & ~self._are_at(self._effects.taken_down([name for name, _ in state]))
+
+    def _are_at(self, ends: Set[str]) -> Flags:
+        is_end = np.array([name in ends for name in self.network.nodes])
+        are_at: Flags = is_end[self.problem.sources] | is_end[self.problem.targets]
+        return are_at
+
+    def _named(self, chosen: Flags) -> list[str]:
+        flows = (self._routed.flows[number] for number in self._flow_numbers[chosen].tolist())
+        several = len(self._routed.question.classes) > 1
+        return [f"{start} to {end}" + (f" ({name})" if several else "") for name, start, end in flows]
 
     def _events(self, state: State) -> list[int]:
         return [number for fault in state for number in self._numbers.get(fault, ())]
@@ -145,6 +175,15 @@ class SurvivabilityService(Service):
 
     def lost(self, state: State) -> list[str]:
         """The flows with no path. Where capacity runs short, any of many flows could be the one to lose."""
-        pairs = list(dict.fromkeys(pair for each in self._question.classes for pair in each.matrix))
-        paths = PairService(BasicEventIndex(self.network, everything=True), pairs)
+        paths = self._paths(self._pairs())
         return [paths.parts[part] for part in np.flatnonzero(paths.fails(state, [()])[0])]
+
+    def flows_at(self, ends: Set[str]) -> list[str]:
+        pairs = [pair for pair in self._pairs() if not ends.isdisjoint(pair)]
+        return list(self._paths(pairs).parts) if pairs else []
+
+    def _pairs(self) -> list[tuple[str, str]]:
+        return list(dict.fromkeys(pair for each in self._question.classes for pair in each.matrix))
+
+    def _paths(self, pairs: list[tuple[str, str]]) -> PairService:
+        return PairService(BasicEventIndex(self.network, everything=True), pairs)

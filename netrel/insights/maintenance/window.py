@@ -7,7 +7,7 @@ from netrel.insights.maintenance.exposure import Effect, Exposure, SingleFailure
 from netrel.insights.maintenance.first_passage import Chance
 from netrel.insights.maintenance.graph_services import TooManyDigitsError
 from netrel.insights.maintenance.interruption import UNKNOWN, Risk
-from netrel.insights.maintenance.planned_loss import WorkEffects, planned_loss
+from netrel.insights.maintenance.planned_loss import ends_taken_down, planned_loss
 from netrel.insights.maintenance.service import WHOLE
 from netrel.insights.maintenance.subjects import subjects
 from netrel.insights.maintenance.worst_risk import SITE_WORK, WORK, Assessed, add_worst, set_risk
@@ -44,15 +44,24 @@ def certain_loss(network: Network, analysis: Analysis, out: Sequence[str]) -> li
 
 def assess(network: Network, analysis: Analysis, window: MaintenanceWindow) -> WindowAnalysis:
     """What goes down, what becomes exposed, and the chance of an interruption."""
-    if isinstance(analysis.question, ApplicationQuestion):
-        return _application(network, analysis.question, window.out)
+    question = analysis.question
+    if isinstance(question, ApplicationQuestion):
+        fields = _application(network, question, window.out)
+    else:
+        fields = _service(network, analysis, window)
+    if fields["outcome"] == "interrupted" and (ends := ends_taken_down(network, question, window.out)):
+        fields["ends_taken_down"] = ends
+    return fields
+
+
+def _service(network: Network, analysis: Analysis, window: MaintenanceWindow) -> WindowAnalysis:
     all_exposures = exposures(network, analysis)
     hours = window.duration_seconds / 3600
     work = max(SITE_WORK, WORK / len(all_exposures)) * analysis.effort
     assessed = [Assessed.of(each, window.out, hours, work, analysis.seed) for each in all_exposures]
     first = all_exposures[0].service
     lost = [name for each in assessed for name in each.effect.lost]
-    planned = planned_loss(network, analysis.question, window.out)
+    planned = planned_loss(analysis.question, window.out)
     fields = _first_fields(_outcome(assessed), planned, lost, first.kind)
     _add_exposed(fields, [each.exposed() for each in assessed])
     if fields["outcome"] != "interrupted" and any(each.risks for each in assessed):
@@ -166,8 +175,8 @@ def _add_hot_links(fields: WindowAnalysis, exposure: Exposure, effect: Effect) -
 def _application(network: Network, question: ApplicationQuestion, out: Sequence[str]) -> WindowAnalysis:
     from netrel.insights.maintenance.applications import NO_PROBABILITY, ApplicationLosses
 
-    lost = ApplicationLosses(network, question).lost(WorkEffects(network).taken_down(out))
-    planned = planned_loss(network, question, out)
+    lost = ApplicationLosses(network, question).lost(out)
+    planned = planned_loss(question, out)
     fields = _first_fields("interrupted" if lost else "unchecked", planned, lost, "application")
     if not lost:
         set_risk(fields, Risk(UNKNOWN, is_known=False))

@@ -1,7 +1,7 @@
 """Each subject's risks in a window, and the figure of the part that is most at risk."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -69,7 +69,8 @@ def add_worst(fields: WindowAnalysis, assessed: Sequence[Assessed], analysis: An
     def most_at_risk() -> tuple[Assessed, int, Risk]:
         place, risk = worst_of([each.risks[part] for each, part in places])
         worst, part = places[place]
-        left = replace(worst.exposure.subject, question=worst.effect.question)
+        left = worst.exposure.subject.without_ends(set(worst.effect.out))
+        assert left, "a part is at risk, so some of the question is left"
         return worst, part, _narrowed(risk, left, analysis, worst.effect.out, hours)
 
     worst, part, risk = most_at_risk()

@@ -44,6 +44,7 @@ class WindowAnalysis(Interruption, Exposed, total=False):
     down_kind: str  # what `down` and `already_down` list: "site", "pair", "terminal", "flow" or "application"
     down_count: int  # `down` may be cut short
     down_by_overload: int  # of those flows, how many have a good path, but cross an overloaded link
+    ends_taken_down: list[str]  # terminals, sites and ends of traffic that go down with a risk that is out
     already_down: list[str]  # sites or pairs, which are left out of the figure
     single_points_of_failure: list[str]  # during the work, whether or not they were before
     baseline: Interruption  # for as long a time with nothing out

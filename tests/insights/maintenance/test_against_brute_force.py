@@ -3,12 +3,13 @@
 import json
 import math
 import random
-from functools import cache
+from functools import cache, partial
 from itertools import combinations
 
 import networkx as nx
 import pytest
 
+from netrel.insights.maintenance import routed_exposure
 from tests.insights.maintenance.whole_chain import interruption
 from tests.support import run_case
 
@@ -85,7 +86,7 @@ class RandomCase:
         return start in graph and end in graph and nx.has_path(graph, start, end)
 
     def up(self, names, out):
-        return [name for name in names if name in self.graph(frozenset(out))]
+        return [name for name in names if name not in out]
 
     def expected(self, fails_before, fails_now, out=None):
         """The chance of an interruption, and the exposed elements."""
@@ -188,14 +189,21 @@ def test_a_demand_that_a_bundle_can_fail_while_it_is_up(tmp_path, seed, evaluato
     check(found, *case.expected(fails, fails if len(case.up("AD", case.out)) == 2 else lambda down: False))
 
 
-@pytest.mark.parametrize("seed", range(40, 44))
-def test_routing(tmp_path, seed):
+@pytest.mark.parametrize("endpoints", ["ignore", "count"])
+@pytest.mark.parametrize("seed", range(40, 46))
+def test_routing_and_its_table(tmp_path, seed, endpoints, monkeypatch):
+    monkeypatch.setattr(routed_exposure, "ROWS_AT_ONCE", 5)
     case, flows = RandomCase(seed), [("A", "D", 5), ("B", "E", 4), ("C", "A", 3)]
 
-    def fails(down):
+    def fails(down, out=()):
         whole, loads = case.graph(down), {}
         for start, end, amount in flows:
-            if start in whole and end in whole:
+            if start in out or end in out:
+                continue
+            if start not in whole or end not in whole:
+                if endpoints == "count" or not {start, end} <= set(case.graph(frozenset(out))):
+                    return True
+            else:
                 graph = case.between(down, start, end)
                 hops = nx.single_target_shortest_path_length(graph, end)
                 hops, arriving = dict(hops), {start: amount}
@@ -209,8 +217,11 @@ def test_routing(tmp_path, seed):
                         arriving[other] = arriving.get(other, 0) + share
         return any(load > whole.edges[arc]["capacity"] + 1e-9 for arc, load in loads.items())
 
-    analysis = {"evaluator": "routing", "classes": ["load"]}
-    check(
-        during(case.run(tmp_path, analysis, demands={"load": {"matrix": flows}})),
-        *case.expected(fails, fails),
-    )
+    analysis = {"evaluator": "routing", "classes": ["load"], "endpoints": endpoints}
+    result = case.run(tmp_path, analysis, demands={"load": {"matrix": flows}})
+    check(during(result), *case.expected(fails, partial(fails, out=case.out)))
+    for name, row in result["removal_safety"]["elements"].items():
+        now, out = partial(fails, out=[name]), frozenset([name])
+        assert (row["outcome"] in ("interrupted", "already down")) == now(out)
+        whole = [each for each in row["analyses"]["main"].get("exposed", []) if each in case.rates]
+        assert whole == case.exposed(fails, now, out)

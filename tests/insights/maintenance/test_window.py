@@ -37,11 +37,34 @@ def joins(*terminals, **more):
     return {"evaluator": "connectivity", "terminals": terminals, **more}
 
 
-def test_a_terminal_that_a_risk_takes_down_is_a_planned_loss(tmp_path):
-    topology = {"risks": {"power": {"availability": 1}}, "nodes": {"C": {"via": ["power"]}}}
-    found = during(tmp_path, links("AB BC CA"), joins("A", "B", "C"), ["power"], topology)
+POWERED = {"risks": {"power": {"availability": 1}}, "nodes": {"C": {"via": ["power"]}}}
+
+
+@pytest.mark.parametrize(
+    ("analysis", "down"),
+    [
+        (joins("A", "B", "C"), "C"),
+        ({"evaluator": "connectivity", "sites": ["B", "C"], "any_of": ["A"]}, "C"),
+        ({"evaluator": "routing", "classes": ["load"]}, "A to C"),
+        ({"evaluator": "routing", "classes": ["load"], "endpoints": "count"}, "A to C"),
+        ({"evaluator": "survivability", "classes": ["load"], "endpoints": "ignore"}, "A to C"),
+    ],
+)
+def test_an_end_that_a_risk_takes_down_is_no_planned_loss_until_it_is_named(tmp_path, analysis, down):
+    demands = {"load": {"matrix": [["A", "B", 1], ["A", "C", 1]]}}
+    found = during(tmp_path, links("AB BC CA"), analysis, ["power"], POWERED, demands=demands)
+    assert (found["outcome"], found["down"]) == ("interrupted", [down])
+    assert (found["planned_loss"], found["ends_taken_down"]) == ([], ["C"])
+    found = during(tmp_path, links("AB BC CA"), analysis, ["power", "C"], POWERED, demands=demands)
     assert (found["planned_loss"], found["down"], found["exposed"]) == (["C"], [], ["AB"])
     assert found["interruption_probability"] == pytest.approx(ONE_LINK)
+
+
+def test_an_application_whose_start_a_risk_takes_down_is_interrupted(tmp_path):
+    more = {"services": {"web": "A"}, "applications": {"c": {"request": {"from": "C", "to": {"web": 1}}}}}
+    arguments = tmp_path, links("CA"), {"evaluator": "application"}
+    assert during(*arguments, ["power"], POWERED, **more)["down"] == ["c"]
+    assert during(*arguments, ["power", "C"], POWERED, **more)["down"] == []
 
 
 def test_a_server_is_no_planned_loss_and_the_quorum_stays(tmp_path):
