@@ -34,6 +34,8 @@ def measure() -> list[Row]:
             ("a syslog server's, with counters and other messages", _server_syslog),
             ("syslog with a counter in each link message", _counted_syslog),
             ("syslog saved as a table", _syslog_table),
+            ("Zabbix's problems, with every cell in quotes", _zabbix_problems),
+            ("Zabbix's real-time export", _zabbix_events),
             ("Nagios", _nagios),
             ("Prometheus", _prometheus),
         ):
@@ -55,7 +57,7 @@ def _run(folder: Path, write: Writer, rows: int, zone: str) -> Run:
 
 
 def _write_case(folder: Path, write: Writer, rows: int, zone: str) -> Path:
-    in_pairs = dict.fromkeys((_events, _syslog, _counted_syslog, _syslog_table, _nagios), 2)
+    in_pairs = dict.fromkeys((_events, _syslog, _counted_syslog, _syslog_table, _zabbix_events, _nagios), 2)
     per_outage = (in_pairs | {_server_syslog: 4}).get(write, 1)
     with (folder / "log").open("w") as file:
         file.writelines(f"{line}\n" for line in write(_outages(rows // per_outage)))
@@ -146,6 +148,19 @@ def _syslog_table(outages: Outages) -> Iterator[str]:
     for name, start, end in outages:
         for time, state in ((start, "down"), (end, "up")):
             yield f'{time.isoformat()}Z,"%LINK-3-UPDOWN: Interface {name}, changed state to {state}",r1'
+
+
+def _zabbix_problems(outages: Outages) -> Iterator[str]:
+    yield '"Severity","Time","Recovery time","Status","Host","Problem"'
+    for name, start, end in outages:
+        yield f'"High","{start}","{end}","RESOLVED","{name}","Unavailable by ICMP ping"'
+
+
+def _zabbix_events(outages: Outages) -> Iterator[str]:
+    for count, (name, start, end) in enumerate(outages):
+        problem = {"name": "Unavailable by ICMP ping", "hosts": [{"host": name, "name": name}], "tags": []}
+        yield json.dumps({"clock": _epoch(start), "value": 1, "eventid": 2 * count, **problem})
+        yield json.dumps({"clock": _epoch(end), "value": 0, "eventid": 2 * count + 1, "p_eventid": 2 * count})
 
 
 def _nagios(outages: Outages) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """JSON records as the cells of a table: one record at a time, or a batch by column."""
 
+import marshal
 import re
 from collections.abc import Sequence
 from itertools import chain, repeat
@@ -13,6 +14,8 @@ MAX_BATCH_KEYS, MAX_BATCH_DEPTH = 200, 8
 
 _HALF_A_PAIR = re.compile("[\ud800-\udfff]")
 _NULL = type(None)
+_ABSENT = ...  # unlike null, it gives no column
+_UNSHARED = 2  # the last version of marshal that writes equal values alike
 
 
 def flattened(
@@ -70,15 +73,16 @@ def flattened_columns(
         inner: dict[str, list[str]] | None
         if types == {str} and "".join(values).isascii():
             inner = {name: list(map(str.strip, values))}
+        elif types == {str, _NULL} and "".join(filter(None, values)).isascii():
+            inner = {name: [value.strip() if value else "" for value in values]}
         elif types <= {str, bool, _NULL}:
             texts = {value: as_text(value) for value in set(values)}
             inner = {name: list(map(texts.__getitem__, values))}
         elif types == {dict}:
             inner = flattened_columns(values, location, f"{name}.", depth + 1)
         else:
-            inner = _irregular_columns(
-                [{key: r[key]} if key in r else {} for r in records], location, prefix, depth
-            )
+            values = list(map(dict.get, records, repeat(key), repeat(_ABSENT)))
+            inner = _irregular_columns(key, values, location, prefix, depth)
         if inner is None or not columns.keys().isdisjoint(inner):
             return None
         columns |= inner
@@ -86,17 +90,16 @@ def flattened_columns(
 
 
 def _irregular_columns(
-    fields: list[dict[str, Any]], location: SourceLocation, prefix: str, depth: int
+    key: str, values: list[Any], location: SourceLocation, prefix: str, depth: int
 ) -> dict[str, list[str]] | None:
     """A list of hosts or tags repeats from record to record, so each distinct one is flattened once."""
     try:
-        texts = list(map(repr, fields))
-    except RecursionError:
+        texts = list(map(marshal.dumps, values, repeat(_UNSHARED)))  # a key for each, far quicker than repr
+    except ValueError:
         raise too_deep(location) from None
-    distinct = dict(zip(texts, fields, strict=True))
-    columns = flattened_columns(
-        [flattened(each, location, prefix, depth) for each in distinct.values()], location
-    )
+    distinct = dict(zip(texts, values, strict=True))
+    fields = ({} if value is _ABSENT else {key: value} for value in distinct.values())
+    columns = flattened_columns([flattened(each, location, prefix, depth) for each in fields], location)
     position = {text: index for index, text in enumerate(distinct)}
     rows = list(map(position.__getitem__, texts))
     return columns and {name: list(map(cells.__getitem__, rows)) for name, cells in columns.items()}

@@ -222,18 +222,25 @@ def json_table(records: JsonList) -> Table | None:
 def _regular_columns(lines: list[str], delimiter: str, width: int) -> list[list[str]] | None:
     """The trimmed cells by column, if each line is one row of this width."""
     text = "".join(lines)
-    if '"' in text or not text.endswith("\n") or max(map(len, lines)) > csv.field_size_limit():
+    is_whole = text.endswith("\n") and max(map(len, lines)) <= csv.field_size_limit()
+    quotes = text.count('"')
+    # Where no cell has quotes, or all have, one split does it. Each line's end becomes a cell, as a check.
+    cells: list[str] = []
+    if is_whole and not quotes:
+        cells = text.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)[:-1]
+    elif is_whole and quotes == 2 * width * len(lines) and text[0] == '"':
+        between = f'"{delimiter}"'
+        cells = f'{text[1:]}"'.replace('"\n"', f"{between}\n{between}").split(between)[:-1]
+    step = width + 1
+    if len(cells) != step * len(lines) or cells[width::step] != ["\n"] * len(lines):
         try:
             rows = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
         except csv.Error:
             return None
-        is_regular = len(rows) == len(lines) and set(map(len, rows)) == {width}
-        return [list(map(str.strip, column)) for column in zip(*rows, strict=True)] if is_regular else None
-    # With no quotes, one split does it. Each line's end becomes a cell, which checks the widths.
-    cells = text.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)[:-1]
-    if cells[width :: width + 1] != ["\n"] * len(lines):
-        return None
-    return [list(map(str.strip, cells[column :: width + 1])) for column in range(width)]
+        if len(rows) != len(lines) or set(map(len, rows)) != {width}:
+            return None
+        cells, step = list(chain.from_iterable(rows)), width
+    return [list(map(str.strip, cells[column::step])) for column in range(width)]
 
 
 def _sheet_rows(rows: list[list[str]], careful: bool = True) -> Iterator[Row]:

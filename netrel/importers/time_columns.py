@@ -42,7 +42,12 @@ class TimeColumns:
         if not texts or (width := max(map(len, texts))) > MAX_LENGTH:
             return unread
         if _EPOCH.fullmatch(texts[0]):
-            numbers = np.array([float(text) if _EPOCH.fullmatch(text) else math.nan for text in texts])
+            if (
+                len(shapes_of(texts)) == 1 and min(texts) >= "1" and max(texts) < "3"
+            ):  # all are like the first
+                numbers = np.fromiter(map(float, texts), float, len(texts))
+            else:
+                numbers = np.array([float(text) if _EPOCH.fullmatch(text) else math.nan for text in texts])
             numbers /= np.select([numbers < 1e12, numbers < 1e15, numbers < 1e18], [1, 1e3, 1e6], 1e9)
             return numbers
         if _SERIAL.fullmatch(texts[0]):

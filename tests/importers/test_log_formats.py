@@ -1,6 +1,9 @@
 """Each tool's format, on invented logs."""
 
+import csv
+import io
 import json
+import random
 
 import pytest
 
@@ -221,3 +224,30 @@ def test_the_host_in_a_syslog_servers_csv(tmp_path):
     row = '2026-01-02 10:{}:00,Local7.Error,edge,"%LINK-3-UPDOWN: Interface Gi0/1, changed state to {}"\n'
     content = "Date,Priority,Host,Message\n" + row.format("00", "down") + row.format("30", "up")
     assert minutes(tmp_path, content, f"{JANUARY}, aliases: {{'edge:Gi0/1': wan}}") == [30]
+
+
+@pytest.mark.parametrize("linked_by", ["p_eventid", "r_eventid"])
+@pytest.mark.parametrize("seed", range(5))
+def test_zabbix_problems_that_overlap_repeat_or_stay_open(tmp_path, linked_by, seed):
+    draw, events, down = random.Random(seed), [], set()
+    for number in range(1, 80, 2):
+        start = draw.randrange(200)
+        end = 200 if start > 180 else start + draw.randrange(12)
+        down |= set(range(start, end))
+        problem = {"eventid": number, "value": 1, "name": "Link down", "hosts": [{"host": "wan"}]}
+        recovery = {"eventid": number + 1, "value": 0}
+        problem |= {"r_eventid": number + 1} if linked_by == "r_eventid" else {}
+        recovery |= {"p_eventid": number} if linked_by == "p_eventid" else {}
+        timed = [(start, problem)] + [(end, recovery)] * (start <= 180)
+        events += [each | {"clock": 1767348000 + 60 * minute} for minute, each in timed] * draw.choice([1, 2])
+    draw.shuffle(events)
+    window = "window: {from: 2026-01-02 10:00, to: 2026-01-02 13:20}"
+    assert sum(minutes(tmp_path, json.dumps(events), window)) == len(down)
+
+
+@pytest.mark.parametrize("note", ["", "a,b", '","', 'the 19" rack', "two\nlines", " "])
+def test_a_table_with_every_cell_in_quotes(tmp_path, note):
+    text = io.StringIO()
+    rows = [[note, " wan", f"2026-01-0{day} 10:00", f"2026-01-0{day} 10:30"] for day in (2, 3)]
+    csv.writer(text, quoting=csv.QUOTE_ALL).writerows([["Note", "Link", "Start", "End"], *rows])
+    assert minutes(tmp_path, text.getvalue().encode()) == [30, 30]

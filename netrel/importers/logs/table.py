@@ -11,6 +11,7 @@ from netrel.importers.headings import is_total, squeezed
 from netrel.importers.logs.columns import Layout, layout_of
 from netrel.importers.logs.link_messages import LinkMessages
 from netrel.importers.logs.message_table import read_message_table
+from netrel.importers.logs.other_problems import warn_of_other_problems
 from netrel.importers.logs.outage_times import OutageTimes, unless_blank
 from netrel.importers.logs.period_shares import PeriodShares
 from netrel.importers.logs.records import LogRecords, LogRules
@@ -19,7 +20,6 @@ from netrel.importers.logs.rows import IGNORED, as_lines, new_rows
 from netrel.importers.logs.second_readings import better_layout, loose_layout
 from netrel.importers.logs.survey import Survey
 from netrel.importers.logs.unread_columns import warn_of_unread_columns
-from netrel.importers.logs.zabbix import warn_of_other_problems
 from netrel.importers.table_rows import Batch, Table
 from netrel.importers.time_columns import TimeColumns
 from netrel.model.problems import listing

@@ -1,23 +1,33 @@
-"""Zabbix's problems: its real-time export, and a warning for any table of monitored problems."""
+"""Zabbix's real-time export, and its answer to event.get. A recovery names no host, only its problem."""
 
-import re
+import heapq
+from collections.abc import Sequence
+from itertools import compress, repeat
+
+import numpy as np
 
 from netrel.importers.clock import TimeParser
 from netrel.importers.logs.ignoring import IgnoreFilter
+from netrel.importers.logs.other_problems import warn_of_other_problems
 from netrel.importers.logs.records import LogRecords, LogRules, Subject
-from netrel.importers.logs.rows import DOWN, IGNORED, NOT_A_ROW, QUALIFIED, STANDING, UP
-from netrel.importers.table_rows import Table
-from netrel.model.problems import listing
+from netrel.importers.logs.rows import (
+    DOWN,
+    IGNORED,
+    NOT_A_ROW,
+    OPEN,
+    QUALIFIED,
+    STANDING,
+    UP,
+    Rows,
+    RowStore,
+    as_lines,
+    new_rows,
+    picked,
+)
+from netrel.importers.table_rows import Batch, Table
+from netrel.importers.time_columns import TimeColumns
+from netrel.model.time_intervals import Floats, Indices
 
-_ABOUT_AN_OUTAGE = re.compile(
-    r"available|reachable|\b(down|ping|icmp|lost|los|link|uplink)\b|offline|outage"
-    r"|not responding|oper status",
-    re.IGNORECASE,
-)
-_ONLY_POOR = re.compile(
-    r"response time|\b(loss|latency|slow|speed|usage|utili[sz]ation|errors?)\b", re.IGNORECASE
-)
-_WORD_BREAK = re.compile(r"_|(?<=[a-z])(?=[A-Z])")  # as in the alert names InstanceDown and link_down
 _ROLES = {"clock": "time", "value": "state", "name": "check"}
 _ROLES |= dict.fromkeys(("eventid", "p_eventid", "r_eventid"), "problem and its recovery")
 _HOSTS = ("hosts.host", "hosts.name", "hosts")
@@ -29,70 +39,153 @@ def is_event_export(header: list[str]) -> bool:
 
 
 def read_event_export(table: Table, rules: LogRules) -> LogRecords:
-    """A recovery names no host, only the problem that it ends, so each problem keeps its own state."""
+    """Read each problem as a down, and each recovery as the up of the problems that it ends."""
     records = LogRecords(table.file, "Zabbix event export", rules.skip_unreadable, columns=table.header)
     records.is_in_order = True
-    parser = records.parser = TimeParser(rules.times)
-    is_ignored = IgnoreFilter(rules, table.header, records)
-    column = {name: index for index, name in enumerate(table.header)}
-    problems: dict[str, tuple[int, int]] = {}  # by event: its series, and IGNORED or 0
-    ended_by: dict[str, list[str]] = {}  # as event.get links them; one recovery may end several problems
-    recoveries = []
-
-    def cell(cells: list[str], *names: str) -> str:
-        return next((cells[column[name]] for name in names if name in column and cells[column[name]]), "")
-
-    for line, cells in (row for batch in table.batches(records.unreadable) for row in batch.rows()):
-        try:
-            time = parser.read(cells[column["clock"]])
-        except ValueError as error:
-            records.unreadable(line, error)
-            continue
-        event = cells[column["eventid"]]
-        if cells[column["value"]] != "1":
-            recoveries.append((line, time, event, cell(cells, "p_eventid")))
-            continue
-        subject = Subject(cell(cells, *_HOSTS), detail=cell(cells, "name"))
-        series, ignored = records.series_of(subject, event, line), IGNORED * is_ignored(cells)
-        problems[event] = series, ignored
-        if (recovery := cell(cells, "r_eventid")) not in ("", "0"):
-            ended_by.setdefault(recovery, []).append(event)
-        records.events.add(series, time, time, DOWN | ignored, line)
-        if not ignored and cell(cells, "suppressed") == "1":
-            message = "this problem was suppressed by scheduled maintenance, and counts as down"
-            records.warn("scheduled", line, f"{message}; to leave it out, use `ignore: {{suppressed: 1}}`")
-    for line, time, event, problem in recoveries:
-        ended = [
-            problems[each] for each in ([problem] if problem else ended_by.get(event, ())) if each in problems
-        ]
-        for rank, (series, ignored) in enumerate(ended):
-            extra = NOT_A_ROW | STANDING | QUALIFIED if rank else 0
-            records.events.add(series, time, time, UP | ignored | extra, line)
-        if not ended:
-            records.ignored += 1
-            records.warn(
-                "orphan", line, "this recovery ends a problem that is not in the file; join the files"
-            )
-    roles = _ROLES | {next((name for name in _HOSTS if name in column), ""): "element"}
+    reader = _EventReader(table.header, rules, records)
+    for batch in table.batches(records.unreadable):
+        reader.read_batch(batch)
+    reader.finish()
+    roles = _ROLES | {next((name for name in _HOSTS if name in table.header), ""): "element"}
     records.columns_read = {name: roles[name] for name in table.header if name in roles}
     records.columns_left_out = [name for name in table.header if name not in roles]
     warn_of_other_problems(records, "name")
     return records
 
 
-def _is_an_outage(problem: str) -> bool:
-    words = _WORD_BREAK.sub(" ", problem)
-    return bool(_ABOUT_AN_OUTAGE.search(words)) and not _ONLY_POOR.search(words)
+class _EventReader:
+    """Until `finish`, a problem's `series` is the number of its subject."""
 
+    def __init__(self, header: list[str], rules: LogRules, records: LogRecords) -> None:
+        self.header, self.records = header, records
+        self.parser = records.parser = TimeParser(rules.times)
+        self.times = TimeColumns(self.parser)
+        self.is_ignored = IgnoreFilter(rules, header, records)
+        self.subjects: dict[tuple[str, str], int] = {}  # by host and problem
+        self.problems, self.recoveries = RowStore(), RowStore()
+        self.problem_ids: list[str] = []
+        # The real-time export links a recovery to its problem, and event.get a problem to its recovery.
+        self.problem_links: list[str] = []
+        self.recovery_links: list[str] = []
 
-def warn_of_other_problems(records: LogRecords, column: str) -> None:
-    """Warn if problems that are no outage, such as high load, count as one."""
-    lines: dict[str, int] = {}
-    for subject, line in records.first_downs():
-        lines.setdefault(subject.detail, line)
-    if others := [problem for problem in lines if problem and not _is_an_outage(problem)]:
-        names = listing((f"'{problem}'" for problem in others), 3)
-        remedy = f"leave out those that are not with `ignore: {{{column}: [...]}}`"
-        records.warn(
-            "problems", lines[others[0]], f"every problem counts as an outage, {names} too; {remedy}"
+    def read_batch(self, batch: Batch) -> None:
+        rows = new_rows(len(batch.lines))
+        rows["line"] = as_lines(batch.lines)
+        rows["start"] = rows["end"] = self._times(batch)
+        is_read = ~np.isnan(rows["start"])
+        is_problem = np.fromiter(map("1".__eq__, self._column(batch, "value")), bool, len(rows))
+        downs, ups = (is_read & is_problem).tolist(), (is_read & ~is_problem).tolist()
+        ids = self._column(batch, "eventid")
+        self.problem_ids += compress(ids, downs)
+        self.problem_links += compress(self._column(batch, "r_eventid"), downs)
+        self.recovery_links += compress(self._column(batch, "p_eventid", "eventid"), ups)
+        self.recoveries.extend(picked(rows, is_read & ~is_problem))
+        problems = picked(rows, is_read & is_problem)
+        names = list(
+            compress(zip(self._column(batch, *_HOSTS), self._column(batch, "name"), strict=True), downs)
         )
+        for name in dict.fromkeys(names):
+            self.subjects.setdefault(name, len(self.subjects))
+        problems["series"], problems["code"] = list(map(self.subjects.__getitem__, names)), DOWN
+        if self.is_ignored and names:
+            columns = [list(compress(cells, downs)) for cells in batch.columns]
+            problems["code"][self.is_ignored.of_columns(columns)] |= IGNORED
+        self.problems.extend(problems)
+        if "suppressed" in self.header:
+            flags = np.array(list(compress(self._column(batch, "suppressed"), downs)), dtype=object)
+            message = "this problem was suppressed by scheduled maintenance, and counts as down"
+            remedy = "to leave it out, use `ignore: {suppressed: 1}`"
+            self._warn(
+                "scheduled", problems[(flags == "1") & (problems["code"] == DOWN)], f"{message}; {remedy}"
+            )
+
+    def finish(self) -> None:
+        downs, recoveries = self.problems.array, self.recoveries.array
+        last_with_id = dict(zip(self.problem_ids, range(len(downs)), strict=True))
+        original = np.fromiter(map(last_with_id.__getitem__, self.problem_ids), np.intp, len(downs))
+        # Joined files may repeat a problem. The same id on another host is from another server.
+        is_repeat = downs["series"] == downs["series"][original]
+        original = np.where(is_repeat, original, np.arange(len(downs)))
+        recovery, problem = self._pairs(last_with_id)
+        ups = picked(recoveries, recovery)
+        is_again = np.diff(recovery, prepend=-1) == 0
+        ups["code"] = UP | downs["code"][problem] & IGNORED
+        ups["code"][is_again] |= NOT_A_ROW | STANDING | QUALIFIED
+        downs["series"] = self._series(downs, original, problem, ups["start"])
+        ups["series"] = downs["series"][problem]
+        self.records.events.extend(downs)
+        self.records.events.extend(ups)
+        orphans = np.delete(recoveries, recovery)
+        self.records.ignored += len(orphans)
+        self._warn("orphan", orphans, "this recovery ends a problem that is not in the file; join the files")
+
+    def _pairs(self, problem_with_id: dict[str, int]) -> tuple[Indices, Indices]:
+        """Each recovery, in order, with a problem that it ends. With event.get, one may end several."""
+        links = self.recovery_links
+        problems = np.fromiter(map(problem_with_id.get, links, repeat(-1)), np.intp, len(links))
+        ended_by: dict[str, list[int]] = {}
+        for id, link in compress(zip(self.problem_ids, self.problem_links, strict=True), self.problem_links):
+            ended_by.setdefault(link, []).append(problem_with_id[id])
+        if not ended_by:
+            return np.flatnonzero(problems >= 0), problems[problems >= 0]
+        pairs = [
+            (recovery, problem)
+            for recovery, (link, named) in enumerate(zip(links, problems.tolist(), strict=True))
+            for problem in ([named] if named >= 0 else ended_by.get(link, ()))
+        ]
+        recovery, problem = np.array(pairs, dtype=np.intp).reshape(-1, 2).T
+        return recovery, problem
+
+    def _series(self, downs: Rows, original: Indices, problem: Indices, recovered: Floats) -> Indices:
+        """Problems of one subject share a series, unless one starts before the other is over."""
+        firsts, lasts, has_ended = downs["start"].copy(), downs["start"].copy(), np.zeros(len(downs), bool)
+        np.minimum.at(firsts, problem, recovered)
+        np.maximum.at(lasts, problem, recovered)
+        has_ended[problem[recovered >= downs["start"][problem]]] = True
+        lasts[~has_ended] = OPEN
+        order = np.flatnonzero(original == np.arange(len(downs)))
+        order = order[np.argsort(firsts[order], kind="stable")]
+        subjects = [Subject(host, detail=name) for host, name in self.subjects]
+        first_lines = downs["line"][np.unique(downs["series"], return_index=True)[1]].tolist()
+        for subject, line in zip(subjects, first_lines, strict=True):
+            self.records.series_of(subject, "", line)
+        # For each subject, a heap of its series by when they are free again.
+        free = [[(-OPEN, number)] for number in range(len(subjects))]
+        chosen = []
+        for number, first, last in zip(
+            *(each[order].tolist() for each in (downs["series"], firsts, lasts)), strict=True
+        ):
+            heap = free[number]
+            if heap[0][0] < first:
+                series = heap[0][1]
+                heapq.heapreplace(heap, (last, series))
+            else:
+                series = self.records.series_of(subjects[number], str(len(heap)), first_lines[number])
+                heapq.heappush(heap, (last, series))
+            chosen.append(series)
+        by_problem = np.zeros(len(downs), np.intp)
+        by_problem[order] = chosen
+        return by_problem[original]
+
+    def _times(self, batch: Batch) -> Floats:
+        """NaN where the time cannot be read."""
+        texts = self._column(batch, "clock")
+        times = self.times.read(texts)
+        for index in np.flatnonzero(np.isnan(times)).tolist():
+            try:
+                times[index] = self.parser.read(texts[index])
+            except ValueError as error:
+                self.records.unreadable(batch.lines[index], error)
+        return times
+
+    def _column(self, batch: Batch, *names: str) -> Sequence[str]:
+        """For each row, the first of these cells that is filled."""
+        cells: Sequence[str] = [""] * len(batch.lines)
+        for rank, name in enumerate(name for name in reversed(names) if name in self.header):
+            better = batch.columns[self.header.index(name)]
+            cells = [one or other for one, other in zip(better, cells, strict=True)] if rank else better
+        return cells
+
+    def _warn(self, kind: str, rows: Rows, message: str) -> None:
+        if len(rows):
+            self.records.warn(kind, int(rows["line"][0]), message, count=len(rows))
