@@ -6,17 +6,17 @@ each verdict is exact. Path lengths only choose among flows: the best is one who
 fail, since its box then has the smallest fringe.
 """
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar, cast
+from pathlib import Path
+from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from netrel.engines.arrays import Flags, Floats, Indices
+from netrel.engines.compiler import Compiler
 from netrel.engines.state_space.boxes import Bits
 from netrel.engines.state_space.flow_network import Amounts, FlowNetwork
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+_COMPILER = Compiler(map(Path(__file__).with_name, ("flow_kernel.py", "flow_network.py")))
 
 HOP_LENGTH = 1e-12  # among equally safe paths, the one with the fewest hops wins
 HELD_UP = -1.0  # in place of the unavailability of an event that the box holds up
@@ -54,23 +54,7 @@ class Scratch(NamedTuple):
         )
 
 
-# Reference counts (`_nrt`) are not needed without allocation, and would take most of the time.
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-
-
-def _entry_point(function: Function) -> Function:
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # no folder for the cache can be written, so each process compiles for itself
-        return cast(Function, numba.njit(**_OPTIONS)(function))
-
-
-def _compiled(function: Function) -> Function:
-    """Only compiled code can call it, which makes the first compilation much quicker."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
-
-
-@_entry_point
+@_COMPILER.entry_point
 def split(
     network: FlowNetwork,
     scratch: Scratch,
@@ -125,17 +109,17 @@ def split(
             child, previous = child + 1, event
 
 
-@_compiled
+@_COMPILER.part
 def _has(bits: Bits, row: int, event: int) -> bool:
     return bool(bits[row, event >> 3] & (0x80 >> (event & 7)))
 
 
-@_compiled
+@_COMPILER.part
 def _add(bits: Bits, row: int, event: int) -> None:
     bits[row, event >> 3] |= 0x80 >> (event & 7)
 
 
-@_compiled
+@_COMPILER.part
 def _record(
     network: FlowNetwork,
     scratch: Scratch,
@@ -162,7 +146,7 @@ def _record(
     results[row, 0], results[row, 1], results[row, 2] = 0.0 if works else 1.0, core, fringe
 
 
-@_compiled
+@_COMPILER.part
 def _set_capacities(network: FlowNetwork, scratch: Scratch, which: int) -> None:
     """From the events that are down, through the votes, to the edges."""
     members = network.vote_members
@@ -178,14 +162,14 @@ def _set_capacities(network: FlowNetwork, scratch: Scratch, which: int) -> None:
             _limit(network, scratch, which, fault)
 
 
-@_compiled
+@_COMPILER.part
 def _limit(network: FlowNetwork, scratch: Scratch, which: int, fault: int) -> None:
     for at in range(network.limited_edges.starts[fault], network.limited_edges.starts[fault + 1]):
         edge = network.limited_edges.items[at]
         scratch.capacities[which, edge] = min(scratch.capacities[which, edge], network.limits[fault])
 
 
-@_compiled
+@_COMPILER.part
 def _first_flow(network: FlowNetwork, scratch: Scratch, which: int) -> bool:
     """Find the parent's flow from nothing."""
     _set_capacities(network, scratch, which)
@@ -197,7 +181,7 @@ def _first_flow(network: FlowNetwork, scratch: Scratch, which: int) -> bool:
     return _cancel_excess(network, scratch, which)
 
 
-@_compiled
+@_COMPILER.part
 def _repair_after(network: FlowNetwork, scratch: Scratch, which: int, event: int) -> bool:
     """Find the child's flow from the parent's, with one more event down."""
     scratch.is_down[event] = True
@@ -219,7 +203,7 @@ def _repair_after(network: FlowNetwork, scratch: Scratch, which: int, event: int
     return _cancel_excess(network, scratch, which)
 
 
-@_compiled
+@_COMPILER.part
 def _cancel_excess(network: FlowNetwork, scratch: Scratch, which: int) -> bool:
     """Send each node's excess to the nearest deficit. False if one has no path there."""
     for start in range(len(scratch.excess)):
@@ -241,7 +225,7 @@ def _cancel_excess(network: FlowNetwork, scratch: Scratch, which: int) -> bool:
     return True
 
 
-@_compiled
+@_COMPILER.part
 def _residual(network: FlowNetwork, scratch: Scratch, which: int, arc: int) -> int:
     """How much more can go along an arc. Flow the other way is cancelled in a step of its own."""
     edge = arc >> 1
@@ -251,7 +235,7 @@ def _residual(network: FlowNetwork, scratch: Scratch, which: int, arc: int) -> i
     return 0 if arc & 1 and network.one_way[edge] else int(scratch.capacities[which, edge] - along)
 
 
-@_compiled
+@_COMPILER.part
 def _length(network: FlowNetwork, scratch: Scratch, which: int, arc: int) -> float:
     """About how much one more unit along an arc adds to the chance that a needed event fails."""
     edge, length = arc >> 1, HOP_LENGTH
@@ -263,7 +247,7 @@ def _length(network: FlowNetwork, scratch: Scratch, which: int, arc: int) -> flo
     return length
 
 
-@_compiled
+@_COMPILER.part
 def _nearest_deficit(network: FlowNetwork, scratch: Scratch, which: int, start: int) -> int:
     """Dijkstra's algorithm in the residual network. Gives -1 if it reaches no deficit."""
     distance, keys, nodes = scratch.distance, scratch.heap_keys, scratch.heap_nodes
@@ -291,7 +275,7 @@ def _nearest_deficit(network: FlowNetwork, scratch: Scratch, which: int, start: 
     return -1
 
 
-@_compiled
+@_COMPILER.part
 def _sift_up(keys: Floats, nodes: Indices, at: int, key: float, node: int) -> None:
     """Add an entry to a binary heap of `at` entries."""
     while at and keys[(at - 1) >> 1] > key:
@@ -300,7 +284,7 @@ def _sift_up(keys: Floats, nodes: Indices, at: int, key: float, node: int) -> No
     keys[at], nodes[at] = key, node
 
 
-@_compiled
+@_COMPILER.part
 def _sift_down(keys: Floats, nodes: Indices, size: int) -> None:
     """Drop the root of a binary heap, whose last entry is at `size`."""
     key, node, at = keys[size], nodes[size], 0
