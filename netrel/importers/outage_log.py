@@ -18,7 +18,7 @@ from netrel.importers.logs.table import is_log_header, read_tables
 from netrel.importers.logs.wide_table import read_wide_tables, wide_tables
 from netrel.importers.logs.zabbix import is_event_export, read_event_export
 from netrel.importers.table_rows import Table
-from netrel.importers.tables import MAX_TITLE_ROWS, Source
+from netrel.importers.tables import MAX_TITLE_ROWS, Source, json_table
 from netrel.model.problems import CaseError, Problem, SourceLocation, input_error, listing
 
 
@@ -127,6 +127,7 @@ def _read_tables(source: Source, tables: list[Table], rules: LogRules) -> LogRec
         records.warn(
             "sheets", 1, f"these sheets have no header of an outage log, and are not read: {listing(unread)}"
         )
+    _warn_of_other_lists(source, rules, records)
     if records.series or records.warnings.keys() & {"unread", "port"}:
         return records
     if is_syslog(source.text, rules) and len((lines := read_syslog(source, rules)).events.array):
@@ -137,6 +138,17 @@ def _read_tables(source: Source, tables: list[Table], rules: LogRules) -> LogRec
     if not (is_plainly_a_log or is_syslog(source.text, rules)):
         raise _unrecognised(source, rules)
     return records
+
+
+def _warn_of_other_lists(source: Source, rules: LogRules, records: LogRecords) -> None:
+    """Only the first list of rows is read, and an answer may have several, such as `open` and `closed`."""
+    members = source.json.items() if isinstance(source.json, dict) else ()
+    lists = {key: value for key, value in members if isinstance(value, JsonList) and value.keys}
+    tables = {key: json_table(value) for key, value in lists.items()} if len(lists) > 1 else {}
+    logs = [f"`{key}`" for key, table in tables.items() if table and is_log_header(table.header, rules)]
+    if logs[1:]:
+        message = f"only the rows under {logs[0]} are read, not those under {listing(logs[1:])}"
+        records.warn("lists", 1, f"{message}; save each list in a file of its own")
 
 
 def _is_an_empty_list(source: Source) -> bool:

@@ -141,6 +141,46 @@ def test_a_column_that_is_left_out_and_changes_the_figure_is_named(tmp_path, tab
     assert "columns:" not in read(tmp_path, table, f"{JANUARY}, {remedy}")[1]
 
 
+@pytest.mark.parametrize(
+    ("title", "outage", "other"),
+    [
+        ("Service Affecting", "Yes", "No"),
+        ("Impact", "Hard down", "No impact"),
+        ("Change type", "Unplanned", "Planned"),
+        ("Description", "Fibre cut in unplanned work", "Planned maintenance CHG12"),
+        ("sdted", "false", "true"),
+    ],
+)
+def test_a_row_that_says_it_was_planned_or_no_outage(tmp_path, title, outage, other):
+    table = f"Link,Start,End,{title}\nwan,{T0},{T1},{outage}\nwan,{T1},{LATER},{other}"
+    remedy = f"ignore: {{{title}: ['{other}']}}"
+    assert remedy in read(tmp_path, table)[1]
+    assert minutes(tmp_path, table, f"{JANUARY}, {remedy}") == [30]
+
+
+def test_planned_work_is_named_once_and_not_after_it_is_left_out(tmp_path):
+    table = f"Link,Start,End,Type,Title\nwan,{T0},{T1},maintenance,Planned work"
+    assert read(tmp_path, table)[1].count("scheduled down time") == 1
+    assert "scheduled" not in read(tmp_path, table, f"{JANUARY}, ignore: {{Type: maintenance}}")[1]
+
+
+def test_a_second_column_of_elements_is_named(tmp_path):
+    row = f"wan,lte,{T0},{T1}"
+    assert "the same header" in read(tmp_path, f"Circuit,Other affected circuits,Start,End\n{row}")[1]
+    assert minutes(tmp_path, f"Circuit,Circuit,Start,End\n{row}", element="lte") == [30]
+
+
+def test_a_second_list_of_outages_is_named(tmp_path):
+    rows = [{"link": "wan", "start": T0, "end": T1}]
+    answer = json.dumps({"users": [{"id": 1}], "open": rows, "closed": rows})
+    assert "under `open` are read, not those under `closed`" in read(tmp_path, answer)[1]
+
+
+def test_messages_that_the_journal_suppressed(tmp_path):
+    log = f"{T0} r1 kernel: wan0: link down\n{T1} r1 systemd-journald[1]: Suppressed 400 messages from kernel"
+    assert "lost messages" in read(tmp_path, log, f"{JANUARY}, aliases: {{wan0: wan}}")[1]
+
+
 def test_one_carrier_s_outage_is_not_put_on_the_site_in_silence(tmp_path):
     case = """
         netrel: 1
@@ -160,7 +200,15 @@ def test_one_carrier_s_outage_is_not_put_on_the_site_in_silence(tmp_path):
 
 @pytest.mark.parametrize(
     "paging",
-    [{"_links": {"next": {"href": "/2"}}}, {"nextPageKey": "AQ"}, {"pageInfo": {"hasMoreData": True}}],
+    [
+        {"@odata.count": 9},
+        {"total_pages": 4},
+        {"meta": {"page": {"after": "x"}}},
+        {"data": {"alerts": {"pageInfo": {"hasNextPage": True}}}},
+        {"_links": {"next": {"href": "/2"}}},
+        {"nextPageKey": "AQ"},
+        {"pageInfo": {"hasMoreData": True}},
+    ],
 )
 def test_signs_of_a_further_page(tmp_path, paging):
     answer = {"alerts": [{"testName": "wan", "startDate": T0, "endDate": T1}]} | paging

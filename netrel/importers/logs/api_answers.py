@@ -37,6 +37,7 @@ _TOTALS = (
     "totalitems",
     "count",
     "treesize",
+    "odatacount",
 )
 _MORE = ("more", "hasmore", "hasmoredata", "hasnext", "hasnextpage", "truncated", "istruncated")
 _NEXT = (
@@ -51,8 +52,21 @@ _NEXT = (
     "nextlink",
     "odatanextlink",
     "nexturl",
+    "after",
 )
-_PAGING = ("", "pagination", "paging", "meta", "metadata", "links", "metapagination", "pageinfo", "hits")
+_PAGES = ("pages", "totalpages", "lastpage", "pagecount", "numpages")
+_PAGING = (
+    "",
+    "metapage",
+    "pagination",
+    "paging",
+    "meta",
+    "metadata",
+    "links",
+    "metapagination",
+    "pageinfo",
+    "hits",
+)
 
 
 def nested_table(source: Source, accepts: Accepts) -> Table | None:
@@ -98,11 +112,15 @@ def sign_of_more_pages(root: JsonList | dict[str, Any] | None) -> str:
         inner = value.get("value", value.get("href")) if isinstance(value, dict) else value
         name, text = squeezed(key), as_text(inner)
         number = int(text) if text.isascii() and text.isdigit() and len(text) < 20 else 0
-        if squeezed(place) in _PAGING and (
+        is_of_paging = squeezed(place) in _PAGING or squeezed(place).endswith(
+            "pageinfo"
+        )  # as GraphQL nests it
+        if is_of_paging and (
             (name in _TOTALS and number > size)
+            or (name in _PAGES and number > 1)
             or (name in _MORE and text == "true")
             or (name == "islast" and text == "false")
-            or (name in _NEXT and text not in ("", "false", "0"))
+            or (name in _NEXT and (place or name != "after") and text not in ("", "false", "0"))
             or (name in ("offset", "startat") and number > 0)
         ):
             return (
@@ -121,7 +139,7 @@ def _objects_in(root: object, depth: int = MAX_LIST_DEPTH) -> Iterator[dict[str,
 
 
 def _fields_in(
-    root: dict[str, Any], place: str = "", depth: int = MAX_LIST_DEPTH
+    root: dict[str, Any], place: str = "", depth: int = MAX_LIST_DEPTH + 1
 ) -> Iterator[tuple[str, str, Any]]:
     for key, value in root.items():
         if not isinstance(value, JsonList | list):

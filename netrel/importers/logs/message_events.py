@@ -40,7 +40,8 @@ OTHER, UNREAD, UNREAD_OF_ANOTHER_LAYER, CUT_SHORT, LOST_MESSAGES = -1, -2, -3, -
 
 _HINT = re.compile("|".join((*HINTS, "dropped", "rate-limit")))
 _LOST = re.compile(
-    r"\b[1-9][0-9]* messages (?:dropped|lost|rate-limited)|\b(?:dropped|lost) [1-9][0-9]* messages"
+    r"\b[1-9][0-9]* messages (?:dropped|lost|rate-limited|suppressed)"
+    r"|\b(?:dropped|lost|suppressed) [1-9][0-9]* messages"
 )
 _PORT_EVENT = re.compile(r"ifOperStatus: up -> ")  # LibreNMS names the port only by an internal number
 _NOT_A_HOST = re.compile(

@@ -40,7 +40,11 @@ _FLAGS = {"1": UP, "true": UP, "yes": UP, "0": DOWN, "2": DOWN, "false": DOWN, "
 _NOT_A_CHANGE = ("notif", "comment", "ack", "dt", "downtime", "flapping")
 _READ_AS = {UP: "up", DOWN: "down", UNOBSERVED: "not observed"}
 _PLANNED = re.compile(r"(?<!un-)(?<!not )(?<!non-)\b(?:planned|scheduled|maintenance|wartung|geplant)", re.I)
-_NO_OUTAGE = re.compile(r"degrad|duplicate|false (?:alarm|positive)|^cancel+ed$", re.I)
+_NO_OUTAGE = re.compile(
+    r"degrad|duplicate|false (?:alarm|positive)|^cancel+ed$|\bno (?:impact|outage|fault found|trouble found)"
+    r"|\bno[nt].service|packet loss|latency|^slow",
+    re.I,
+)
 
 
 class RowMeaning(NamedTuple):

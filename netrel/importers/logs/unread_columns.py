@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Collection
+from itertools import filterfalse
 
 from netrel.importers.headings import is_blank, squeezed
 from netrel.importers.logs import column_names
+from netrel.importers.logs.ignoring import IgnoreFilter
 from netrel.importers.logs.records import LogRecords
 from netrel.importers.logs.state_words import Meaning
 from netrel.importers.logs.survey import MAX_STATES, Survey
@@ -21,17 +23,35 @@ _TICKET_AND_SERVICE = {
 }
 _ONLY_INTENDED = re.compile("plan|sched|expect|estim|due|target|sla|deadline|work")
 _PLAIN_STATES = ("up", "down", "online", "offline")
+_AFFECTED = re.compile(
+    r"(?:affected|impacted|other|related|additional)(?:circuit|link|site|host|device|node|ci|component)s"
+    r"|(?:circuit|link|site|host|device|node|ci|component)s(?:affected|impacted)"
+)
+_PLANNED_WORK = re.compile(
+    r"^(?:planned|scheduled|maintenance)$"
+    r"|(?<!not )(?<!n-)\b(?:planned|scheduled) (?:maint|work|outage|down|change)",
+    re.IGNORECASE,
+)
+# The header of a flag, and the values with which it says that a row was planned, or was no outage.
+_FLAGS = (
+    (re.compile("(?<!un)(?:planned|scheduled)|maint|^sdted|^suppressed"), ("yes", "y", "true")),
+    (re.compile("(?:service|customer|traffic)(?:affect|impact)|^(?:is)?outage"), ("no", "n", "false")),
+)
 
 
 def warn_of_unread_columns(survey: Survey, read: Collection[int], records: LogRecords) -> None:
     """`read` has the columns that were given a role."""
     header, rules = survey.table.header, survey.rules
     ignored = set(map(squeezed, rules.ignore))
+    rows = list(filterfalse(IgnoreFilter(rules, header, records), survey.rows))
+    doubts = [_better_time, _states, _circuits, _more_names] + [_no_outage] * (
+        "scheduled" not in records.warnings
+    )
     for column, title in enumerate(header):
         if column in read or not title or squeezed(title) in ignored:
             continue
-        cells = [cell for cell in dict.fromkeys(row[column] for row in survey.rows) if not is_blank(cell)]
-        for doubt in (_better_time, _states, _circuits) if cells else ():
+        cells = [cell for cell in dict.fromkeys(row[column] for row in rows) if not is_blank(cell)]
+        for doubt in doubts if cells else ():
             if message := doubt(survey, column, cells):
                 records.warn(doubt.__name__, survey.table.line, message, f"'{title}'")
 
@@ -76,3 +96,24 @@ def _circuits(survey: Survey, column: int, cells: list[str]) -> str:
         return ""
     message = f"each row takes its whole '{name}' down, whatever its '{title}'"
     return f"{message}; if only that circuit failed, set `columns: {{element: ['{name}', '{title}']}}`"
+
+
+def _more_names(survey: Survey, column: int, cells: list[str]) -> str:
+    title, name = survey.table.header[column], survey.layout.name
+    if name is None or not _AFFECTED.search(squeezed(title)) or all(map(str.isdigit, cells)):
+        return ""
+    message = f"a row counts only for its '{survey.table.header[name]}', and not for its '{title}'"
+    return f"{message}; if those were down too, give both columns the same header"
+
+
+def _no_outage(survey: Survey, column: int, cells: list[str]) -> str:
+    """The columns that are known to classify an outage are checked as the rows are read."""
+    title = survey.table.header[column]
+    if column in survey.layout.categories or survey.kind != "periods":
+        return ""
+    marks = next((marks for header, marks in _FLAGS if header.search(squeezed(title))), ())
+    found = (cell[:60] for cell in cells if cell.lower() in marks or _PLANNED_WORK.search(cell, 0, 200))
+    if not (cell := next(found, "")):
+        return ""
+    message = f"a row that may be scheduled down time or no outage ({title}: {cell}) counts as down"
+    return f"{message}; to leave it out, use `ignore: {{{title}: ['{cell}{'*' * (len(cell) == 60)}']}}`"
