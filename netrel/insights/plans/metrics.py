@@ -148,14 +148,17 @@ class MetricSearch:
 
     def _shifts(self, name: str, metrics: Metrics, down: set[str]) -> Floats:
         """The changes to a link's metric, rising, at and beside which it ties with a flow's other paths."""
-        from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
+        from scipy.sparse import csr_matrix
+        from scipy.sparse.csgraph import dijkstra
 
         problem, nodes = self.routed.with_metrics(metrics).problem, len(self.routed.network.nodes)
         self.work -= PATH_WORK * nodes**2
         usable = np.array([link != name and link not in down for link, _ in self.routed.arcs])
         lengths = np.full((nodes, nodes), np.inf)
         np.minimum.at(lengths, (problem.tails[usable], problem.heads[usable]), problem.metrics[usable])
-        distance = dijkstra(csgraph_from_dense(lengths, null_value=np.inf))
+        joined = np.isfinite(lengths)  # a LAN's metric of 0 is kept as an arc
+        starts = np.append(0, joined.sum(axis=1).cumsum())
+        distance = dijkstra(csr_matrix((lengths[joined], np.nonzero(joined)[1], starts), lengths.shape))
         ties = []
         for arc in (arc for arc, (link, _) in enumerate(self.routed.arcs) if link == name):
             others = distance[problem.sources, problem.targets]
