@@ -5,6 +5,7 @@ import sys
 import threading
 import time
 
+from netrel.runtime import progress
 from netrel.runtime.pools import cores_of_worker
 from netrel.runtime.workers import threaded_map
 
@@ -38,6 +39,15 @@ def threads_in_a_worker(parent, marker, item):
         time.sleep(0.01)
     together = threading.Barrier(2, timeout=10)
     return len(set(threaded_map(lambda _: (together.wait(), threading.get_ident())[1], range(4))))
+
+
+def note_until_heard(parent, marker, heard, item):
+    """A worker makes a note, and works on until the parent has shown it."""
+    if meet_a_worker(parent, marker, item)[1] != parent:
+        progress.note("gap 0.25")
+        deadline = time.monotonic() + 60
+        while not heard.exists() and time.monotonic() < deadline:
+            time.sleep(0.01)
 
 
 def refuse_odd(item):

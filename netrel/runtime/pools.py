@@ -11,10 +11,12 @@ from typing import Any
 
 from netrel.model.problems import input_error
 from netrel.model.version import VERSION
+from netrel.runtime import progress
 
 CONNECT_SECONDS = 5  # a scheduler that runs answers at once, so a mistyped address fails quickly
 WORKER_SECONDS = 10  # that a cluster may be without a worker: enough for one to start, or to be restarted
 WATCH_SECONDS = 1  # between questions to the scheduler about its workers, so as not to load it
+NOTE_BYTES = 256  # of a worker's progress note; a terminal shows less
 
 
 class CoreShares:
@@ -47,6 +49,29 @@ class CoreShares:
         return self._shared
 
 
+class NoteBoard:
+    """The latest progress note of any local worker, for the parent to show while it waits."""
+
+    def __init__(self) -> None:
+        self._shared: Any = None
+
+    def shared(self) -> Any:
+        """The note, in memory that new processes can be given. With no lock, a dying worker blocks no one."""
+        from multiprocessing.sharedctypes import RawArray
+
+        self._shared = RawArray("c", NOTE_BYTES)
+        return self._shared
+
+    def read(self) -> str:
+        """Empty if there is none."""
+        return "" if self._shared is None else str(self._shared.value.decode(errors="ignore"))
+
+    def clear(self) -> None:
+        """Forgets a note whose work is done."""
+        if self._shared is not None:
+            self._shared.value = b""
+
+
 _worker_share: Any = None  # in a local worker: its parent's `CoreShares.shared`
 
 
@@ -67,6 +92,7 @@ class Pool:
     remote: bool = False  # the workers are a cluster's, and this process only waits for them
     check_workers: Callable[[], None] = lambda: None  # raises an error if waiting for them is hopeless
     shares: CoreShares = field(default_factory=lambda: CoreShares(1))
+    notes: NoteBoard = field(default_factory=NoteBoard)
     broken: bool = False  # it takes no more work
     _first_reservation: float | None = None
     _executor: Executor | None = None
@@ -94,6 +120,7 @@ class Pool:
             future.set_exception(error)
         self.shares.add_busy(1)
         future.add_done_callback(lambda _: self.shares.add_busy(-1))
+        future.add_done_callback(lambda _: self.notes.clear())
         future.add_done_callback(lambda _: self._free_workers.release())
         return future
 
@@ -117,13 +144,15 @@ class Pool:
 
 def local_pool(size: int, start_delay: float, preload: Sequence[str]) -> Pool:
     """A pool of `size` processes on this machine."""
-    shares = CoreShares(size + 1)
+    shares, notes = CoreShares(size + 1), NoteBoard()
 
     def start() -> Executor:
         from concurrent.futures import ProcessPoolExecutor
         from multiprocessing import get_context
 
-        return ProcessPoolExecutor(size, get_context("spawn"), _start_worker, (shares.shared(),))
+        return ProcessPoolExecutor(
+            size, get_context("spawn"), _start_worker, (shares.shared(), notes.shared())
+        )
 
     def stop(executor: Executor) -> None:
         from multiprocessing import active_children
@@ -132,7 +161,7 @@ def local_pool(size: int, start_delay: float, preload: Sequence[str]) -> Pool:
             process.terminate()
         executor.shutdown(cancel_futures=True)
 
-    return Pool(size, start, stop, preload, start_delay, shares=shares)
+    return Pool(size, start, stop, preload, start_delay, shares=shares, notes=notes)
 
 
 def cluster_pool(address: str, preload: Sequence[str]) -> Pool:
@@ -213,8 +242,9 @@ def _import_modules(names: Sequence[str]) -> None:
         importlib.import_module(name)
 
 
-def _start_worker(share: Any) -> None:
+def _start_worker(share: Any, note: Any) -> None:
     """Ctrl-C reaches every process of the group. Only the parent acts on it, and it stops the workers."""
     global _worker_share
     _worker_share = share
+    progress.listen(lambda text: setattr(note, "value", text.encode(errors="replace")[: NOTE_BYTES - 1]))
     signal.signal(signal.SIGINT, signal.SIG_IGN)

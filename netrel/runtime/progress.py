@@ -24,6 +24,11 @@ def task(name: str) -> Iterator[None]:
         _task.reset(token)
 
 
+def listen(listener: Callable[[str], None]) -> None:
+    """Sends every later note of this thread to `listener`."""
+    _listener.set(listener)
+
+
 @contextmanager
 def listening(listener: Callable[[str], None]) -> Iterator[None]:
     """Sends every note made inside to `listener`. An empty note asks it to clear the last one."""

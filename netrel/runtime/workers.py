@@ -156,9 +156,11 @@ class _Batch(Generic[Item, Outcome]):
             self.pool.shares.add_busy(1)
 
     def _report_progress(self) -> None:
-        done = sum(len(indices) for indices, future in self.submitted if future.done())
-        total = sum(len(indices) for indices, _ in self.submitted) + len(self.waiting)
-        progress.note(f"the workers have finished {done:,} of {total:,} parts")
+        left = sum(len(indices) for indices, future in self.submitted if not future.done()) + len(
+            self.waiting
+        )
+        counted = f"finished {len(self.items) - left:,} of {len(self.items):,} parts"
+        progress.note(f"{counted}; {note}" if (note := self.pool.notes.read()) else counted)
 
     def _take(self, count: int, pop: Callable[[], int]) -> list[int]:
         taken: list[int] = []

@@ -16,10 +16,18 @@ import psutil
 import pytest
 
 from netrel.model.problems import CaseError
+from netrel.runtime import progress
 from netrel.runtime.workers import parallel_map, threaded_map, using_workers
 from tests.brute_force import grid
 from tests.support import netrel_command, write_case
-from tests.worker_jobs import die_in_a_worker, is_imported, meet_a_worker, refuse_odd, threads_in_a_worker
+from tests.worker_jobs import (
+    die_in_a_worker,
+    is_imported,
+    meet_a_worker,
+    note_until_heard,
+    refuse_odd,
+    threads_in_a_worker,
+)
 
 NETREL = [sys.executable, "-m", "netrel"]
 
@@ -111,6 +119,18 @@ def test_a_worker_s_threads_take_over_the_core_of_a_parent_that_waits(tmp_path):
     with using_workers(2):
         outcomes = parallel_map(partial(threads_in_a_worker, os.getpid(), tmp_path / "met"), range(2))
     assert outcomes == [0, 2]
+
+
+def test_a_parent_that_waits_shows_its_worker_s_progress(tmp_path):
+    heard = tmp_path / "heard"
+
+    def show(note):
+        if "gap" in note:
+            heard.write_text(note)
+
+    with progress.listening(show), using_workers(2):
+        parallel_map(partial(note_until_heard, os.getpid(), tmp_path / "met", heard), range(2))
+    assert heard.read_text() == "finished 1 of 2 parts; gap 0.25"
 
 
 @pytest.fixture(scope="module")
