@@ -27,9 +27,11 @@ def with_covered(log: OutageLog, covers: Value, names: Collection[str], reader: 
     return replace(log, histories={**log.histories, **added})
 
 
-def warn_of_uncovered(network: Network, log: OutageLog, topology: Value, reader: Reader) -> None:
+def warn_of_uncovered(
+    network: Network, log: OutageLog, new: Collection[str], topology: Value, reader: Reader
+) -> None:
     """Under pooling, names the elements whose figures rest on a prior, where one would expect the log."""
-    if names := left_as_stated(network, log):
+    if names := [name for name in left_as_stated(network, log) if name not in new]:  # `covers` skips these
         reader.warn(
             topology.head,
             f"the log does not name {listing(names, 5)}, so the stated availability is not updated; if the "

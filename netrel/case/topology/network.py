@@ -11,7 +11,7 @@ from netrel.case.topology.element_keys import KeyReader
 from netrel.case.topology.element_tables import Table
 from netrel.case.topology.elements import ElementReader
 from netrel.case.topology.groups import read_groups
-from netrel.case.topology.unwatched_links import without_new_links
+from netrel.case.topology.unwatched_links import new_links, without_new_links
 from netrel.importers.quantities import parse_capacity
 from netrel.importers.records import TopologyRecords
 from netrel.importers.yaml_tree import Value
@@ -35,7 +35,8 @@ def read_network(
     declared = _ever_declared(layers, imported) if "groups" in topology.entries else set()
     groups = read_groups(topology, tables, declared, reader)
     keys = KeyReader({layer.location.file for layer in layers}, reader)
-    log = log and without_new_links(log, tables["link"], groups, keys)
+    new = new_links(tables["link"], groups, keys) if log else set()
+    log = log and without_new_links(log, new)
     geographic = not imported or imported.geographic
     elements = ElementReader(tables, topology.get("defaults"), groups, log, geographic, keys, reader)
     network = replace(elements.network(directed), geographic=geographic)
@@ -43,7 +44,7 @@ def read_network(
         from netrel.case.log_coverage import warn_of_uncovered
         from netrel.outages.pooling import pooled_network
 
-        warn_of_uncovered(network, log, topology, reader)
+        warn_of_uncovered(network, log, new, topology, reader)
         network = pooled_network(network, log)
     with reader.gathering():
         network = read_duplicates(network, tables, topology.get("defaults"))
