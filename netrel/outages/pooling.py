@@ -18,7 +18,7 @@ from netrel.model.log import OutageLog
 from netrel.model.network import FailureData, Network
 from netrel.model.time_intervals import Floats, as_spans
 from netrel.outages.estimators import duration_text
-from netrel.outages.pooling_priors import posterior_counts, prior_shape
+from netrel.outages.pooling_priors import chance_stated_is_wrong, peer_factors, posterior, prior_shape
 
 LOGGED_SOURCES = ("outages", "outage-free", "pooled")  # of failure data that comes from the log
 
@@ -29,6 +29,7 @@ POOL_LENGTHS_PRIOR = 1.0  # and the pool's, once it has had this many
 DEFAULT_MEDIAN, DEFAULT_SIGMA = float(HOUR), 1.6
 DEFAULT_MEAN = DEFAULT_MEDIAN * math.exp(DEFAULT_SIGMA**2 / 2)
 OUT_OF_SERVICE = 0.5  # an element that was down for this share of its time says nothing of others' repairs
+PEERS_WORTH_SAYING = 1.1  # a smaller factor from an element's peers goes unmentioned in its basis
 
 
 @dataclass(frozen=True)
@@ -73,16 +74,20 @@ class PooledEstimate:
     pool_name: str  # "links", or "links of 'lte'"
     pool_size: int
     stated: FailureData | None  # the prior, where the case states a figure
+    peer_factor: float  # on the stated rate, where others with that figure failed more than it can explain
+    overturned: float  # the probability that the element's own outages show the stated figure to be wrong
 
     @property
     def stated_repair(self) -> float | None:
-        """The stated mean repair time in seconds, which takes the place of the pool's lengths."""
+        """The stated mean repair time in seconds, which replaces the pool's lengths unless `overturned`."""
         return _stated_repair(self.stated)
 
     @property
     def mean_length(self) -> float:
         """The expected seconds of an outage."""
-        prior = self.stated_repair or _pool_mean_length(self.pool)
+        prior = _pool_mean_length(self.pool)
+        if self.stated_repair:
+            prior = self.overturned * prior + (1 - self.overturned) * self.stated_repair
         return (self.own.seconds + OWN_LENGTHS_PRIOR * prior) / (self.own.count + OWN_LENGTHS_PRIOR)
 
 
@@ -116,7 +121,8 @@ def with_assumed_repairs(network: Network, log: OutageLog) -> list[str]:
     return [
         name
         for name, own in pooled_estimates(network, log).items()
-        if not own.stated_repair and 0 < own.pool.seconds < POOL_LENGTHS_PRIOR * DEFAULT_MEAN
+        if (not own.stated_repair or own.overturned > 0.5)
+        and 0 < own.pool.seconds < POOL_LENGTHS_PRIOR * DEFAULT_MEAN
     ]
 
 
@@ -183,16 +189,56 @@ def _estimate_pool(
     pool_rate = (counts.sum() + PRIOR_OUTAGES) / seconds.sum()
     stated = [_stated(data[name]) for name in names]
     prior_rates = np.array([_stated_rate(figure, pool) if figure else pool_rate for figure in stated])
+    # Evidence against a stated figure does not fade, so it is weighed on the whole log.
+    whole = np.array([float(len(own.lengths)) for own in outages])
+    observed = np.array([log.observed_seconds_of(name) for name in names])
+    factors = _peer_factors(stated, outages, prior_rates, observed)
+    prior_rates *= factors
+    whole_shape = prior_shape(whole, prior_rates * observed, prior_rates * observed, is_fitted=False)
     squared = np.array([exposure.squared for exposure in exposures])
     shape = prior_shape(counts, prior_rates * seconds, prior_rates * squared, is_fitted=not any(stated))
-    is_stated = np.array([figure is not None for figure in stated])
-    rates = posterior_counts(counts, prior_rates * seconds, shape, is_stated) / seconds
-    return {
-        name: PooledEstimate(rate, shape + own.count, own, exposure, pool, pool_name, len(names), figure)
-        for name, rate, own, exposure, figure in zip(
-            names, rates.tolist(), outages, exposures, stated, strict=True
+    estimates = {}
+    for name, own, exposure, figure, rate, factor, watched in zip(
+        names,
+        outages,
+        exposures,
+        stated,
+        prior_rates.tolist(),
+        factors.tolist(),
+        observed.tolist(),
+        strict=True,
+    ):
+        wrong = chance_stated_is_wrong(len(own.lengths), rate * watched, whole_shape) if figure else 0.0
+        instead = len(own.lengths) * exposure.seconds / watched
+        mean, own_shape = posterior(own.count, rate * exposure.seconds, shape, wrong, instead)
+        estimates[name] = PooledEstimate(
+            mean / exposure.seconds,
+            own_shape,
+            own,
+            exposure,
+            pool,
+            pool_name,
+            len(names),
+            figure,
+            factor,
+            wrong,
         )
-    }
+    return estimates
+
+
+def _peer_factors(
+    stated: Sequence[FailureData | None], outages: Sequence[Outages], rates: Floats, observed: Floats
+) -> Floats:
+    """For each element of a pool, the factor on its prior from the others that have its stated figure."""
+    peers: dict[float, list[int]] = defaultdict(list)
+    for number, figure in enumerate(stated):
+        if figure:
+            peers[figure.unavailability].append(number)
+    factors = np.ones(len(stated))
+    for unavailability, rows in peers.items():
+        counts, down = np.array([(len(outages[row].lengths), outages[row].lengths.sum()) for row in rows]).T
+        factors[rows] = peer_factors(counts, (rates * observed)[rows], down, unavailability * observed[rows])
+    return factors
 
 
 def _stated(data: FailureData) -> FailureData | None:
@@ -256,8 +302,10 @@ def _failure_data(estimate: PooledEstimate) -> FailureData:
     record = f"{count or 'no'} outage{'s' if count > 1 else ''} in {duration_text(observed)}"
     if stated:
         # The rate and the length are updated apart, so their product could overshoot both sources.
-        down = sorted((seen, down, stated.unavailability))[1]
+        down = sorted((seen, down, stated.unavailability * estimate.peer_factor))[1]
         basis = f"{stated.basis}, updated by {record}"
+        if estimate.peer_factor > PEERS_WORTH_SAYING:
+            basis += f" and by the worse record of other {estimate.pool_name} with that figure"
     elif estimate.pool_size > 1:
         basis = f"{record}, pooled over {estimate.pool_size:,} {estimate.pool_name}"
     else:

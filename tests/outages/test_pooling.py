@@ -1,9 +1,11 @@
 """The pooled estimator, against the formulas worked by hand on invented logs."""
 
 import math
+from dataclasses import replace
 
 import pytest
 
+from netrel.model.network import FailureData, Network
 from netrel.model.problems import CaseError
 from netrel.outages.pooling import pooled_estimates
 from tests.insights.simulated_logs import DAY, HOUR, logged_case
@@ -65,15 +67,52 @@ def test_a_stated_figure_is_the_prior(tmp_path):
     # One outage was expected and five were seen, so three; and half the lengths are its own. Five outages
     # have a geometric probability, with a mean of 1 if the stated figure is right and of 5 if it is wrong.
     right, wrong = 0.95 / 2**6, 0.05 * 5**5 / 6**6
-    assert found["unavailability"] == unavailability((3 * right + 5 * wrong) / (right + wrong), 7, 50)
+    hours = (10 + (4 * right + (50 + DEFAULT_HOURS) / 6 * wrong) / (right + wrong)) / 2
+    assert found["unavailability"] == unavailability((3 * right + 5 * wrong) / (right + wrong), hours, 50)
     assert found["stated_unavailability"] == pytest.approx(4 / HOURS)
-    assert found["mttr_hours"] == pytest.approx(7)
+    assert found["mttr_hours"] == pytest.approx(hours)
 
 
 @pytest.mark.parametrize("outages", [2, 20])
 def test_a_log_overturns_a_stated_figure_that_it_contradicts(tmp_path, outages):
     found = pooled(tmp_path, {"a": "availability: 99.999%, mttr: 4 h"}, {"a": [4] * outages})["elements"]["a"]
-    assert found["unavailability"] == pytest.approx(4 * outages / HOURS, rel=0.01)
+    assert found["unavailability"] == pytest.approx(4 * outages / HOURS, rel=0.03)
+
+
+FIVE_NINES = "availability: 99.999%, mttr: 4 h"
+
+
+def quiet_among_peers(folder, outages):
+    """The figures of ten links with one SLA, and of one with another. `l0` and `other` had no outage."""
+    links = {f"l{number}": FIVE_NINES for number in range(10)} | {"other": "availability: 99.998%, mttr: 4 h"}
+    return pooled(folder, links, outages, keys="covers: ['l*', other]")["elements"]
+
+
+def test_a_quiet_element_is_judged_by_the_others_with_its_stated_figure(tmp_path):
+    found = quiet_among_peers(tmp_path, {f"l{number}": [4] for number in range(1, 10)})
+    # The nine had one outage each, so the prior is one outage, and its shape is 10.
+    assert found["l0"]["unavailability"] == pytest.approx(10 / 11 * 4 / HOURS, rel=0.01)
+    assert "worse record of other links with that figure" in found["l0"]["basis"]
+    assert found["other"]["unavailability"] <= 2e-5
+
+
+@pytest.mark.parametrize("outages", [{"l1": [4] * 30}, {f"l{number}": [0.01] for number in range(1, 10)}])
+def test_neither_one_bad_peer_nor_brief_flaps_condemn_a_quiet_element(tmp_path, outages):
+    assert quiet_among_peers(tmp_path, outages)["l0"]["unavailability"] <= 1e-5
+
+
+def test_a_stated_figure_stays_overturned_under_recency_weights():
+    # Two outages a year for three years weigh 0.6 in all, which by itself would prove little.
+    spans = [(day * DAY, day * DAY + 4 * HOUR) for day in range(90, 1095, 182)]
+    case = logged_case({"e0": spans}, window=1095 * DAY)
+    stated = replace(case.network.links["e0"], failure_data=FailureData(1 - 1e-5, 1e-5, "given", "", None, 4))
+    found = pooled_estimates(Network({**case.network.elements, "e0": stated}), case.log, 90 * DAY)["e0"]
+    assert found.rate * 365 * DAY == pytest.approx(2, rel=0.1)
+
+
+def test_an_overturned_figure_lends_no_repair_time(tmp_path):
+    found = pooled(tmp_path, {"a": FIVE_NINES}, {"a": [0.5] * 20})["elements"]["a"]
+    assert found["mttr_hours"] == pytest.approx((10 + 5 * (10 + DEFAULT_HOURS) / 21) / 25)
 
 
 def test_a_quiet_log_leaves_a_good_stated_figure_nearly_as_it_is(tmp_path):
@@ -105,6 +144,11 @@ def test_an_element_that_the_log_does_not_name_keeps_its_stated_figure(tmp_path)
         0.01,
     )
     assert any("nf3" in warning and "'covers'" in warning for warning in result["warnings"])
+
+
+def test_a_link_built_since_the_log_is_not_advised_to_be_covered(tmp_path):
+    result = pooled(tmp_path, SLAS | {"nf3": "availability: 99%, candidate: false"}, {"nf1": [1], "nf2": [1]})
+    assert not any("'covers'" in warning for warning in result["warnings"])
 
 
 def test_a_covered_element_with_no_row_had_no_outage(tmp_path):

@@ -84,8 +84,11 @@ class OutageModel:
     def _alone(self, name: str, rate: float) -> LoggedProcess:
         estimate = self.logged[name]
         if name not in self._lengths:
-            repair = estimate.stated_repair
-            prior = -repair * np.log1p(-self._levels) if repair else self._of_pool(estimate.pool)
+            prior = self._of_pool(estimate.pool)
+            if repair := estimate.stated_repair:
+                # An evenly spread share of the pool's lengths stays, for the chance that the figure is wrong.
+                stays = np.diff(np.floor(np.arange(LENGTHS + 1) * estimate.overturned)) > 0
+                prior = np.where(stays, prior, -repair * np.log1p(-self._levels))
             self._lengths[name] = self._future_lengths(estimate.own, prior)
         bunching = self._dispersion[estimate.pool_name] / (estimate.rate * self.seconds)
         shape = 1 / (1 / estimate.shape + DRIFT_VARIANCE + bunching)
