@@ -85,14 +85,17 @@ def main_cause(site: SiteResult) -> str:
         return ""
     shares = {cause["element"]: cause["criticality"] for cause in site.get("causes", [main])}
     if together := [name for name, share in shares.items() if share > _NEARLY_ALL]:
-        # Beside a link's name, "> 99.9%" would be taken for its availability.
-        words = "all" if shares[together[-1]] > 1 - 1e-12 else "nearly all"
-        return f"{' + '.join(sorted(together))} ({words})"
+        return f"{' + '.join(sorted(together))} ({share_in_words(shares[together[-1]])})"
     share = main["criticality"]
     tied = [name for name in shares if math.isclose(shares[name], share, rel_tol=_TIE)]
     if tied[_MOST_NAMED:]:  # a site lists only its first causes, so the rest cannot be counted
         tied[_MOST_NAMED - 1 :] = ["others"]
     return f"{joined(tied)} ({numbers.share(share)}{' each' if tied[1:] else ''})"
+
+
+def share_in_words(share: float) -> str:
+    """A share of a site's failures. Beside a link's name, "> 99.9%" would be taken for its availability."""
+    return "all" if share > 1 - 1e-12 else "nearly all" if share > _NEARLY_ALL else numbers.share(share)
 
 
 def single_points(name: str, site: SiteResult) -> list[str]:

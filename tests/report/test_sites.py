@@ -76,6 +76,20 @@ def test_a_sites_main_cause_names_both_of_two_circuits_and_all_that_tie(tmp_path
         assert "york-a + york-b (all)" in text and "leeds and leeds-a (50% each)" in text
 
 
+def test_the_worst_sites_row_gives_that_sites_cause(tmp_path):
+    # hull-a costs the most user-minutes, but leeds is the worst site and does not use it.
+    case = wan() + "  york: {evaluator: connectivity, terminals: [york, dc]}"
+    for text in report(tmp_path, case):
+        assert "worst site ✗ missed 99.00% 99.9% 3.65 d leeds-a (all) exact" in text
+
+
+def test_diff_labels_a_sampled_forecast(tmp_path):
+    case = wan(target="target: 0.999, period: month").replace("availability:", "mttr: 4 h, availability:")
+    old = write_case(tmp_path, case, "old.yaml")
+    text = netrel_command("diff", old, write_case(tmp_path, re.sub(r" +york-b.*\n", "", case))).stdout
+    assert re.search(r"site york, chance of a breach in the next period .*% \(sampled\) \|\n", text)
+
+
 def test_the_gate_shows_the_lowest_of_the_sites_that_meet(tmp_path):
     outcome = netrel_command("check", write_case(tmp_path, wan(hull=0.9, target="target: 0.98")))
     assert re.search(r"sla, lowest of 3 site targets +99.00% +98% +met", outcome.stdout)

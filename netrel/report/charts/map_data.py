@@ -152,7 +152,7 @@ def _site(node: str, site: SiteResult, yearly: bool, number: Numbers) -> Drawing
         "users": site.get("users", 1),
         "figure": _in_words(site, yearly),
         "causes": [
-            [number[cause["element"]], numbers.share(cause["criticality"])]
+            [number[cause["element"]], sites.share_in_words(cause["criticality"])]
             for cause in site.get("causes", ())
             if cause["element"] in number
         ],

@@ -133,5 +133,6 @@ def measures(analyses: Analyses) -> dict[Key, str]:
                 if fields is analysis and sites.of(analysis) and path[0] in _OF_EACH_SITE:
                     continue
                 if isinstance(value := optional_field(fields, *path), int | float):
-                    found[*key, words] = formatter(value)
+                    sampled = optional_field(fields, *path[:-1], "accuracy") == "sampled"
+                    found[*key, words] = formatter(value) + (" (sampled)" if sampled else "")
     return found | plans.compared(analyses)
