@@ -48,7 +48,10 @@ def check(
     for case in checked.cases:
         show_problems(CaseError(*case.problems))
         for warning in case.warnings:
-            warn(f"warning: {case.path}: {warning}")
+            if warning.startswith(f"{case.path.name}:"):  # it is at a line of the case itself
+                warn(f"warning: {case.path}{warning.removeprefix(case.path.name)}")
+            else:
+                warn(f"warning: {case.path}: {warning}")
     gate_output.print_gate(checked)
     if github:
         for line in gate_output.annotations(checked, Path(os.environ.get("GITHUB_WORKSPACE", "."))):

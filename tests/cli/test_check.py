@@ -149,3 +149,10 @@ analyses:
 def test_the_chance_of_a_breach_is_a_target_too(tmp_path, data, limit, status, said):
     outcome = netrel_command("check", write_case(tmp_path, ONE_LINK % (data, limit)))
     assert outcome.exit_code == status and said in outcome.stdout
+
+
+def test_a_warning_at_a_line_of_the_case_names_the_file_once(tmp_path):
+    (tmp_path / "net").mkdir()
+    write_case(tmp_path / "net", two_links(analysis="target: 0.1%"), "slip.yaml")
+    (warning,) = netrel_command("check", "net/slip.yaml").stderr.splitlines()
+    assert warning.startswith("warning: net/slip.yaml:") and warning.count("slip.yaml") == 1
