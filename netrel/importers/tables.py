@@ -245,7 +245,7 @@ def _regular_columns(lines: list[str], delimiter: str, width: int) -> list[list[
 
 def _sheet_rows(rows: list[list[str]], careful: bool = True) -> Iterator[Row]:
     for line, cells in enumerate(rows, 1):
-        if any(trimmed := [cell.strip() for cell in cells]):
+        if any(trimmed := list(map(str.strip, cells))):
             yield line, trimmed
 
 

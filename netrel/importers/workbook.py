@@ -17,10 +17,11 @@ if TYPE_CHECKING:
 
 MAX_CELLS = 20_000_000  # in the rectangle around a sheet's cells, which is what takes memory
 
-_COLUMN = re.compile(rb"""\br=["']([A-Za-z]{1,7})[0-9]""")
+# A pattern that starts with a letter, and not with \b, is searched for several times faster.
+_COLUMN = re.compile(rb"""r(?<!\wr)=["']([A-Za-z]{1,7})[0-9]""")
 _CELL = re.compile(rb'r="([A-Z]{1,3}([0-9]{1,7}))"')
 _NO_VALUE = re.compile(rb' t="e"|</f><v ?/>|</f><v></v>|</f></c>')
-_ROW = re.compile(rb"""\br=["'][A-Za-z]{0,7}([0-9]{1,12})["']""")
+_ROW = re.compile(rb"""r(?<!\wr)=["'][A-Za-z]{0,7}([0-9]{1,12})["']""")
 
 
 def read_sheets(data: bytes, path: Path, warnings: list[Problem]) -> dict[str, list[list[str]]]:
@@ -42,7 +43,7 @@ def read_sheets(data: bytes, path: Path, warnings: list[Problem]) -> dict[str, l
 
 def _rows(sheet: "CalamineSheet", percents: list[str]) -> list[list[str]]:
     values = sheet.to_python(skip_empty_area=False)
-    rows = [[_text(cell) for cell in row] for row in values]
+    rows = [list(map(_text, row)) for row in values]
     for reference in percents:
         letters = reference.rstrip("0123456789")
         top, column = int(reference[len(letters) :]) - 1, _column_number(letters.encode()) - 1
@@ -72,8 +73,11 @@ def _check_archive(data: bytes, path: Path, warnings: list[Problem]) -> None:
             )
         if b"sheetData" not in content:
             continue
-        if (broken := _NO_VALUE.search(content)) and (
-            cell := _CELL.search(content, content.rfind(b"<c ", 0, broken.start()))
+        may_be_broken = b' t="e"' in content or b"</f>" in content
+        if (
+            may_be_broken
+            and (broken := _NO_VALUE.search(content))
+            and (cell := _CELL.search(content, content.rfind(b"<c ", 0, broken.start())))
         ):
             message = (
                 f"the cell {cell[1].decode()} holds an error or a formula with no value, and is read as empty"
@@ -98,6 +102,10 @@ def _column_number(letters: bytes) -> int:
 
 
 def _text(cell: object) -> str:
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, datetime.datetime):
+        return cell.isoformat(" ")
     if isinstance(cell, float):
         return f"{cell:.15g}"  # the digits that a spreadsheet shows
     if isinstance(cell, datetime.timedelta):
