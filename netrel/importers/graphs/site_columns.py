@@ -40,7 +40,7 @@ _MORE_NAMES = {
         "commit rate, cir, cdr, port speed, access speed, download speed, download, down speed"
     ),
 }
-_OTHER = (*(name for names in LINK_KEYS.values() for name in names), "status", "state", "unit")
+_OTHER = (*(name for names in LINK_KEYS.values() for name in names), "cost", "status", "state", "unit")
 _ATTRIBUTES = {name: name for name in _OTHER} | {
     name: key for key, names in _MORE_NAMES.items() for name in names
 }

@@ -249,3 +249,17 @@ def test_a_gateway_that_every_backup_needs_is_bought_first(tmp_path):
     text = text.replace("links:", "links:\n        gateway: {ends: [DC, mobile], candidate: true, cost: 9}")
     plan = main(tmp_path, text % "plan: {budget: 13}")["plan"]
     assert [step["element"] for step in plan["steps"]] == [None, "gateway", "BR2-lte", "BR3-lte"]
+
+
+def test_a_circuit_table_prices_its_candidates_under_cost(tmp_path):
+    (tmp_path / "wan.csv").write_text(
+        "Circuit,Site,Carrier,SLA,Candidate,Cost\nM1,York,North,99%,,\nM2,DC,North,100%,,\n"
+        'L1,York,North,90%,yes,"$1,200"\n'
+    )
+    text = """
+    netrel: 1
+    topology: {file: wan.csv}
+    analyses: {main: {evaluator: connectivity, sites: [York], any_of: [DC], plan: {target: 99.8%}}}
+    """
+    plan = run_case(tmp_path, text)["analyses"]["main"]["plan"]
+    assert (plan["build"], plan["cost"], plan["unreliability"]) == (["L1"], 1200, pytest.approx(0.001))
