@@ -117,6 +117,9 @@ def outlook(analysis: AnalysisResult) -> str | None:
         spread += f"; a very bad one (1 in 100) has {minutes(worst)} or more"
     elif forecast["mean_minutes"]:
         spread += ", and fewer than 1 in 100 have any"
+    if still_down := forecast.get("down_at_start"):
+        verb = "is" if len(still_down) == 1 else "are"
+        spread += f". {joined(still_down, 3)} {verb} still down where the log ends, which this counts"
     when = f"the next {forecast['period']}"
     if "breach_probability" not in forecast:
         return f"Forecast for {when}{f' at {site}' if site else ''} (sampled). {spread}."

@@ -68,3 +68,9 @@ def test_the_grid_tells_an_unobserved_period_from_a_clear_one():
     (row,) = period_grid([forecast.Timeline("", periods, None)])["rows"]
     assert [cell["kind"] for cell in row["cells"]] == ["breached", "down", "clear", "unobserved"]
     assert [cell["partial"] for cell in row["cells"]] == [False, False, True, False]
+
+
+def test_the_forecast_names_an_outage_that_is_still_open(tmp_path):
+    case = CASE.replace("QUESTION", "terminals: all").replace("2026-02-10 11:12", "2026-04-11 00:00")
+    output = " ".join(netrel_command("run", write_case(tmp_path, case)).output.split())
+    assert "wan is still down where the log ends" in output
