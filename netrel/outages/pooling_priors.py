@@ -33,7 +33,7 @@ def peer_factors(counts: Floats, expected: Floats, down: Floats, allowed: Floats
     """For elements with one stated figure: by how much the others' record raises each one's prior.
 
     It rests on how many of the others failed at all, less one, so that one bad circuit does not condemn the
-    rest. It is at most their `down` time over what the figure has `allowed`, nor then do brief flaps.
+    rest. Nor do brief flaps: it is at most their `down` time over what the figure has `allowed`.
     """
 
     def of_others(values: Floats) -> list[float]:
