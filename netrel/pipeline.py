@@ -92,7 +92,7 @@ def _analyse(job: tuple[Case, str]) -> _Analysed:
             planned = plan(case.network, analysis, analysis.plan, answer)
             if planned:
                 fields["plan"] = planned
-            warnings += plan_warnings(planned)
+            warnings += plan_warnings(planned, analysis)
         if analysis.vary:
             fields["vary"] = [vary(case.network, analysis, variation, answer) for variation in analysis.vary]
     return fields, [f"{name}: {warning}" for warning in warnings]

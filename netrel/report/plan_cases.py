@@ -32,8 +32,11 @@ def plan_cases(result: ResultData, case_file: Path, folder: Path) -> dict[str, s
 
 
 def _lines(name: str, result: ResultData, original: str) -> Iterator[str]:
-    plan = result["analyses"][name]["plan"]
-    where = ("at the worst site of " if "sites" in plan else "in ") + one_line(name)
+    analysis = result["analyses"][name]
+    plan, where = analysis["plan"], f"in {one_line(name)}"
+    if "sites" in plan:
+        mean = numbers.percent(plans.judged_by(plan, analysis))
+        where = f"at the worst site of {one_line(name)}, with a mean of {mean}"
     yield f"# It costs {numbers.amount(plan['cost'])}, and gives {numbers.percent(plan)} {where}."
     yield "netrel: 1"
     yield f"extends: {_quoted(original)}"

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from netrel.model.estimate import ROUNDING
 from netrel.model.network import MINUTES_PER_YEAR
 from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.figures import Figure
@@ -64,11 +65,12 @@ def _why_nothing(analysis: AnalysisResult, aim: str) -> str:
         return "Buy nothing: it cannot fail."
     if "metrics" in plan and not plan.get("offered"):
         return "Keep the metrics: the search found no change that helps."
-    if (more := plan.get("next_steps")) and more[0]["cost"] > plan["budget"]:
+    if (more := _to_the_first_gain(analysis)) and more[-1]["cost"] > plan["budget"]:
         found = "nothing on offer" if plan["optimal"] else "nothing that was tried"
+        work = joined([f"{step['action']} {step['element']}" for step in more])
         return (
             f"Raise the budget: {found} within it improves the figure. The best value past it is to "
-            f"{more[0]['action']} {more[0]['element']}, at a cost of {numbers.amount(more[0]['cost'])}."
+            f"{work}, at a cost of {numbers.amount(more[-1]['cost'])}."
         )
     limit = " within the budget" if plan.get("budget") is not None else ""
     if plan.get("out_of_reach"):
@@ -76,6 +78,16 @@ def _why_nothing(analysis: AnalysisResult, aim: str) -> str:
     if plan["optimal"]:
         return f"Offer the plan more: nothing on offer{limit} improves the figure."
     return f"Offer the plan more: the search found nothing{limit} that improves the figure."
+
+
+def _to_the_first_gain(analysis: AnalysisResult) -> list[PlanStep]:
+    """The steps past an empty plan, up to the first that helps. Those before it only open the way."""
+    plan = analysis["plan"]
+    more = plan.get("next_steps", [])
+    for count, step in enumerate(more, 1):
+        if time_saved(plan["steps"][0], step, analysis):
+            return more[:count]
+    return more[:1]
 
 
 def _miss(plan: Plan, aim: str) -> str:
@@ -158,7 +170,7 @@ def time_saved(before: PlanStep, after: Plan | PlanStep, analysis: AnalysisResul
     old, new = (judged_by(point, analysis) for point in (before, after))
     gain = old["unreliability"] - new["unreliability"]
     doubt = sum(high - low for low, high in map(numbers.bounds, (old, new))) / 2
-    if gain <= doubt:
+    if gain <= max(doubt, ROUNDING * old["unreliability"]):
         return ""
     if doubt > gain / 20:
         return f"about {numbers.duration(gain * MINUTES_PER_YEAR, 1 if doubt > gain / 4 else 2)}"

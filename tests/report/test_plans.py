@@ -108,6 +108,20 @@ def test_a_budget_that_buys_nothing_says_what_more_would_buy(tmp_path):
     assert "Raise the budget" in text and "build BR2-lte, at a cost of 2." in text
 
 
+def test_the_curve_past_a_budget_leads_through_a_gateway_that_gains_nothing_alone(tmp_path):
+    case = BRANCHES.replace("to: DC", "to: mobile").replace("mpls: {}", "mpls: {}, mobile: {}")
+    gateway = "gateway: {ends: [DC, mobile], availability: 1, candidate: true, cost: 7}"
+    case = case.replace("uplink:", f"{gateway}\n        uplink:") % "plan: {budget: 8}"
+    text = " ".join(netrel_command("run", write_case(tmp_path, case)).output.split())
+    assert "Raise the budget" in text and "build gateway and build BR2-lte, at a cost of 9." in text
+
+
+def test_a_plan_says_that_it_ignores_a_limit_on_breaches(tmp_path):
+    keys = "target: 99.5%, period: month, max_breach_probability: 1%, plan: {}"
+    output = netrel_command("run", write_case(tmp_path, BRANCHES % keys)).output
+    assert "takes no account of 'max_breach_probability'" in " ".join(output.split())
+
+
 @pytest.mark.parametrize(("name", "file"), [("for_8000", "for_8000.yaml"), ("'../My SLA'", "my-sla.yaml")])
 def test_a_plan_is_named_after_its_analysis_where_that_is_safe(tmp_path, name, file):
     case = write_case(tmp_path, BRANCHES.replace("main:", f"{name}:") % "plan: {budget: 2}")

@@ -31,11 +31,16 @@ def plan(network: Network, analysis: Analysis, request: PlanRequest, answer: Ans
     return None if outcome is None else plan_fields(offers, request, answer.estimate, outcome)
 
 
-def plan_warnings(planned: Plan | None) -> list[str]:
+def plan_warnings(planned: Plan | None, analysis: Analysis) -> list[str]:
     """Warnings where there is no plan, it is not sure to reach its target, or some offers went untried."""
     if planned is None:
         return ["there is no plan, since this answer kept no diagram to plan with"]
     warnings = []
+    if analysis.max_breach_probability is not None and planned.get("reached"):
+        warnings.append(
+            "the plan meets the long-run target, and takes no account of 'max_breach_probability'; run "
+            "'netrel check' on the plan's case, which 'netrel report' writes"
+        )
     if untried := planned.get("untried"):
         warnings.append(
             f"the plan left {untried:,} of its {planned['offered']:,} offers untried; raise 'effort'"

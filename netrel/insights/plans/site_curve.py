@@ -43,13 +43,28 @@ class SiteCurve:
                 stale = [name]
                 continue
             if only_gains and values[name] <= 0:
-                break
+                if (needed := self._most_needed(left)) is None:
+                    break
+                name = needed
             left.remove(name)
             order.append(name)
             self._add(name)
             sites = self.tables.bears_on[name]
             stale = sorted(left if len(sites) > 1 else left.intersection(self.tables.own[sites[0]]))
         return order
+
+    def _most_needed(self, left: set[str]) -> str | None:
+        """The shared offer, such as a gateway, without which the others would gain least."""
+        everything, losses = self.bought | left, {}
+        for name in sorted(left):
+            if len(sites := self.tables.bears_on[name]) > 1:
+                having, lacking = (
+                    self.tables.failures([(site, chosen) for site in sites])[1]
+                    for chosen in (everything, everything - {name})
+                )
+                lost = np.where(lacking - having > TIE * lacking, lacking - having, 0)
+                losses[name] = significant(float(self.weights[sites] @ lost), 9)
+        return max(losses, key=losses.__getitem__) if any(losses.values()) else None
 
     def _values(self, names: list[str]) -> dict[str, float]:
         asked = []
