@@ -33,6 +33,7 @@ def problems(tmp_path, text):
         ("[B, Chicago],", "[B, Chicgo],", 6, "did you mean 'Chicago'"),
         ("[B, Chicago],", "[B],", 6, "at least 2"),
         ("ends: [B, Chicago], ", "", 6, "no 'ends'"),
+        ("    BC:", "    ab: {availability: 0.9, capacity: 2}\n    BC:", 6, "did you mean 'AB'"),
         ("[A, B, Chicago]", "[A, B, Chicago, B]", 3, "twice"),
         ("0.9, capacity: 1}\ndemands", "0.9}\ndemands", 6, "no capacity"),
         ("amount: 1", "amount: 1 Gb/s", 7, "unit"),

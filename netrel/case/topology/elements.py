@@ -22,9 +22,10 @@ from netrel.model.bundles import bundled
 from netrel.model.geography import great_circle_km
 from netrel.model.log import OutageLog
 from netrel.model.network import NEVER_FAILS, Bundle, Element, FailureData, Kind, Network, Source
-from netrel.model.problems import Problem, input_error, listing
+from netrel.model.problems import Problem, input_error, listing, nearest
 
 OUTAGE_FREE = FailureData(1.0, 0.0, "outage-free", "not in the outage log, so taken as outage-free")
+MOST_SUGGESTIONS = 20  # each compares a name with every other
 MAX_BUNDLE_STATES = 5000  # total capacities that a bundle of multi-state members can have
 
 _KINDS: tuple[Kind, ...] = ("node", "link", "risk")
@@ -128,9 +129,18 @@ class ElementReader:
             via=via,
         )
 
+    def _links_like(self, name: str) -> list[str]:
+        """What an entry with no ends may be meant to change: `A--B` for `B--A`, or a near spelling."""
+        whole = [other for other, entry in self.tables["link"].items() if "ends" in entry.entries]
+        turned = "--".join(reversed(name.split("--")))
+        return [turned] if turned in whole else nearest(name, whole, 1)
+
     def _with_route(self, link: Element, keys: Mapping[str, Value], nodes: Mapping[str, Element]) -> Element:
         if "ends" not in keys:
-            raise input_error(link.location, f"the link '{link.name}' has no 'ends'; add 'ends: [A, B]'")
+            remedy = "add 'ends: [A, B]'"
+            if len(self.reader.errors) < MOST_SUGGESTIONS and (meant := self._links_like(link.name)):
+                remedy = f"did you mean '{meant[0]}'? For a new link, {remedy}"
+            raise input_error(link.location, f"the link '{link.name}' has no 'ends'; {remedy}")
         ends = tuple(known_name(end, self.tables["node"], "node") for end in keys["ends"].items)
         length = None
         if "length" in keys:
