@@ -86,12 +86,13 @@ def unchecked_breach_limit(analysis: AnalysisResult) -> str | None:
 def lead(analyses: Analyses) -> str | None:
     """The analysis that the report opens with: the one with the worst verdict."""
 
-    def urgency(name: str) -> tuple[int, bool, bool, bool, float]:
+    def urgency(name: str) -> tuple[int, bool, bool, bool, bool, float]:
         analysis = analyses[name]
         return (
             WORST_FIRST.index(verdict(analysis)),
             is_independent(analysis),
             "plan" not in analysis,
+            verdict(analysis) is None and "growth" not in analysis,  # routing asks more than connectivity
             not analysis.get("importance") and not sites.of(analysis),
             -shortfall(analysis) if verdict(analysis) == "missed" else 0,
         )

@@ -30,7 +30,6 @@ ECMP = (
 )
 ENDS_IGNORED = "A flow whose own source or destination is down does not count against the network."
 NO_METRICS = "No link has a metric, so routing is by fewest hops."
-ALWAYS_DOWN = "Utilizations with at most one failure take what is always down as up"
 LANS = "A LAN counts as one next hop, however many routers lie beyond it."
 
 
@@ -103,8 +102,6 @@ def _assumptions(routed: RoutedNetwork) -> tuple[str, ...]:
         assumptions.append(NO_METRICS)
     if (routed.problem.metrics == 0).any():
         assumptions.append(LANS)
-    if dead := [name for name, data in network.failure_data.items() if not data.availability]:
-        assumptions.append(f"{ALWAYS_DOWN} ({listing(dead, 4)}).")
     return tuple(assumptions)
 
 
@@ -119,4 +116,9 @@ def _warnings(routed: RoutedNetwork, singles: SingleFailures) -> tuple[str, ...]
         flows = listing((f"{source} to {target}" for _, source, target in routed.unroutable_flows()), 5)
         slow = ", or none within 'max_latency'," if np.isfinite(routed.problem.max_latencies).any() else ""
         warnings.append(f"some flows have no path{slow} even with nothing failed ({flows})")
+    if dead := [name for name, data in routed.network.failure_data.items() if not data.availability]:
+        warnings.append(
+            "the utilizations, the capacity needed and the single points of failure take what is always down "
+            f"as up ({listing(dead, 4)}); delete it with 'null', or use `netrel what-if` for planned work"
+        )
     return tuple(warnings)

@@ -293,3 +293,19 @@ def test_a_sample_that_shows_one_outcome_only_claims_no_certainty(tmp_path, amou
     assert low < found["unreliability"] < high
     assert found["reliability"] + found["unreliability"] == pytest.approx(1, abs=1e-12)
     assert 0 < found["reliability"] < 1
+
+
+def test_loads_that_take_a_dead_link_as_up_come_with_a_warning(tmp_path):
+    text = square().replace("AB: {ends: [A, B]}", "AB: {ends: [A, B], availability: 0}")
+    assert any("always down as up (AB)" in warning for warning in run_case(tmp_path, text)["warnings"])
+
+
+def test_with_no_targets_the_terminal_explains_routing_before_connectivity(tmp_path):
+    text = square().replace("analyses: {", "analyses: {joined: {evaluator: connectivity, terminals: all}, ")
+    assert "takes AC from 75% to 150%" in netrel_command("run", write_case(tmp_path, text), "-j", 1).stdout
+
+
+def test_a_link_named_from_its_other_end_is_suggested(tmp_path):
+    text = square().replace("AB: {ends: [A, B]}", "A--B: {ends: [A, B]}\n    B--A: {metric: 5}")
+    with pytest.raises(netrel.CaseError, match="did you mean 'A--B'"):
+        netrel.load(write_case(tmp_path, text))
