@@ -52,6 +52,7 @@ def newly_critical(
                     found |= exposes[:, own]
                     exposes[own] = found
             yield effect, found[:, None] if row in asked or not effect.is_at_risk.any() else None
+        del effects  # before the next batch lays out its tables
 
 
 def _fails(job: tuple[RoutingProblem, States]) -> Flags:
