@@ -1,7 +1,7 @@
 """What changed between two results: the inputs, and each figure."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -30,6 +30,7 @@ from netrel.report.diff.figures import (
     part_figures,
     unlisted_flow,
 )
+from netrel.report.diff.pool_drift import drift_caveats, pool_drift
 from netrel.report.diff.result_schema import element_properties
 from netrel.report.element_keys import field_name
 from netrel.report.templating import markdown_environment
@@ -93,6 +94,7 @@ def compare(old: Result, new: Result) -> Difference:
     """Compare two results' figures and inputs."""
     unit = outline.capacity_unit(new.topology)
     curves = _rows(curve_figures(old.analyses, unit), curve_figures(new.analyses, unit))
+    drift = pool_drift(old.elements, new.elements)
     return Difference(
         title=new.case.get("title", ""),
         figures=_main_rows(old, new),
@@ -109,10 +111,10 @@ def compare(old: Result, new: Result) -> Difference:
         inputs=[
             *_question_changes(old, new),
             *maintenance.window_changes(old.maintenance, new.maintenance),
-            *_element_changes(old, new),
+            *_element_changes(old, new, drift),
             *_file_changes(old, new),
         ],
-        caveats=[*_unlisted_flows(new), *caveats(old.analyses, new.analyses)],
+        caveats=[*drift_caveats(drift), *_unlisted_flows(new), *caveats(old.analyses, new.analyses)],
         warnings=[warning for warning in new.warnings if warning not in old.warnings],
         yearly=all(
             outline.is_yearly(analysis, side.outage_log)
@@ -237,7 +239,7 @@ def _setting(value: Any) -> str:
     return shortened(value if isinstance(value, str) else json.dumps(value, ensure_ascii=False), 120)
 
 
-def _element_changes(old: Result, new: Result) -> Iterator[tuple[str, str]]:
+def _element_changes(old: Result, new: Result, drifted: Collection[str]) -> Iterator[tuple[str, str]]:
     unit, unrecorded = outline.capacity_unit(new.topology), _unrecorded_fields(old, new)
     if unrecorded:
         yield "Elements", f"only one result records {joined([field_name(key) for key in unrecorded], 10)}"
@@ -245,7 +247,7 @@ def _element_changes(old: Result, new: Result) -> Iterator[tuple[str, str]]:
     for name, before, after in _side_by_side(old.elements, new.elements):
         if not before and name in candidates[0]:
             yield f"Link {name}", "built; it was a candidate"
-        elif text := element_change(before, after, unit, unrecorded):
+        elif name not in drifted and (text := element_change(before, after, unit, unrecorded)):
             yield f"{(after or old.elements[name])['kind'].capitalize()} {name}", text
     for name, before, after in _side_by_side(*candidates):
         if (after or name not in new.elements) and (text := element_change(before, after, unit)):
