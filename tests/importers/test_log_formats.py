@@ -251,3 +251,8 @@ def test_a_table_with_every_cell_in_quotes(tmp_path, note):
     rows = [[note, " wan", f"2026-01-0{day} 10:00", f"2026-01-0{day} 10:30"] for day in (2, 3)]
     csv.writer(text, quoting=csv.QUOTE_ALL).writerows([["Note", "Link", "Start", "End"], *rows])
     assert minutes(tmp_path, text.getvalue().encode()) == [30, 30]
+
+
+def test_zabbix_events_that_went_through_pandas(tmp_path):
+    table = "clock,eventid,value,hosts,p_eventid\n1767348000,7,1.0,wan,\n1767348600,8,0.0,,7.0"
+    assert minutes(tmp_path, table) == [10]

@@ -73,12 +73,12 @@ class _EventReader:
         rows["line"] = as_lines(batch.lines)
         rows["start"] = rows["end"] = self._times(batch)
         is_read = ~np.isnan(rows["start"])
-        is_problem = np.fromiter(map("1".__eq__, self._column(batch, "value")), bool, len(rows))
+        is_problem = np.fromiter(map("1".__eq__, self._numbers(batch, "value")), bool, len(rows))
         downs, ups = (is_read & is_problem).tolist(), (is_read & ~is_problem).tolist()
-        ids = self._column(batch, "eventid")
+        ids = self._numbers(batch, "eventid")
         self.problem_ids += compress(ids, downs)
-        self.problem_links += compress(self._column(batch, "r_eventid"), downs)
-        self.recovery_links += compress(self._column(batch, "p_eventid", "eventid"), ups)
+        self.problem_links += compress(self._numbers(batch, "r_eventid"), downs)
+        self.recovery_links += compress(self._numbers(batch, "p_eventid", "eventid"), ups)
         self.recoveries.extend(picked(rows, is_read & ~is_problem))
         problems = picked(rows, is_read & is_problem)
         names = list(
@@ -92,7 +92,7 @@ class _EventReader:
             problems["code"][self.is_ignored.of_columns(columns)] |= IGNORED
         self.problems.extend(problems)
         if "suppressed" in self.header:
-            flags = np.array(list(compress(self._column(batch, "suppressed"), downs)), dtype=object)
+            flags = np.array(list(compress(self._numbers(batch, "suppressed"), downs)), dtype=object)
             message = "this problem was suppressed by scheduled maintenance, and counts as down"
             remedy = "to leave it out, use `ignore: {suppressed: 1}`"
             self._warn(
@@ -185,6 +185,11 @@ class _EventReader:
             better = batch.columns[self.header.index(name)]
             cells = [one or other for one, other in zip(better, cells, strict=True)] if rank else better
         return cells
+
+    def _numbers(self, batch: Batch, *names: str) -> Sequence[str]:
+        """The same, less the .0 that pandas writes in a column with gaps."""
+        cells = self._column(batch, *names)
+        return [cell.removesuffix(".0") for cell in cells] if "." in "".join(cells) else cells
 
     def _warn(self, kind: str, rows: Rows, message: str) -> None:
         if len(rows):
