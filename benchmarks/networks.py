@@ -44,7 +44,8 @@ def write(folder: Path, topology: dict[str, Any], analysis: dict[str, Any], **se
 
 def evaluated(case: Path, *flags: object) -> tuple[Run, dict[str, Any]]:
     run = netrel("run", case, "--json", *flags)
-    return run, json.loads(run.stdout)["analyses"]["main"]
+    (analysis,) = json.loads(run.stdout)["analyses"].values()
+    return run, analysis
 
 
 def gap(analysis: dict[str, Any]) -> float:
