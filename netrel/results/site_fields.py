@@ -1,16 +1,19 @@
 """The sites of an analysis as they stand in a result: each one's figure, verdict, causes and history."""
 
 import math
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
 from netrel.evaluators.common.answer import Answer, SiteAnswer
+from netrel.evaluators.common.renamed import RenamedStructure
 from netrel.insights.history.replay import replay
 from netrel.insights.history.service import site_target
 from netrel.insights.site_causes import SiteCauses, shared_causes, site_causes
 from netrel.model.case import Analysis, Case
 from netrel.model.estimate import least_accurate, worst_verdict
-from netrel.model.network import MINUTES_PER_YEAR, Element
+from netrel.model.network import MINUTES_PER_YEAR, Element, Network
 from netrel.model.problems import listing
 from netrel.model.results.analysis import AnalysisResult, Downtime
 from netrel.model.results.sites import SiteExplanation, SiteResult
@@ -44,8 +47,7 @@ def add_sites(fields: AnalysisResult, case: Case, analysis: Analysis, answer: An
     fields["mean_accuracy"] = least_accurate(estimates)
     fields["sites"] = sites
     if analysis.explain:
-        explained = parallel_map(partial(_explain, case, analysis), list(answer.sites.items()))
-        causes = dict(zip(sites, explained, strict=True))
+        causes = _explained(case, analysis, answer.sites)
         for name, own in causes.items():
             sites[name] = {**sites[name], **own.fields}
         ranked = shared_causes(lost_users, causes)
@@ -76,6 +78,19 @@ def _site(node: Element, site: SiteAnswer, analysis: Analysis) -> SiteResult:
         downtime["downtime_minutes_per_year"] = site.estimate.unreliability * MINUTES_PER_YEAR
     figure = site.estimate.judged(site_target(node.name, site, analysis))
     return {**figure, "users": users_of(node), **downtime, **SiteExplanation()}
+
+
+def _explained(case: Case, analysis: Analysis, sites: Mapping[str, SiteAnswer]) -> dict[str, SiteCauses]:
+    """Sites that share a diagram go to a worker together, so that each diagram is sent about once."""
+    alike: dict[int, list[tuple[str, SiteAnswer]]] = defaultdict(list)
+    for name, site in sites.items():
+        shared = site.structure.original if isinstance(site.structure, RenamedStructure) else site.structure
+        alike[id(shared)].append((name, site))
+    named = [each for group in alike.values() for each in group]
+    light = replace(case, network=Network({}))  # each site brings its own network
+    explained = parallel_map(partial(_explain, light, analysis), named)
+    found = {name: causes for (name, _), causes in zip(named, explained, strict=True)}
+    return {name: found[name] for name in sites}
 
 
 def _explain(case: Case, analysis: Analysis, named: tuple[str, SiteAnswer]) -> SiteCauses:
