@@ -1,5 +1,6 @@
 """Timing whole processes, with their peak memory."""
 
+import signal
 import subprocess
 import sys
 import tempfile
@@ -22,6 +23,10 @@ seconds = time.perf_counter() - start
 timer.cancel()
 print(f"\\n{seconds} {resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss} {status}", file=sys.stderr)
 """
+
+
+class UnsupportedProcessor(RuntimeError):
+    """A program was built for instructions that this machine lacks."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +54,10 @@ def timed(argv: Sequence[object], limit: float | None = None) -> Run:
     done = subprocess.run(command, capture_output=True, text=True, cwd=ROOT, check=True)
     errors, _, measured = done.stderr.rstrip().rpartition("\n")
     seconds, peak, status = map(float, measured.split())
-    if status > 0 or (status and limit is None):
+    was_stopped = limit is not None and status == -signal.SIGKILL  # by the limit, or for want of memory
+    if status and not was_stopped:
+        if status == -signal.SIGILL:
+            raise UnsupportedProcessor(argv)
         raise RuntimeError(f"{argv} ended with status {status:g}:\n{errors}")
     return Run(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10), done.stdout, status == 0)
 

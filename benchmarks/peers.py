@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import netrel
-from benchmarks.harness import Row, Run, fastest, scratch, timed
+from benchmarks.harness import Row, Run, UnsupportedProcessor, fastest, scratch, timed
 from benchmarks.networks import Ends, described, evaluated, grid, inline, links_at, write
 from netrel.engines.frontier.graph_reduction import reduced
 from netrel.engines.frontier.link_ordering import quick_orders, searched_orders
@@ -44,9 +44,11 @@ def measure() -> list[Row]:
         case = write(folder, topology, every | {"terminals": terminals})
         ends = [link.ends for link in netrel.load(case).network.links.values()]
         problem = {"ends": ends, "link": 0.99, "node": 0.999, "terminals": terminals}
-        rows.append(
-            _row("nobel-eu, a pair, failing nodes", case, "PyRBD3", _peer("pyrbd3", folder, problem, 300), 25)
-        )
+        name = "nobel-eu, a pair, failing nodes"
+        try:
+            rows.append(_row(name, case, "PyRBD3", _peer("pyrbd3", folder, problem, 300), 25))
+        except UnsupportedProcessor:
+            rows.append(Row(name, "not measured: PyRBD3's build does not run on this processor"))
     return rows
 
 

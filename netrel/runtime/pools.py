@@ -1,5 +1,6 @@
 """The executors behind `parallel_map`: local processes, or a Dask cluster."""
 
+import gc
 import importlib
 import signal
 import threading
@@ -82,7 +83,7 @@ def cores_of_worker() -> int:
 
 @dataclass
 class Pool:
-    """An executor that starts on first need, and takes work only when a worker is free to begin it."""
+    """An executor that starts on first need, and takes work only when a worker has room for it."""
 
     size: int
     start: Callable[[], Executor]
@@ -97,20 +98,36 @@ class Pool:
     _first_reservation: float | None = None
     _executor: Executor | None = None
     _lock: threading.Lock = field(default_factory=threading.Lock)
-    _free_workers: threading.Semaphore = field(default_factory=lambda: threading.Semaphore(0))
+    _has_room: threading.Condition = field(default_factory=threading.Condition)
+    _started: int = 0  # workers that have imported the `preload` modules
+    _unfinished: int = 0  # tasks that they have been given
 
-    def reserve_worker(self, seconds: float) -> bool:
-        """Waits that long for a free worker. True means that `submit` must follow."""
+    def reserve_worker(self, seconds: float, tasks_each: int = 1) -> bool:
+        """Waits that long for a worker with fewer tasks than `tasks_each`. If True, `submit` must follow."""
         with self._lock:
             now = time.monotonic()
             self._first_reservation = self._first_reservation or now
             is_due = now >= self._first_reservation + self.start_delay
             if is_due and self._executor is None and not self.broken:
                 self.open()
-        return self._free_workers.acquire(timeout=seconds)
+        with self._has_room:
+            reserved = self._has_room.wait_for(lambda: self._unfinished < tasks_each * self._started, seconds)
+            self._unfinished += reserved
+        return reserved
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
         """Runs the function on the reserved worker. A failure to submit is reported through the future."""
+        future = self._submitted(function, *arguments)
+        future.add_done_callback(lambda _: self._count(finished=1))
+        return future
+
+    def _count(self, started: int = 0, finished: int = 0) -> None:
+        with self._has_room:
+            self._started += started
+            self._unfinished -= finished
+            self._has_room.notify_all()
+
+    def _submitted(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
         assert self._executor is not None
         try:
             future = self._executor.submit(function, *arguments)
@@ -121,7 +138,6 @@ class Pool:
         self.shares.add_busy(1)
         future.add_done_callback(lambda _: self.shares.add_busy(-1))
         future.add_done_callback(lambda _: self.notes.clear())
-        future.add_done_callback(lambda _: self._free_workers.release())
         return future
 
     def close(self) -> None:
@@ -139,7 +155,7 @@ class Pool:
             self.broken = True
             return
         for _ in range(self.size):
-            self.submit(_import_modules, self.preload)
+            self._submitted(_import_modules, self.preload).add_done_callback(lambda _: self._count(started=1))
 
 
 def local_pool(size: int, start_delay: float, preload: Sequence[str]) -> Pool:
@@ -151,7 +167,7 @@ def local_pool(size: int, start_delay: float, preload: Sequence[str]) -> Pool:
         from multiprocessing import get_context
 
         return ProcessPoolExecutor(
-            size, get_context("spawn"), _start_worker, (shares.shared(), notes.shared())
+            size, get_context("spawn"), _start_worker, (shares.shared(), notes.shared(), gc.get_threshold())
         )
 
     def stop(executor: Executor) -> None:
@@ -242,9 +258,10 @@ def _import_modules(names: Sequence[str]) -> None:
         importlib.import_module(name)
 
 
-def _start_worker(share: Any, note: Any) -> None:
+def _start_worker(share: Any, note: Any, gc_thresholds: tuple[int, int, int]) -> None:
     """Ctrl-C reaches every process of the group. Only the parent acts on it, and it stops the workers."""
     global _worker_share
     _worker_share = share
+    gc.set_threshold(*gc_thresholds)
     progress.listen(lambda text: setattr(note, "value", text.encode(errors="replace")[: NOTE_BYTES - 1]))
     signal.signal(signal.SIGINT, signal.SIG_IGN)

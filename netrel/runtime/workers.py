@@ -173,10 +173,12 @@ class _Batch(Generic[Item, Outcome]):
 
     def _dispatch(self) -> None:
         while self.waiting and not self.finished.is_set() and not self.pool.broken:
-            if not self.pool.reserve_worker(POLL_SECONDS):
-                continue
             # Smaller and smaller chunks, so that everyone finishes together.
             chunk_size = 1 + len(self.waiting) // (CHUNKS_PER_WORKER * (self.pool.size + 1))
+            # While much is left, a local worker gets its next chunk early, and so never waits for pickling.
+            tasks_each = 2 if chunk_size > 1 and not self.pool.remote else 1
+            if not self.pool.reserve_worker(POLL_SECONDS, tasks_each):
+                continue
             indices = self._take(chunk_size, self.waiting.pop)
             future = self.pool.submit(_each, self.function, [self.items[index] for index in indices])
             self.submitted.append((indices, future))

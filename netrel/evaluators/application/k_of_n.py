@@ -18,6 +18,8 @@ from netrel.model.network import NEVER_FAILS, Element, Network
 
 def with_combined_risks(network: Network) -> tuple[Network, dict[str, tuple[str, ...]]]:
     """The network with no k-of-n risk in any `via`, and the risks that each combined one stands for."""
+    if not any(risk.of for risk in network.risks.values()):
+        return network, {}
     elements, combined = dict(network.elements), {}
     for name, element in network.elements.items():
         if any(network.risks[risk].of for risk in element.via):
@@ -39,6 +41,10 @@ class Expansion:
             for row, name in enumerate(modelled)
             if name in combined
         }
+        self.groups: dict[int, tuple[Structure, list[int]]] = {}
+        if not groups:
+            self.elements, self.real_rows = tuple(modelled), np.arange(len(modelled))
+            return
         used = set(modelled).union(*(group.elements for group in groups.values()))
         self.elements = tuple(name for name in network.elements if name in used)
         row_of = {name: row for row, name in enumerate(self.elements)}

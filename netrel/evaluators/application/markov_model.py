@@ -44,7 +44,8 @@ def lay_out(network: Network, applications: Sequence[Application]) -> Layout:
             mirror = builder.chain(application.request, backwards=True) if network.directed else requests[-1]
             responses.append(mirror)
     chains, number = builder.chains().in_flow_order(), builder.number
-    under = [(number[name], number[risk]) for name in number for risk in risks_under(network, name)]
+    exposed = number if network.risks else ()
+    under = [(number[name], number[risk]) for name in exposed for risk in risks_under(network, name)]
     gate, risk = np.array(under, dtype=np.intp).reshape(-1, 2).T
     passed = np.zeros(len(number), dtype=bool)
     passed[chains.state_gate] = passed[chains.arc_gate] = True

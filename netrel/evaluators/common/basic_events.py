@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from netrel.engines.arrays import chunks
 from netrel.engines.graph import BasicEvent, Edge, Graph, Vote
@@ -127,5 +128,10 @@ class ElementStructureFunction:
     build_graph: Callable[[BasicEventIndex], Graph]
 
     def __call__(self, down_sets: Sequence[Collection[str]]) -> list[bool]:
+        graph, event_index = self._built
+        return graph_is_down(graph, event_index.owners, down_sets)
+
+    @cached_property
+    def _built(self) -> tuple[Graph, BasicEventIndex]:
         event_index = BasicEventIndex(self.network, everything=True)
-        return graph_is_down(self.build_graph(event_index), event_index.owners, down_sets)
+        return self.build_graph(event_index), event_index
