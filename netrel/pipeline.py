@@ -1,6 +1,6 @@
 """load → estimate → evaluate → explain → Result.
 
-The code for logs, plans, periods and maintenance is imported only when needed, which keeps a small run short.
+The code for sites, logs, plans, periods and maintenance is imported when needed, to keep a small run short.
 """
 
 import os
@@ -18,7 +18,6 @@ from netrel.model.results.analysis import AnalysisResult
 from netrel.model.results.case import CaseSummary, Description, ScenarioResult
 from netrel.results.analysis_fields import accuracy_warnings, analysis_fields
 from netrel.results.input_fields import element_fields, log_fields, topology_fields
-from netrel.results.site_fields import add_sites, site_warnings
 from netrel.runtime import progress
 from netrel.runtime.workers import parallel_map
 
@@ -72,10 +71,14 @@ def _analyse(job: tuple[Case, str]) -> _Analysed:
     with progress.task(name):
         answer = evaluators.answer(case.network, analysis)
         fields = analysis_fields(case, analysis, answer)
-        if answer.sites:
-            add_sites(fields, case, analysis, answer)
         warnings = [*answer.warnings]
-        warnings += site_warnings(fields, analysis) if answer.sites else accuracy_warnings(analysis, answer)
+        if answer.sites:
+            from netrel.results.site_fields import add_sites, site_warnings
+
+            add_sites(fields, case, analysis, answer)
+            warnings += site_warnings(fields, analysis)
+        else:
+            warnings += accuracy_warnings(analysis, answer)
         if analysis.explain:
             fields = {**fields, **explain(case, analysis, answer)}
         if analysis.period:

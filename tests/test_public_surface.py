@@ -95,7 +95,7 @@ def test_the_frozen_cases_use_every_key():
     assert declared_keys(schema("case")) - used == set()
 
 
-@pytest.mark.parametrize("name", ["case", "others"])
+@pytest.mark.parametrize("name", ["case", "others", "operations", "routing", "link_state", "log_keys"])
 def test_a_frozen_case_still_gives_every_field_and_figure_that_it_gave(name):
     stored = json.loads((FROZEN / f"{name}.result.json").read_text("utf-8"))
     result = netrel.evaluate(netrel.load(FROZEN / f"{name}.yaml")).to_dict()
