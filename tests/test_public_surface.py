@@ -52,7 +52,8 @@ def closed(part):
         return [closed(entry) for entry in part]
     if not isinstance(part, dict):
         return part
-    is_shared = "unreliability_bounds" in part.get("required", ())  # the figure, which others extend
+    extended = {"unreliability_bounds", "interruption_bounds"}  # the two figures, which others add fields to
+    is_shared = not extended.isdisjoint(part.get("required", ()))
     strict = {"unevaluatedProperties": False} if "properties" in part and not is_shared else {}
     return {key: closed(value) for key, value in part.items()} | strict
 
