@@ -43,9 +43,9 @@ def write(folder: Path, topology: dict[str, Any], analysis: dict[str, Any], **se
 
 
 def evaluated(case: Path, *flags: object) -> tuple[Run, dict[str, Any]]:
+    """A timed run, with the case's first analysis."""
     run = netrel("run", case, "--json", *flags)
-    (analysis,) = json.loads(run.stdout)["analyses"].values()
-    return run, analysis
+    return run, next(iter(json.loads(run.stdout)["analyses"].values()))
 
 
 def gap(analysis: dict[str, Any]) -> float:

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 import netrel
-from benchmarks import harness
 from benchmarks.harness import ROOT, Row, Run, scratch
+from benchmarks.networks import evaluated
 from netrel import evaluators
 from netrel.evaluators.routing.routed_network import RoutedNetwork, metric_of
 from netrel.insights.plans.likely_states import judge, likely_states, routing_scorer
@@ -161,8 +161,7 @@ def _write(folder: Path, topology: dict[str, Any], main: dict[str, Any], matrix:
 
 
 def _run(case: Path, jobs: int = 1) -> tuple[Run, dict[str, Any]]:
-    run = harness.netrel("run", case, "--json", "--jobs", jobs)
-    return run, json.loads(run.stdout)["analyses"]["main"]
+    return evaluated(case, "--jobs", jobs)
 
 
 def _loaded(path: Path) -> tuple[Network, Analysis, Offers]:

@@ -18,9 +18,8 @@ from typing import Any
 import numpy as np
 
 import netrel
-from benchmarks import harness
 from benchmarks.harness import ROOT, Row, Run, fastest, scratch, timed
-from benchmarks.networks import speed_up
+from benchmarks.networks import evaluated, speed_up
 from netrel.evaluators.routing.routed_network import RoutedNetwork, metric_of
 
 PEERS = Path(os.environ.get("ROUTING_PEERS", ROOT / ".venv/routing-peers/bin/python"))
@@ -68,8 +67,7 @@ def measure() -> Iterator[Row]:
 
 
 def _run(case: Path, jobs: int = 1) -> tuple[Run, dict[str, Any]]:
-    run = harness.netrel("run", case, "--json", "--jobs", jobs)
-    return run, next(iter(json.loads(run.stdout)["analyses"].values()))
+    return evaluated(case, "--jobs", jobs)
 
 
 def _described(run: Run, main: dict[str, Any]) -> str:

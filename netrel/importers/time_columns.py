@@ -42,9 +42,8 @@ class TimeColumns:
         if not texts or (width := max(map(len, texts))) > MAX_LENGTH:
             return unread
         if _EPOCH.fullmatch(texts[0]):
-            if (
-                len(shapes_of(texts)) == 1 and min(texts) >= "1" and max(texts) < "3"
-            ):  # all are like the first
+            are_like_the_first = len(shapes_of(texts)) == 1 and min(texts) >= "1" and max(texts) < "3"
+            if are_like_the_first:
                 numbers = np.fromiter(map(float, texts), float, len(texts))
             else:
                 numbers = np.array([float(text) if _EPOCH.fullmatch(text) else math.nan for text in texts])

@@ -5,7 +5,7 @@ from rich.console import Console
 from netrel.model.result import Result
 from netrel.model.results.maintenance import RemovalSafety, WindowAnalysis, WindowResult
 from netrel.report import maintenance_safety, maintenance_text, numbers
-from netrel.report.terminal import console, print_table, safe_text
+from netrel.report.terminal import console, print_paragraph, print_table, safe_text
 from netrel.report.text import joined
 
 _MOST_ROWS = 15  # of sites and of hot links, so that the conclusion stays on the screen
@@ -60,11 +60,7 @@ def _row(name: str, fields: WindowAnalysis) -> dict[str, str]:
 
 
 def _print_analysis(terminal: Console, name: str, fields: WindowAnalysis) -> None:
-    if lines := maintenance_text.details(fields):
-        terminal.print(safe_text(terminal, name, "bold"))
-    for line in lines:
-        for part in safe_text(terminal, line).wrap(terminal, max(terminal.width - 2, 1)):
-            terminal.print(f"  {part.plain.rstrip()}", soft_wrap=True)
+    print_paragraph(terminal, name, maintenance_text.details(fields))
     hot_links = [
         {
             "Hot link": link,

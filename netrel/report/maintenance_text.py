@@ -94,7 +94,6 @@ def headline(window: WindowResult) -> str:
         return f"interrupts {joined([_with_loss(name, analyses[name]) for name in worst], 3)} for certain."
     if window["outcome"] == "already down":
         return f"{joined(worst, 3)} would be down even without the work."
-    # Work on a power feed or a duct can take an end down without the reader's having named it.
     planned = _first_few([name for each in analyses.values() for name in each["planned_loss"]])
     opening = f"only the planned loss ({planned}) goes down" if planned else "nothing goes down for certain"
     # What most of the analyses hang on comes first.

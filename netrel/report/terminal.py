@@ -83,14 +83,15 @@ def print_summary(result: Result) -> None:
         for caveat in caveats(result.analyses, scenario["analyses"])[:1]:
             terminal.print(safe_text(terminal, f"In {key}, {caveat}"))
     title = outline.title(lead, result.analyses[lead])
-    _print_paragraph(terminal, title if title == lead else f"{title} ({lead})", _explanation(lead, data))
+    print_paragraph(terminal, title if title == lead else f"{title} ({lead})", _explanation(lead, data))
     if swept := [name for name, analysis in result.analyses.items() if analysis.get("vary")]:
         terminal.print(
             safe_text(terminal, f"`netrel report` charts what `vary` gives for {joined(swept, 3)}.")
         )
 
 
-def _print_paragraph(terminal: Console, heading: str, lines: list[str]) -> None:
+def print_paragraph(terminal: Console, heading: str, lines: list[str]) -> None:
+    """Print the lines, wrapped and indented, under a heading. With no lines, print nothing."""
     if lines:
         terminal.print(safe_text(terminal, heading, "bold"))
     for line in lines:
@@ -149,7 +150,7 @@ def _print_plan(terminal: Console, name: str, result: Result, is_lead: bool) -> 
     rows = plans.step_rows(analysis, outline.measure(result.analyses), yearly)
     words = [] if is_lead else [plans.outcome(analysis, yearly), *plans.advice(name, result_data(result))]
     heading = f"The plan for {name}" + (", by the mean of its sites" if sites.of(analysis) else "")
-    _print_paragraph(terminal, heading, [*words, *([plans.proof(analysis)] if rows else [])])
+    print_paragraph(terminal, heading, [*words, *([plans.proof(analysis)] if rows else [])])
     print_table(terminal, rows[:_MOST_STEPS])
     if len(rows) > _MOST_STEPS:
         terminal.print(f"`netrel report` lists the other {len(rows) - _MOST_STEPS:,} steps too.")

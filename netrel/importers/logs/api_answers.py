@@ -112,9 +112,8 @@ def sign_of_more_pages(root: JsonList | dict[str, Any] | None) -> str:
         inner = value.get("value", value.get("href")) if isinstance(value, dict) else value
         name, text = squeezed(key), as_text(inner)
         number = int(text) if text.isascii() and text.isdigit() and len(text) < 20 else 0
-        is_of_paging = squeezed(place) in _PAGING or squeezed(place).endswith(
-            "pageinfo"
-        )  # as GraphQL nests it
+        parent = squeezed(place)
+        is_of_paging = parent in _PAGING or parent.endswith("pageinfo")  # as GraphQL nests it
         if is_of_paging and (
             (name in _TOTALS and number > size)
             or (name in _PAGES and number > 1)

@@ -6,8 +6,8 @@ from netrel.report.types import Elements
 
 SLIGHT = 0.1  # relative; an element that moved further is listed by itself
 
-_ESTIMATED = ("unavailability", "mttr_hours")
-_FOLLOWING = ("availability", "mtbf_hours", "unavailability_interval", "basis")
+# The fields that pooling works out.
+_POOLED = ("availability", "unavailability", "unavailability_interval", "mtbf_hours", "mttr_hours", "basis")
 
 
 def pool_drift(old: Elements, new: Elements) -> dict[str, float]:
@@ -29,8 +29,7 @@ def drift_caveats(drift: dict[str, float]) -> list[str]:
 
 def _drift(old: ElementResult, new: ElementResult) -> float:
     before, after = (
-        {key: value for key, value in element.items() if key not in (*_ESTIMATED, *_FOLLOWING)}
-        for element in (old, new)
+        {key: value for key, value in element.items() if key not in _POOLED} for element in (old, new)
     )
     if new["source"] != "pooled" or before != after:
         return 0.0
