@@ -26,10 +26,23 @@ def load_case(path: Path) -> Case:
     """Reads and checks a case with its scenarios. Raises CaseError with every problem found."""
     if not path.is_file():
         raise input_error(None, f"{path}: there is no such case file; {file_remedy(path, 'check the path')}")
+    files = FileCache()
+    try:
+        return _load(path, files)
+    except CaseError as error:
+        if not files.has_split_ends:
+            raise
+        # A case of format 1 may name whole ends, such as r1:Gi0/1, as its nodes.
+        try:
+            return _load(path, FileCache(keep_ends=True))
+        except CaseError as other:
+            raise min(error, other, key=lambda each: len(each.problems)) from None
+
+
+def _load(path: Path, files: FileCache) -> Case:
     reader = Reader()
     layers = read_layers(path, reader)
     scenarios = scenario_layers(layers, reader)
-    files = FileCache()
     case = _case(path, layers, files, reader)
     built = {}
     for name, changes in scenarios.items():

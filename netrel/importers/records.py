@@ -62,6 +62,7 @@ class TopologyRecords:
     if_undirected: tuple[Problem, ...] = ()  # warnings that a directed case does not need
     reverse_links: tuple[ElementRecord, ...] = ()  # the way back of two-way links, for a directed case
     columns: tuple[ColumnUse, ...] = ()
+    has_split_ends: bool = False  # ends such as r1:Gi0/1 were read as a device and its port
 
     def as_directed(self) -> "TopologyRecords":
         """The records for a directed case, in which a two-way link is one link each way."""

@@ -48,24 +48,24 @@ _TEXT_READERS = (
 )
 
 
-def read_topology(path: Path, instance: str | None = None) -> TopologyRecords:
+def read_topology(path: Path, instance: str | None = None, keep_ends: bool = False) -> TopologyRecords:
     """Read a topology file of any supported format. Raises CaseError if it is none of them."""
     source = Source(path, [])
     if is_link_state(source.text):
         records = read_link_state(source.text, path, instance)
     elif instance is None:
-        records = _read_by_format(source).finish()
+        records = _read_by_format(source, keep_ends).finish()
     else:
         message = "topology.instance chooses within an IS-IS or OSPF database, and this is not one; remove it"
         raise input_error(SourceLocation(path), message)
     return replace(records, warnings=(*source.warnings, *records.warnings))
 
 
-def _read_by_format(source: Source) -> TopologyBuilder:
+def _read_by_format(source: Source, keep_ends: bool) -> TopologyBuilder:
     if _XML.match(source.text):
         return _read_xml(source)
     builder = _read_text(source) if source.json is None else _read_json(source)
-    builder = builder or _read_table(source)
+    builder = builder or _read_table(source, keep_ends)
     if builder is None and source.json is None:
         builder = read_bare_pairs(source)
     if builder is None:
@@ -103,7 +103,7 @@ def _read_json(source: Source) -> TopologyBuilder | None:
     return read_netbox(cables) if cables else None
 
 
-def _read_table(source: Source) -> TopologyBuilder | None:
+def _read_table(source: Source, keep_ends: bool) -> TopologyBuilder | None:
     table = source.table(lambda header: is_netbox(header) or _is_edge_list(header))
     if table is None or header_is_a_link(table, source):
         table = source.table(is_site_table)
@@ -112,7 +112,7 @@ def _read_table(source: Source) -> TopologyBuilder | None:
     if is_netbox(table.header):
         builder = read_netbox(table)
     else:
-        builder = read_edge_list(table) if _is_edge_list(table.header) else read_site_table(table)
+        builder = read_edge_list(table, keep_ends) if _is_edge_list(table.header) else read_site_table(table)
     _warn_of_other_sheets(source, table, builder)
     ends = {
         use.name.partition(".")[0]

@@ -136,3 +136,18 @@ def test_a_stray_key_does_not_hide_the_other_faults(tmp_path):
 
 def test_a_misspelt_section_is_not_followed_by_an_error_for_all_that_it_held(tmp_path):
     assert [line for line, _ in problems(tmp_path, SOUND.replace("  nodes:", "  node:"))] == [3]
+
+
+def test_a_case_that_names_ends_with_their_ports_keeps_them_as_nodes(tmp_path):
+    (tmp_path / "links.csv").write_text("from,to\nr1:Gi0/1,r2:Gi0/1\nr2:Gi0/1,r3:Gi0/1\n")
+    text = """
+        netrel: 1
+        topology: {file: links.csv, defaults: {link: {availability: 0.9}}}
+        analyses: {main: {evaluator: connectivity, terminals: ["r1:Gi0/1", "%s"]}}
+    """
+    result = netrel.evaluate(netrel.load(write_case(tmp_path, text % "r3:Gi0/1")))
+    assert result.analyses["main"]["reliability"] == pytest.approx(0.9**2)
+    assert "is a node of its own" in " ".join(result.warnings)
+    with pytest.raises(netrel.CaseError, match="no node 'r4:Gi0/1'") as refusal:
+        netrel.load(write_case(tmp_path, text % "r4:Gi0/1"))
+    assert len(refusal.value.problems) == 1

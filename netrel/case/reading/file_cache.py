@@ -18,9 +18,15 @@ from netrel.model.problems import input_error
 class FileCache:
     """The files read so far, shared by the base case, its scenarios and its `vary` points."""
 
+    keep_ends: bool = False  # read a link's end such as r1:Gi0/1 as one node, not as a port of r1
     _topologies: dict[str, TopologyRecords] = field(default_factory=dict)
     # Each log, with the names of the elements that it was matched against.
     _logs: dict[str, tuple[OutageLog, frozenset[str]]] = field(default_factory=dict)
+
+    @property
+    def has_split_ends(self) -> bool:
+        """Whether `keep_ends` would change any topology read so far."""
+        return any(records.has_split_ends for records in self._topologies.values())
 
     def topology(self, topology: Value, reader: Reader) -> TopologyRecords | None:
         """None where the case has only inline entries."""
@@ -36,7 +42,10 @@ class FileCache:
             from netrel.importers.topology import read_topology
 
             path, chosen = reader.file(file), instance.text if instance else None
-            key, read = f"file {path}, instance {chosen}", partial(read_topology, path, chosen)
+            key, read = (
+                f"file {path}, instance {chosen}",
+                partial(read_topology, path, chosen, self.keep_ends),
+            )
         elif catalog:
             from netrel.importers.catalog import read_catalog
 

@@ -42,6 +42,7 @@ class TopologyBuilder:
         self.format = format
         self.directed = directed
         self.geographic = True
+        self.has_split_ends = False
         self.errors = RowErrors(file)
         self.warnings: list[Problem] = []
         self.nodes: dict[str, _Entry] = {}
@@ -183,6 +184,7 @@ class TopologyBuilder:
             _mirrored_link_warning(links),
             reverse_links,
             columns,
+            self.has_split_ends,
         )
 
     def _all_warnings(self) -> tuple[Problem, ...]:

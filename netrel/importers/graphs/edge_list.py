@@ -35,9 +35,9 @@ _COMMENT = re.compile(r"#(?![0-9])")
 _DEVICE_HEADER = re.compile(r"device|switch|router|host")
 
 
-def read_edge_list(table: Table) -> TopologyBuilder:
-    """Read a table whose header names the two ends of a link."""
-    return _EdgeList(table).read()
+def read_edge_list(table: Table, keep_ends: bool = False) -> TopologyBuilder:
+    """Read a table whose header names the two ends of a link. With `keep_ends`, r1:Gi0/1 is a node."""
+    return _EdgeList(table).read(keep_ends)
 
 
 def table_rows(table: Table, key_columns: tuple[int, ...], builder: TopologyBuilder) -> list[Row]:
@@ -72,12 +72,12 @@ class _EdgeList:
         self.meanings = dict.fromkeys(ends, "end") | {port: "port" for port in self.ports if port is not None}
         self.header = ["" if index in self.meanings else name for index, name in enumerate(table.header)]
 
-    def read(self) -> TopologyBuilder:
+    def read(self, keep_ends: bool) -> TopologyBuilder:
         builder, table = self.builder, self.table
         self.meanings |= normalise_numbers(self.header, self.rows, table, builder)
         if table.format != "JSON table":
             self._warn_of_a_second_table()
-        self._split_off_ports()
+        self._split_off_ports(keep_ends)
         self.rows = self._data_links()
         nodes = self._node_names()
         listings = self._listings(nodes)
@@ -94,7 +94,7 @@ class _EdgeList:
             self.meanings[index] = meaning
         return index
 
-    def _split_off_ports(self) -> None:
+    def _split_off_ports(self, keep_ends: bool) -> None:
         """Ends such as r1:Gi0/1 would each be a node of their own. Their ports get two more columns."""
         found = [[device_and_port(cells[end]) for end in self.ends] for _, cells in self.rows]
         pairs = [(a, b) for a, b in found if a and b and a[0] != b[0]]
@@ -104,6 +104,11 @@ class _EdgeList:
         if sum(is_interface(port) for pair in pairs for _, port in pair) <= len(pairs):
             return
         line, cells = self.rows[0]
+        if keep_ends:
+            message = f"an end such as '{cells[self.ends[0]]}' is a node of its own, as the case names it so"
+            self.builder.warn(line, f"{message}; to join a device's ports, name the device in the case")
+            return
+        self.builder.has_split_ends = True
         message = f"an end such as '{cells[self.ends[0]]}' is read as a port of the node '{pairs[0][0][0]}'"
         self.builder.warn(line, f"{message}; to be sure, give the ports their own columns")
         self.ports = len(self.header), len(self.header) + 1
